@@ -1,0 +1,116 @@
+"""Scenarios and plans as JSON documents, told apart by their kind."""
+
+import json
+import os
+from typing import Any
+
+from sidings.scenarios import files, records
+from sidings.scenarios.errors import InputError, inside, quoted, suggestion, unknown
+from sidings.scenarios.examples import example_bytes, examples
+from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+
+VERSION = 1
+
+Scenario = ShuntingScenario
+Plan = ShuntingPlan
+Document = Scenario | Plan
+
+KINDS: dict[str, type[Document]] = {cls.kind: cls for cls in (ShuntingScenario, ShuntingPlan)}
+
+
+def load(path: files.FilePath) -> Any:
+    """Read a scenario or a plan from a JSON file; its `kind` says which.
+
+    The name of a bundled example works too, unless a file has that name.
+
+    Raises:
+        InputError: The file cannot be read or is not a well-formed scenario or plan.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{quoted(path)} is not a path; give the name of a JSON file")
+    name = os.fspath(path)
+    if name in examples() and not os.path.isfile(name):
+        return from_json(example_bytes(name))
+    if name.replace("-", "").isalpha() and not os.path.exists(name):
+        raise InputError(f"no such file or example; {suggestion(name, examples())}", source=name)
+    content = files.read_bytes(path)
+    with inside(source=name):
+        return from_json(content)
+
+
+def save(document: Document, path: files.FilePath) -> None:
+    """Write a scenario or a plan as JSON. The file is written whole or not at all."""
+    files.write_bytes(path, to_json(document).encode())
+
+
+def from_json(content: bytes) -> Document:
+    return from_dict(_parse(content))
+
+
+def from_dict(data: object) -> Document:
+    if not isinstance(data, dict):
+        raise InputError(f'holds {quoted(data)}; write one object with "kind" and "version"')
+    fields = {name: value for name, value in data.items() if name != "$schema"}
+    kind, version = fields.pop("kind", None), fields.pop("version", None)
+    if not isinstance(kind, str):
+        raise InputError(f"is missing; write {' or '.join(map(quoted, KINDS))}", "kind")
+    if type(version) in (int, float) and version > VERSION:
+        problem = f"{quoted(version)} is newer than this sidings reads ({VERSION}); upgrade sidings"
+        raise InputError(problem, "version")
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS, "kind")
+    if isinstance(version, bool) or version != VERSION:
+        found = "is missing" if version is None else f"{quoted(version)} is not a format version"
+        raise InputError(f'{found}; write "version": {VERSION}', "version")
+    return records.from_data(fields, KINDS[kind])
+
+
+def to_dict(document: Document) -> dict[str, Any]:
+    if not isinstance(document, Document):
+        hint = "; a result without a plan has nothing to save" if document is None else ""
+        raise InputError(f"{type(document).__name__} is not a scenario or a plan{hint}")
+    return {"kind": document.kind, "version": VERSION, **records.to_data(document)}
+
+
+def to_json(document: Document) -> str:
+    """One line for each track, train or action, so that files read and compare well."""
+
+    def dump(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    def entry(name: str, value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            rows = ",\n".join(f"  {dump(item)}" for item in value)
+            return f" {dump(name)}: [\n{rows}\n ]"
+        return f" {dump(name)}: {dump(value)}"
+
+    return "{\n" + ",\n".join(entry(*item) for item in to_dict(document).items()) + "\n}\n"
+
+
+def _parse(content: bytes) -> object:
+    if not content.strip():
+        raise InputError("is empty; `sidings examples` has scenarios to start from")
+    try:
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"broken JSON ({error.msg}); look for a missing or extra comma, quote or bracket",
+            f"line {error.lineno}, column {error.colno}",
+        ) from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError("is not Unicode text; save the file as UTF-8", f"line {line}") from None
+    except (RecursionError, ValueError):
+        raise InputError("has nesting or a number too large to read; is it a scenario?") from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for name, value in pairs:
+        if name in found:
+            owner = f" (named {quoted(found['name'])})" if "name" in found else ""
+            raise InputError(f"one object{owner} has the field {quoted(name)} twice; keep one")
+        found[name] = value
+    return found

@@ -1,0 +1,19 @@
+"""The bundled scenarios."""
+
+from importlib import resources
+
+_DESCRIPTIONS = {
+    "kleine-binckhorst": "A night of 30 units at Kleine Binckhorst, The Hague",
+    "utrecht-oz": "A night of 22 units at Utrecht OZ",
+    "four-trains": "Wolfhagen's four trains, which cannot be parked without a move",
+    "haahr-lusby": "Three units on two tracks: Figure 2 of Haahr and Lusby (2017)",
+}
+
+
+def examples() -> dict[str, str]:
+    """The names of the bundled scenarios, each with a description. `load` takes these names."""
+    return dict(_DESCRIPTIONS)
+
+
+def example_bytes(name: str) -> bytes:
+    return resources.files(__name__).joinpath(f"{name}.json").read_bytes()

@@ -1,0 +1,66 @@
+"""Read and write files, whole or not at all."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from sidings.scenarios import limits
+from sidings.scenarios.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError("no such file; check the path", source=os.fspath(path)) from None
+    except OSError as error:
+        problem = f"cannot be read ({error.strerror}); give the path of a readable file"
+        raise InputError(problem, source=os.fspath(path)) from None
+    if len(content) > limits.FILE_BYTES:
+        problem = f"is over the limit of {limits.FILE_BYTES // 10**6} MB; split the scenario"
+        raise InputError(problem, source=os.fspath(path))
+    return content
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse a path that cannot be written, before long work is spent on it."""
+    target = Path(os.path.realpath(path))
+    if os.path.isdir(target):
+        problem = "is a folder; give a file name"
+    elif not os.path.isdir(target.parent):
+        problem = "its folder does not exist; create it, or choose another path"
+    elif not os.access(path if os.path.exists(path) else target.parent, os.W_OK):
+        problem = "may not be written; choose another path"
+    else:
+        return
+    raise InputError(problem, source=os.fspath(path))
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
+    check_writable(path)
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(content)  # a pipe or device must not be replaced
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except OSError as error:
+        problem = f"cannot be written ({error.strerror}); free some space or choose another path"
+        raise InputError(problem, source=os.fspath(path)) from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    draft = target.with_name(f".sidings-{secrets.token_hex(6)}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,24 @@
+"""Limits on the size of input, far above real use. docs/formats.md lists them."""
+
+from collections.abc import Sized
+
+from sidings.scenarios.errors import InputError
+
+FILE_BYTES = 20_000_000
+LIST_ITEMS = 100_000
+NAME_CHARACTERS = 200
+METRES = 100_000
+HOURS = 10_000
+WHOLE_NUMBER = 1_000_000
+TRACKS = 500
+UNIT_TYPES = 200
+UNITS = 20_000
+UNITS_IN_A_TRAIN = 30
+ROUTES = 20_000
+
+
+def check_count(items: Sized, limit: int, what: str, field: str = "") -> None:
+    if len(items) > limit:
+        raise InputError(
+            f"{len(items):,} {what} is over the limit of {limit:,}; split the scenario", field
+        )

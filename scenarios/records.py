@@ -1,0 +1,176 @@
+"""What the attrs types of all scenarios and plans share: located errors and JSON mapping."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import timedelta
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin
+
+import attrs
+import cattrs
+from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn
+
+from sidings.scenarios import values
+from sidings.scenarios.errors import InputError, placed, quoted, unknown
+
+T = TypeVar("T")
+Hook = Callable[[Any, Any], Any]
+
+TAG = "action"
+"""The key, and the class attribute, that tells the records of a union apart."""
+
+
+def located(cls: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
+    """An attrs field transformer: a converter's error names the record and the field."""
+    return [
+        field.evolve(converter=attrs.Converter(_naming(field), takes_self=True)) for field in fields
+    ]
+
+
+def one_of(*choices: object) -> dict[str, Any]:
+    """Field metadata that lists, for editors, the values that the field takes."""
+    return {"schema": {"enum": list(choices)}}
+
+
+def _naming(field: "attrs.Attribute[Any]") -> Callable[[Any, Any], Any]:
+    convert: Any = field.converter
+    members = member_types(field.type)
+
+    def convert_or_name(value: Any, record: Any) -> Any:
+        try:
+            converted = convert(value)
+            for item in converted if members else ():
+                if not isinstance(item, members):
+                    wanted = " or ".join(member.__name__ for member in members)
+                    raise InputError(f"{quoted(item)} is not a {wanted}; build one first")
+        except InputError as error:
+            label = f"{type(record).__name__} {getattr(record, 'name', '')}".strip()
+            raise placed(error, key(field), label) from None
+        return converted
+
+    return convert_or_name
+
+
+def key(field: "attrs.Attribute[Any]") -> str:
+    """A field's name in files."""
+    return str(field.metadata.get("key", field.name))
+
+
+def member_types(annotation: Any) -> tuple[type, ...]:
+    """The record types that a `tuple[..., ...]` field holds, if it holds records."""
+    if get_origin(annotation) is not tuple:
+        return ()
+    item = get_args(annotation)[0]
+    members = get_args(item) if isinstance(item, UnionType) else (item,)
+    return members if all(map(attrs.has, members)) else ()
+
+
+def index_by_name(records: Iterable[T], what: str, field: str) -> dict[str, T]:
+    """Look-up by name, refusing a name that comes twice."""
+    found: dict[str, T] = {}
+    for index, record in enumerate(records):
+        name = record.name  # type: ignore[attr-defined]
+        if name in found:
+            problem = f"two {what} are named {quoted(name)}; give each its own name"
+            raise InputError(problem, f"{field}[{index}].name")
+        found[name] = record
+    return found
+
+
+def _mapping(data: object) -> Mapping[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError(f"{quoted(data)} is not an object; write its fields between {{ and }}")
+    return data
+
+
+def _list_reader(field: "attrs.Attribute[Any]") -> Hook:
+    members = member_types(field.type)
+    tagged = {getattr(member, TAG, None): member for member in members}
+
+    def read_item(data: object) -> Any:
+        if len(members) == 1:
+            return _converter.structure(data, members[0])
+        fields = dict(_mapping(data))
+        if TAG not in fields:
+            raise InputError(f"is missing; write {' or '.join(map(quoted, tagged))}", TAG)
+        try:
+            tag = values.choice(fields.pop(TAG), tuple(map(str, tagged)))
+        except InputError as error:
+            raise placed(error, TAG) from None
+        return _converter.structure(fields, tagged[tag])
+
+    def read_list(data: Any, _: Any) -> Any:
+        records, place = [], key(field)
+        try:
+            for index, item in enumerate(values.items(data)):
+                place = f"{key(field)}[{index}]"
+                records.append(read_item(item))
+        except InputError as error:
+            raise placed(error, place) from None
+        return records
+
+    return read_list
+
+
+def _record_reader(cls: Any) -> Hook:
+    fields = {key(field): field for field in attrs.fields(cls)}
+    required = [name for name, field in fields.items() if field.default is attrs.NOTHING]
+    # Plain values pass through as they are: the record's own converters check them.
+    overrides: dict[str, Any] = {
+        field.name: cattrs.override(
+            rename=name,
+            struct_hook=_list_reader(field) if member_types(field.type) else lambda data, _: data,
+        )
+        for name, field in fields.items()
+    }
+    build: Hook = make_dict_structure_fn(cls, _converter, **overrides)
+
+    def read_record(data: object, _: Any) -> Any:
+        if hasattr(cls, "shorthand") and isinstance(data, str | int):
+            data = {cls.shorthand: data}
+        given = _mapping(data)
+        for name in given:
+            if name not in fields:
+                raise unknown("field", name, fields)
+        for name in required:
+            if given.get(name) is None:
+                raise InputError("is missing; add it", name)
+        return build({name: value for name, value in given.items() if value is not None}, cls)
+
+    return read_record
+
+
+def _record_writer(cls: Any) -> Callable[[Any], Any]:
+    overrides: dict[str, Any] = {
+        field.name: cattrs.override(
+            rename=key(field),
+            unstruct_hook=to_data,
+            omit_if_default=not field.metadata.get("always"),
+        )
+        for field in attrs.fields(cls)
+    }
+    write = make_dict_unstructure_fn(cls, _converter, **overrides)
+    order = [key(field) for field in attrs.fields(cls)]
+
+    def write_record(record: Any) -> Any:
+        unordered = write(record)
+        data = {name: unordered[name] for name in order if name in unordered}
+        if hasattr(cls, "shorthand") and list(data) == [cls.shorthand]:
+            return data[cls.shorthand]
+        return {TAG: getattr(cls, TAG), **data} if hasattr(cls, TAG) else data
+
+    return write_record
+
+
+_converter = cattrs.Converter(detailed_validation=False)
+_converter.register_structure_hook_factory(attrs.has, _record_reader)
+_converter.register_unstructure_hook_factory(attrs.has, _record_writer)
+_converter.register_unstructure_hook(timedelta, values.clock)
+_converter.register_unstructure_hook(tuple, lambda items: [to_data(item) for item in items])
+
+
+def from_data(data: object, cls: type[T]) -> T:
+    return _converter.structure(data, cls)
+
+
+def to_data(record: object) -> Any:
+    return _converter.unstructure(record)

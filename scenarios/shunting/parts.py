@@ -1,0 +1,176 @@
+"""The parts that a shunting scenario is made of."""
+
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from typing import ClassVar
+
+from attrs import Factory, field, frozen
+from attrs.converters import optional
+
+from sidings.scenarios import limits, values
+from sidings.scenarios.errors import InputError, inside, quoted
+from sidings.scenarios.records import located, one_of
+
+_ABOVE_ZERO = {"schema": {"exclusiveMinimum": 0}}
+
+
+def open_ends(value: str) -> str:
+    return values.choice("AB" if value == "BA" else value, ("A", "B", "AB"))
+
+
+def reversing_ends(value: bool | str) -> bool | str:
+    if isinstance(value, bool) or value in ("A", "B"):
+        return value
+    raise InputError(f'{quoted(value)} is not allowed; write true, false, "A" or "B"')
+
+
+def train_side(value: str) -> str:
+    return values.choice(value, ("A", "B", "any"))
+
+
+def type_costs(value: Mapping[str, int]) -> Mapping[str, int]:
+    if not isinstance(value, Mapping):
+        raise InputError(f'{quoted(value)} is not an object; write it as {{"SLT-4": 2}}')
+    costs = {}
+    for unit_type, cost in value.items():
+        name = values.name(unit_type)
+        with inside(name):
+            costs[name] = values.count(cost)
+    return costs
+
+
+@frozen(field_transformer=located)
+class UnitType:
+    """A kind of train unit.
+
+    Attributes:
+        name: Its name, such as SLT-4.
+        length: Metres.
+        family: Units moved together must be of one family. By default the type's own name.
+    """
+
+    name: str = field(converter=values.name)
+    length: float = field(converter=values.length, metadata=_ABOVE_ZERO)
+    family: str = field(
+        converter=values.name, default=Factory(lambda self: self.name, takes_self=True)
+    )
+
+
+@frozen(field_transformer=located)
+class Track:
+    """A parking track.
+
+    Attributes:
+        name: Its name.
+        length: Metres that units may fill.
+        open: The ends that can be used: A, B or AB.
+        reverses: Trains enter and leave it rear first; A or B if at that end only.
+        max_train_length: The longest train or moved block that may enter or leave it.
+        costs: By unit type, the cost of each time that a unit is put on this track.
+    """
+
+    name: str = field(converter=values.name)
+    length: float = field(converter=values.length, metadata=_ABOVE_ZERO)
+    open: str = field(converter=open_ends, default="A", metadata=one_of("A", "B", "AB"))
+    reverses: bool | str = field(
+        converter=reversing_ends, default=False, metadata=one_of(False, True, "A", "B")
+    )
+    max_train_length: float | None = field(converter=optional(values.length), default=None)
+    costs: Mapping[str, int] = field(converter=type_costs, factory=dict, hash=False)
+
+
+@frozen(field_transformer=located)
+class Unit:
+    """A unit of a train or of a standing group. A type name alone will do in its place.
+
+    Attributes:
+        type: The name of its unit type.
+        id: Names the unit; in a departure, demands that unit.
+        prefer: In a departure, wishes for that unit. Each unmet wish is one swap.
+    """
+
+    shorthand: ClassVar[str] = "type"
+
+    type: str = field(converter=values.name)
+    id: str | None = field(converter=optional(values.name), default=None)
+    prefer: str | None = field(converter=optional(values.name), default=None)
+
+    def __attrs_post_init__(self) -> None:
+        if self.id is not None and self.prefer is not None:
+            raise InputError("cannot be given together with id; keep one of the two", "prefer")
+
+
+def unit_list(value: Iterable[Unit | str]) -> tuple[Unit, ...]:
+    return tuple(Unit(unit) if isinstance(unit, str) else unit for unit in values.items(value))
+
+
+def train_units(value: Iterable[Unit | str]) -> tuple[Unit, ...]:
+    units = unit_list(value)
+    if not 1 <= len(units) <= limits.UNITS_IN_A_TRAIN:
+        raise InputError(f"lists {len(units)} units; a train has 1 to {limits.UNITS_IN_A_TRAIN}")
+    return units
+
+
+@frozen(field_transformer=located)
+class Train:
+    """A timetabled arrival or departure.
+
+    Attributes:
+        name: Its name, which no other train has.
+        time: When it arrives or departs. Hours run past 24 for later days.
+        units: Its units, front first.
+        side: The end of its track that it uses: A, B, or any to let the planner choose.
+    """
+
+    name: str = field(converter=values.name)
+    time: timedelta = field(converter=values.time)
+    units: tuple[Unit, ...] = field(converter=train_units)
+    side: str = field(converter=train_side, default="A", metadata=one_of("A", "B", "any"))
+
+
+@frozen(field_transformer=located, kw_only=True)
+class Standing:
+    """Units that are in the yard at the start.
+
+    Attributes:
+        track: Where they stand. Without it, the planner places each unit.
+        units: The units, listed from the A end.
+    """
+
+    track: str | None = field(converter=optional(values.name), default=None)
+    units: tuple[Unit, ...] = field(converter=unit_list)
+
+
+@frozen(field_transformer=located)
+class Via:
+    """A track that a moved block drives into on its way.
+
+    Attributes:
+        track: The track's name.
+        overhang: Metres of the block that may stay outside that track.
+    """
+
+    track: str = field(converter=values.name)
+    overhang: float = field(converter=values.distance, default=0)
+
+
+def track_pair(value: Iterable[str]) -> tuple[str, ...]:
+    pair = values.names(value)
+    if len(pair) != 2 or pair[0] == pair[1]:
+        raise InputError('must name two different tracks, such as ["52", "53"]')
+    return pair
+
+
+@frozen(field_transformer=located)
+class Route:
+    """One way to move units between two tracks, good in both directions.
+
+    Attributes:
+        between: The names of the two tracks.
+        max_length: The longest block that can go this way.
+        via: Other tracks that must have room for the block.
+    """
+
+    between: tuple[str, ...] = field(converter=track_pair)
+    max_length: float | None = field(converter=optional(values.distance), default=None)
+    via: tuple[Via, ...] = field(converter=values.items, default=())

@@ -1,0 +1,113 @@
+"""A shunting plan. One that misnames things loads all the same, and is invalid."""
+
+from datetime import timedelta
+from typing import ClassVar
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from sidings.scenarios import values
+from sidings.scenarios.records import located, one_of
+
+_ENDS = one_of("A", "B")
+_ALWAYS_WRITTEN = {"always": True}
+
+
+def track_end(value: str) -> str:
+    return values.choice(value, ("A", "B"))
+
+
+@frozen(field_transformer=located)
+class Arrive:
+    """Where an arriving train goes.
+
+    Attributes:
+        train: The train's name.
+        track: Its track; left out when all its units are unparked.
+        side: The end it enters by, where the timetable leaves the choice.
+    """
+
+    action: ClassVar[str] = "arrive"
+
+    train: str = field(converter=values.name)
+    track: str | None = field(converter=optional(values.name), default=None)
+    side: str | None = field(
+        converter=optional(track_end), default=None, kw_only=True, metadata=_ENDS
+    )
+
+
+@frozen(field_transformer=located)
+class Depart:
+    """Where a departing train leaves from, and with which units.
+
+    Attributes:
+        train: The train's name.
+        track: Its track; left out when all its units are unparked.
+        units: The ids of its units, front first. If left out, the replay works them out.
+        side: The end it leaves by, where the timetable leaves the choice.
+    """
+
+    action: ClassVar[str] = "depart"
+
+    train: str = field(converter=values.name)
+    track: str | None = field(converter=optional(values.name), default=None)
+    units: tuple[str, ...] | None = field(converter=optional(values.names), default=None)
+    side: str | None = field(
+        converter=optional(track_end), default=None, kw_only=True, metadata=_ENDS
+    )
+
+
+@frozen(field_transformer=located)
+class Move:
+    """A reallocation from one track to another.
+
+    Attributes:
+        time: When it begins.
+        units: The ids of the moved units, outermost first.
+        from_track: The track they leave.
+        to_track: The track they enter.
+        side: The end, of both tracks, that they use.
+    """
+
+    action: ClassVar[str] = "move"
+
+    time: timedelta = field(converter=values.time)
+    units: tuple[str, ...] = field(converter=values.names)
+    from_track: str = field(converter=values.name, metadata={"key": "from"})
+    to_track: str = field(converter=values.name, metadata={"key": "to"})
+    side: str = field(converter=track_end, default="A", metadata=_ENDS | _ALWAYS_WRITTEN)
+
+
+Action = Arrive | Move | Depart
+
+
+@frozen(field_transformer=located)
+class Placement:
+    """What stands on a track at the start.
+
+    Attributes:
+        track: The track's name.
+        units: The ids of its units, from the A end.
+    """
+
+    track: str = field(converter=values.name)
+    units: tuple[str, ...] = field(converter=values.names)
+
+
+@frozen(field_transformer=located, kw_only=True)
+class ShuntingPlan:
+    """What happens to every train and unit of a shunting scenario.
+
+    Attributes:
+        unparked: The ids of the units that are kept outside the yard.
+        standing: The start of all tracks, where the scenario has standing units to be placed.
+        actions: The arrivals, moves and departures, in any order.
+    """
+
+    kind: ClassVar[str] = "shunting-plan"
+
+    unparked: tuple[str, ...] = field(converter=values.names, default=(), metadata=_ALWAYS_WRITTEN)
+    standing: tuple[Placement, ...] = field(converter=values.items, default=())
+    actions: tuple[Action, ...] = field(
+        converter=values.items, default=(), metadata=_ALWAYS_WRITTEN
+    )

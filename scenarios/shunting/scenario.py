@@ -1,0 +1,221 @@
+"""A shunting scenario: a yard, a timetable and the yard's rules."""
+
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+from functools import cached_property
+from typing import ClassVar
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from sidings.scenarios import limits, values
+from sidings.scenarios.errors import InputError, quoted, unknown
+from sidings.scenarios.records import index_by_name, located
+from sidings.scenarios.shunting.parts import Route, Standing, Track, Train, Unit, UnitType
+from sidings.scenarios.words import listed
+
+
+@frozen
+class FleetUnit:
+    """A physical unit: it comes with `arrival`, or stands at the start, on `track` if given."""
+
+    id: str
+    type: UnitType
+    arrival: Train | None = None
+    track: str | None = None
+
+
+@frozen(field_transformer=located, kw_only=True)
+class ShuntingScenario:
+    """A yard and its timetable.
+
+    Attributes:
+        name: A title.
+        unit_types: The kinds of unit.
+        tracks: The parking tracks.
+        routes: The ways between pairs of tracks. A pair that has routes must use one of them.
+        move_time: How long any movement holds the yard.
+        max_moves_per_unit: How often one unit may be moved; 0 forbids reallocation.
+        max_units_per_move: How many units may be moved together as one block.
+        max_move_length: The longest block that can move between tracks that have no routes.
+        split_time: How long after arriving coupled a unit can move or leave.
+        couple_time: How long a unit must be settled before it leaves in a train of several.
+        min_dwell: The least time from a unit's arrival to its departure.
+        allow_unparked: Whether units may be kept outside the yard.
+        start: No move begins earlier. By default the first train's time.
+        standing: The units present at the start.
+        arrivals: The trains that bring units.
+        departures: The trains that take units away.
+    """
+
+    kind: ClassVar[str] = "shunting"
+
+    name: str = field(converter=values.text, default="")
+    unit_types: tuple[UnitType, ...] = field(converter=values.items)
+    tracks: tuple[Track, ...] = field(converter=values.items)
+    routes: tuple[Route, ...] = field(converter=values.items, default=())
+    move_time: timedelta = field(converter=values.time, default=timedelta(minutes=4))
+    max_moves_per_unit: int | None = field(converter=optional(values.count), default=None)
+    max_units_per_move: int = field(converter=values.count, default=1)
+    max_move_length: float | None = field(converter=optional(values.distance), default=None)
+    split_time: timedelta = field(converter=values.time, default=timedelta(0))
+    couple_time: timedelta = field(converter=values.time, default=timedelta(0))
+    min_dwell: timedelta = field(converter=values.time, default=timedelta(0))
+    allow_unparked: bool = field(converter=values.flag, default=False)
+    start: timedelta | None = field(converter=optional(values.time), default=None)
+    standing: tuple[Standing, ...] = field(converter=values.items, default=())
+    arrivals: tuple[Train, ...] = field(converter=values.items, default=())
+    departures: tuple[Train, ...] = field(converter=values.items, default=())
+
+    def __attrs_post_init__(self) -> None:
+        self._check_sizes()
+        self._check_train_names()
+        self._check_tracks()
+        self._check_routes()
+        self._check_standing()
+        self._check_departures()
+
+    @cached_property
+    def type_named(self) -> Mapping[str, UnitType]:
+        return index_by_name(self.unit_types, "unit types", "unit_types")
+
+    @cached_property
+    def track_named(self) -> Mapping[str, Track]:
+        return index_by_name(self.tracks, "tracks", "tracks")
+
+    @cached_property
+    def fleet(self) -> Mapping[str, FleetUnit]:
+        """Every unit by its id: the standing ones, then the arrivals', in file order."""
+        fleet: dict[str, FleetUnit] = {}
+        for place, unit, default_id, arrival, track in self._entering_units():
+            unit_id = unit.id or default_id
+            if unit.prefer is not None:
+                raise InputError("is for departures only; use id here", f"{place}.prefer")
+            if unit_id in fleet:
+                problem = f"two units have the id {quoted(unit_id)}; give each its own id"
+                raise InputError(problem, f"{place}.id")
+            fleet[unit_id] = FleetUnit(unit_id, self._type_of(unit, place), arrival, track)
+        return fleet
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed but is probably a mistake."""
+        families = {
+            train.name: sorted({self.type_named[unit.type].family for unit in train.units})
+            for train in (*self.arrivals, *self.departures)
+        }
+        return tuple(
+            f"{name} couples units of different families ({listed(mixed)})"
+            for name, mixed in families.items()
+            if len(mixed) > 1
+        )
+
+    def _entering_units(self) -> Iterator[tuple[str, Unit, str, Train | None, str | None]]:
+        unplaced = 0
+        for index, group in enumerate(self.standing):
+            for position, unit in enumerate(group.units):
+                unplaced += group.track is None
+                default = f"{group.track}.{position + 1}" if group.track else f"standing.{unplaced}"
+                yield f"standing[{index}].units[{position}]", unit, default, None, group.track
+        for index, train in enumerate(self.arrivals):
+            for position, unit in enumerate(train.units):
+                default = f"{train.name}.{position + 1}"
+                yield f"arrivals[{index}].units[{position}]", unit, default, train, None
+
+    def _type_of(self, unit: Unit, place: str) -> UnitType:
+        if unit.type not in self.type_named:
+            raise unknown("unit type", unit.type, self.type_named, place)
+        return self.type_named[unit.type]
+
+    def _require_track(self, name: str, place: str) -> None:
+        if name not in self.track_named:
+            raise unknown("track", name, self.track_named, place)
+
+    def _check_sizes(self) -> None:
+        limits.check_count(self.unit_types, limits.UNIT_TYPES, "unit types", "unit_types")
+        limits.check_count(self.tracks, limits.TRACKS, "tracks", "tracks")
+        limits.check_count(self.routes, limits.ROUTES, "routes", "routes")
+        entering = [unit for group in self.standing for unit in group.units]
+        entering += [unit for train in self.arrivals for unit in train.units]
+        limits.check_count(entering, limits.UNITS, "units", "arrivals")
+        leaving = [unit for train in self.departures for unit in train.units]
+        limits.check_count(leaving, limits.UNITS, "units", "departures")
+        if not self.move_time:
+            raise InputError('must be at least a second, such as "0:04"', "move_time")
+        if not self.max_units_per_move:
+            raise InputError(
+                "must be at least 1; to forbid moves, set max_moves_per_unit to 0",
+                "max_units_per_move",
+            )
+
+    def _check_train_names(self) -> None:
+        arriving = index_by_name(self.arrivals, "trains", "arrivals")
+        for index, name in enumerate(index_by_name(self.departures, "trains", "departures")):
+            if name in arriving:
+                problem = f"an arrival is named {quoted(name)} too; give each train its own name"
+                raise InputError(problem, f"departures[{index}].name")
+
+    def _check_tracks(self) -> None:
+        if not self.track_named:
+            raise InputError("is empty; a yard needs at least one track", "tracks")
+        types = self.type_named
+        for index, track in enumerate(self.tracks):
+            for name in track.costs:
+                if name not in types:
+                    raise unknown("unit type", name, types, f"tracks[{index}].costs")
+
+    def _check_routes(self) -> None:
+        for index, route in enumerate(self.routes):
+            for name in route.between:
+                self._require_track(name, f"routes[{index}].between")
+            used = set(route.between)
+            for position, via in enumerate(route.via):
+                place = f"routes[{index}].via[{position}].track"
+                self._require_track(via.track, place)
+                if via.track in used:
+                    raise InputError(f"the route has {quoted(via.track)} twice; remove one", place)
+                used.add(via.track)
+
+    def _check_standing(self) -> None:
+        seen = set()
+        for index, group in enumerate(self.standing):
+            if group.track is None:
+                continue
+            place = f"standing[{index}]"
+            self._require_track(group.track, f"{place}.track")
+            if group.track in seen:
+                problem = f"track {quoted(group.track)} comes twice; list its units in one entry"
+                raise InputError(problem, f"{place}.track")
+            seen.add(group.track)
+            room = values.centimetres(self.track_named[group.track].length)
+            filled = sum(
+                values.centimetres(self._type_of(unit, f"{place}.units[{position}]").length)
+                for position, unit in enumerate(group.units)
+            )
+            if filled > room:
+                raise InputError(
+                    f"{values.in_metres(filled)} of units do not fit the {values.in_metres(room)} "
+                    f"of track {group.track}; put some on another track",
+                    f"{place}.units",
+                )
+
+    def _check_departures(self) -> None:
+        fleet = self.fleet
+        demanded_by: dict[str, str] = {}
+        for index, train in enumerate(self.departures):
+            for position, unit in enumerate(train.units):
+                place = f"departures[{index}].units[{position}]"
+                self._type_of(unit, place)
+                if (wanted := unit.id or unit.prefer) is None:
+                    continue
+                place += ".id" if unit.id else ".prefer"
+                if wanted not in fleet:
+                    raise unknown("unit", wanted, fleet, place)
+                if (actual := fleet[wanted].type.name) != unit.type:
+                    problem = f"unit {quoted(wanted)} is of type {actual}, not {unit.type}"
+                    raise InputError(f"{problem}; correct the type or the id", place)
+                if unit.id in demanded_by:
+                    problem = f"unit {quoted(wanted)} already leaves with {demanded_by[wanted]}"
+                    raise InputError(f"{problem}; a unit that returns needs a new id", place)
+                if unit.id:
+                    demanded_by[unit.id] = train.name

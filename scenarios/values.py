@@ -1,0 +1,137 @@
+"""Checked conversion of single values, and how lengths and times are written."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from numbers import Integral, Real
+from typing import Any
+
+from sidings.scenarios import limits
+from sidings.scenarios.errors import InputError, inside, quoted
+
+CLOCK_PATTERN = r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?"
+_CLOCK = re.compile(CLOCK_PATTERN)
+# Control codes, lone surrogates, line separators and the marks that reorder a line of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
+_SECOND = timedelta(seconds=1)
+
+
+def text(value: str) -> str:
+    """Free text on one line."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        value = str(value)
+    if not isinstance(value, str):
+        raise InputError(f"{quoted(value)} is not text; write it in double quotes")
+    value = unicodedata.normalize("NFC", value).strip()
+    if len(value) > limits.NAME_CHARACTERS:
+        raise InputError(f"{quoted(value)} is too long; use {limits.NAME_CHARACTERS} characters")
+    if _UNPRINTABLE.search(value):
+        raise InputError(f"{quoted(value)} holds a control character; remove it")
+    return value
+
+
+def name(value: str) -> str:
+    if not (cleaned := text(value)):
+        raise InputError("is empty; give a name")
+    return cleaned
+
+
+def names(value: Iterable[str]) -> tuple[str, ...]:
+    checked = []
+    for index, item in enumerate(items(value)):
+        with inside(f"[{index}]"):
+            checked.append(name(item))
+    return tuple(checked)
+
+
+def items(value: Iterable[Any]) -> tuple[Any, ...]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{quoted(value)} is not a list; write it between [ and ]")
+    listed = tuple(value)
+    limits.check_count(listed, limits.LIST_ITEMS, "items")
+    return listed
+
+
+def flag(value: bool) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{quoted(value)} is not true or false; write one, without quotes")
+    return value
+
+
+def count(value: int) -> int:
+    """A whole number from 0 up."""
+    if _is_number(value) and 0 <= value <= limits.WHOLE_NUMBER and value == int(value):
+        return int(value)
+    raise InputError(
+        f"{quoted(value)} is not allowed; write a whole number from 0 to {limits.WHOLE_NUMBER:,}"
+    )
+
+
+def distance(value: float) -> float:
+    """Metres from 0 up, exact to the centimetre."""
+    if not _is_number(value):
+        raise InputError(f"{quoted(value)} is not a number; write metres, such as 108.56")
+    if not 0 <= value <= limits.METRES:
+        raise InputError(f"{quoted(value)} is not a length; write metres, 0 to {limits.METRES:,}")
+    whole = centimetres(value)
+    if abs(value * 100 - whole) > 1e-4:
+        raise InputError(f"{quoted(value)} is finer than a centimetre; round it to two decimals")
+    return whole // 100 if whole % 100 == 0 else whole / 100
+
+
+def length(value: float) -> float:
+    """Metres above 0, exact to the centimetre."""
+    if (_is_number(value) and value <= 0) or not (checked := distance(value)):
+        raise InputError(f"{quoted(value)} is not a length; write a number of metres above 0")
+    return checked
+
+
+def time(value: str | timedelta) -> timedelta:
+    """A time of day or a duration, in whole seconds."""
+    if isinstance(value, timedelta):
+        if value < timedelta(0) or value.microseconds:
+            raise InputError(f"{value} is not allowed; use whole seconds, from 0 up")
+        total = seconds(value)
+    elif isinstance(value, str) and (match := _CLOCK.fullmatch(value.strip())):
+        total = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+    else:
+        raise InputError(
+            f'{quoted(value)} is not a time; write "H:MM" or "H:MM:SS", such as "18:04", '
+            'or "30:10" for 06:10 on the next day'
+        )
+    if total > limits.HOURS * 3600:
+        raise InputError(f"{clock(total)} is too late; times run up to {limits.HOURS}:00")
+    return timedelta(seconds=total)
+
+
+def choice(value: object, allowed: tuple[str, ...]) -> str:
+    """One of a few words, in any letter case."""
+    for word in allowed:
+        if isinstance(value, str) and value.strip().casefold() == word.casefold():
+            return word
+    listed = " or ".join(f'"{word}"' for word in allowed)
+    raise InputError(f"{quoted(value)} is not allowed; write {listed}")
+
+
+def centimetres(metres: float) -> int:
+    return round(metres * 100)
+
+
+def seconds(moment: timedelta) -> int:
+    return moment // _SECOND
+
+
+def clock(moment: timedelta | int) -> str:
+    """Write a time as `HH:MM`, with seconds only where there are some."""
+    total = seconds(moment) if isinstance(moment, timedelta) else moment
+    minutes, rest = divmod(total, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def in_metres(length_cm: int) -> str:
+    return f"{length_cm / 100:.2f}".rstrip("0").rstrip(".") + " m"
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)

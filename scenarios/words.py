@@ -1,0 +1,17 @@
+"""Small pieces of English for messages."""
+
+from collections.abc import Iterable
+
+_MOST_NAMED = 6
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def listed(names: Iterable[str]) -> str:
+    """`a, b and c`, cut short when there are many."""
+    words = list(names)
+    if len(words) > _MOST_NAMED:
+        words[_MOST_NAMED - 1 :] = [f"{len(words) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
