@@ -1,0 +1,1 @@
+"""SimPy replays: move the units as a plan says, and record what happens."""

@@ -1,0 +1,95 @@
+"""The physical yard: lines of units on tracks, and the throat that movements pass through."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import simpy
+
+from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario, Track
+from sidings.sim.shunting.trace import Layout, Passage
+
+
+def runs_rear_first(track: Track, side: str) -> bool:
+    return track.reverses is True or track.reverses == side
+
+
+class Yard:
+    """Where the units are. It does what it is told, possible or not; judging is for later."""
+
+    def __init__(self, scenario: ShuntingScenario, plan: ShuntingPlan) -> None:
+        self._lines: dict[str, deque[str]] = {track.name: deque() for track in scenario.tracks}
+        self._changed = set(self._lines)
+        self.present: dict[str, str | None] = {}
+        """The track of each unit that has come and not gone; None if it is on no track."""
+        self._place_standing(scenario, plan)
+
+    def _place_standing(self, scenario: ShuntingScenario, plan: ShuntingPlan) -> None:
+        standing = {unit.id: unit for unit in scenario.fleet.values() if unit.arrival is None}
+        self.present.update(dict.fromkeys(standing))
+        for placement in plan.standing:
+            for unit in placement.units:
+                if (
+                    placement.track in self._lines
+                    and unit in standing
+                    and self.present[unit] is None
+                    and standing[unit].track in (None, placement.track)
+                ):
+                    self.put(Passage(placement.track, "B", (unit,)))
+        for unit, given in standing.items():
+            if given.track is not None and self.present[unit] is None:
+                self.put(Passage(given.track, "B", (unit,)))
+
+    def line(self, track: str, side: str) -> tuple[str, ...]:
+        """A track's units as seen from one end, outermost first."""
+        units = self._lines[track]
+        return tuple(units if side == "A" else reversed(units))
+
+    def put(self, passage: Passage) -> None:
+        line = self._lines[passage.track]
+        if passage.side == "A":
+            line.extendleft(passage.units)
+        else:
+            line.extend(passage.units)
+        self.present.update(dict.fromkeys(passage.units, passage.track))
+        self._changed.add(passage.track)
+
+    def lift(self, units: Iterable[str]) -> None:
+        """Take units off their tracks, wherever they are."""
+        for unit in units:
+            if (track := self.present[unit]) is not None:
+                self._lines[track].remove(unit)
+                self._changed.add(track)
+            self.present[unit] = None
+
+    def changes(self) -> Layout:
+        """The tracks that changed since the last call."""
+        changed, self._changed = self._changed, set()
+        return {track: tuple(line) for track, line in self._lines.items() if track in changed}
+
+
+class Throat:
+    """The one way in and out. A move claims it alone; trains share it and never wait."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        self._resource = simpy.Resource(env, capacity=1)
+        self._moves: dict[simpy.Event, int] = {}
+        self._trains: list[int] = []
+
+    @contextmanager
+    def claimed_by_move(self, step: int) -> Iterator[tuple[int, ...]]:
+        """Hold the throat; gives the steps in the way. A replay keeps to its times even so."""
+        with self._resource.request() as claim:
+            in_the_way = (*self._holder(), *self._trains[-1:])
+            self._moves[claim] = step
+            yield tuple(other for other in in_the_way if other != step)
+        del self._moves[claim]
+
+    @contextmanager
+    def passed_by_train(self, step: int) -> Iterator[tuple[int, ...]]:
+        self._trains.append(step)
+        yield self._holder()
+        self._trains.remove(step)
+
+    def _holder(self) -> tuple[int, ...]:
+        return tuple(self._moves[claim] for claim in self._resource.users if claim in self._moves)

@@ -1,0 +1,88 @@
+"""The codes of shunting violations, and how one is put into words."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from enum import StrEnum
+
+from sidings.scenarios.shunting import Move, ShuntingScenario
+from sidings.scenarios.values import centimetres, clock
+from sidings.scenarios.words import listed
+from sidings.sim.shunting import Step
+from sidings.validators.verdict import Violation
+
+
+class Code(StrEnum):
+    """docs/validation.md explains each. A released code is never renamed."""
+
+    UNKNOWN_TRAIN = "unknown-train"
+    UNKNOWN_TRACK = "unknown-track"
+    UNKNOWN_UNIT = "unknown-unit"
+    MISSING_TRAIN = "missing-train"
+    MISSING_TRACK = "missing-track"
+    REPEATED = "repeated"
+    STANDING = "standing"
+    UNPARKED = "unparked"
+    WRONG_SIDE = "wrong-side"
+    BAD_MOVE = "bad-move"
+    CLOSED_END = "closed-end"
+    OVERFULL = "overfull"
+    TRAIN_TOO_LONG = "train-too-long"
+    NOT_THERE = "not-there"
+    BLOCKED = "blocked"
+    WRONG_ORDER = "wrong-order"
+    WRONG_UNITS = "wrong-units"
+    BLOCK_TOO_BIG = "block-too-big"
+    MIXED_FAMILIES = "mixed-families"
+    NO_ROUTE = "no-route"
+    TOO_MANY_MOVES = "too-many-moves"
+    BEFORE_START = "before-start"
+    THROAT_BUSY = "throat-busy"
+    NOT_SETTLED = "not-settled"
+    COUPLE_TIME = "couple-time"
+    MIN_DWELL = "min-dwell"
+
+
+def fault(
+    code: Code,
+    words: str,
+    time: timedelta | None = None,
+    *,
+    track: str | None = None,
+    train: str | None = None,
+    units: Iterable[str] = (),
+) -> Violation:
+    message = words if time is None else f"{clock(time)} {words}"
+    return Violation(code.value, message, time, track, train, tuple(units))
+
+
+def step_fault(
+    code: Code, step: Step, words: str, *, track: str | None = None, units: Iterable[str] = ()
+) -> Violation:
+    """A fault of one step; `words` follow on the step's name."""
+    passage = step.leaves or step.enters
+    return fault(
+        code,
+        f"{subject(step)} {words}",
+        step.time,
+        track=track or (passage.track if passage else None),
+        train=step.train.name if step.train else None,
+        units=tuple(units) or step.units,
+    )
+
+
+def subject(step: Step) -> str:
+    if isinstance(step.action, Move):
+        return move_name(step.action)
+    return step.train.name if step.train else ""
+
+
+def move_name(move: Move) -> str:
+    return f"the move of {listed(move.units) or 'no units'}"
+
+
+def with_types(scenario: ShuntingScenario, units: Iterable[str]) -> str:
+    return listed(f"{unit} ({scenario.fleet[unit].type.name})" for unit in units)
+
+
+def total_length(scenario: ShuntingScenario, units: Iterable[str]) -> int:
+    return sum(centimetres(scenario.fleet[unit].type.length) for unit in units)

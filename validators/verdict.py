@@ -1,0 +1,76 @@
+"""What a validator returns, for every kind of problem."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+from attrs import field, frozen
+
+from sidings.scenarios.values import clock
+
+
+@frozen
+class Violation:
+    """One broken rule.
+
+    Attributes:
+        code: A stable name for the kind of fault, such as `blocked`.
+        message: What went wrong, in words, starting with the time if there is one.
+        time: When it happens; None for a fault in the plan as a whole.
+        track: Where it happens, if on a track.
+        train: The timetabled train concerned, if any.
+        units: The ids of the units concerned.
+    """
+
+    code: str
+    message: str
+    time: timedelta | None = None
+    track: str | None = None
+    train: str | None = None
+    units: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return self.message
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "code": str(self.code),
+            "message": self.message,
+            "time": None if self.time is None else clock(self.time),
+            "track": self.track,
+            "train": self.train,
+            "units": list(self.units),
+        }
+
+
+@frozen
+class Verdict:
+    """The judgement of a plan. It is true when the plan is valid.
+
+    Attributes:
+        violations: Every fault, in time order.
+        objective: The plan's objective as the replay counts it, in priority order.
+        warnings: What is allowed but is probably a mistake.
+        trace: Who stood where, when.
+    """
+
+    violations: tuple[Violation, ...]
+    objective: Mapping[str, int]
+    warnings: tuple[str, ...]
+    trace: Any = field(repr=False, eq=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict as `sidings validate --json` prints it."""
+        return {
+            "valid": self.valid,
+            "violations": [violation.to_dict() for violation in self.violations],
+            "objective": dict(self.objective),
+            "warnings": list(self.warnings),
+        }
