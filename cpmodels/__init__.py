@@ -1,0 +1,1 @@
+"""Find plans and bounds: CP-SAT models and the searches around them."""

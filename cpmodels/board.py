@@ -1,0 +1,93 @@
+"""The best solution and the best proof so far, shared by all the tasks of one solve."""
+
+import threading
+from collections.abc import Sequence
+from typing import Generic, TypeVar
+
+from attrs import evolve, frozen
+
+from sidings.cpmodels.results import NoObjective, SolverBug, Status
+
+Solution = TypeVar("Solution")
+Score = tuple[int, ...]
+
+
+@frozen
+class State(Generic[Solution]):
+    """Scores compare in priority order. No solution scores below `floor`, if there is any."""
+
+    keys: tuple[str, ...]
+    ceilings: Score
+    floor: Score
+    score: Score | None = None
+    solution: Solution | None = None
+    reasons: tuple[str, ...] = ()
+    """Why there is no solution, once that is proven."""
+
+    @property
+    def status(self) -> Status:
+        if self.score is None:
+            return Status.INFEASIBLE if self.reasons else Status.UNKNOWN
+        return Status.OPTIMAL if self.score == self.floor else Status.FEASIBLE
+
+    @property
+    def open_key(self) -> int:
+        """The first key whose optimal value is not yet known."""
+        highs = self.ceilings if self.score is None else self.score
+        gaps = (key for key, low in enumerate(self.floor) if low != highs[key])
+        return next(gaps, len(self.keys))
+
+    @property
+    def objective(self) -> dict[str, int]:
+        return (
+            NoObjective() if self.score is None else dict(zip(self.keys, self.score, strict=True))
+        )
+
+    @property
+    def bound(self) -> dict[str, int]:
+        """The floor says nothing about a key while one before it is open."""
+        known = -1 if self.reasons else self.open_key
+        return {name: self.floor[key] if key <= known else 0 for key, name in enumerate(self.keys)}
+
+
+class Board(Generic[Solution]):
+    """`ceilings` holds, for each key, a value that no optimal solution exceeds."""
+
+    def __init__(self, keys: tuple[str, ...], ceilings: Score) -> None:
+        self.state: State[Solution] = State(keys, ceilings, (0,) * len(keys))
+        self.changed = threading.Event()
+        self._lock = threading.Lock()
+
+    @property
+    def is_decided(self) -> bool:
+        return self.state.status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+    def offer(self, solution: Solution, score: Score) -> None:
+        with self._lock:
+            if self.state.score is None or score < self.state.score:
+                self._update(evolve(self.state, solution=solution, score=score))
+
+    def raise_floor(self, floor: Sequence[int], reason: str) -> None:
+        """Record that no solution scores below `floor`; `reason` is for when none is left."""
+        keys, ceilings = self.state.keys, self.state.ceilings
+        values = [*floor, *[0] * len(keys)][: len(keys)]
+        for key in reversed(range(1, len(keys))):
+            if values[key] > ceilings[key]:
+                values[key - 1 :] = [values[key - 1] + 1, *[0] * (len(keys) - key)]
+        if values[0] > ceilings[0]:
+            self.refute([reason])
+            return
+        with self._lock:
+            if tuple(values) > self.state.floor:
+                self._update(evolve(self.state, floor=tuple(values)))
+
+    def refute(self, reasons: Sequence[str]) -> None:
+        with self._lock:
+            if not self.state.reasons:
+                self._update(evolve(self.state, reasons=tuple(reasons)))
+
+    def _update(self, state: State[Solution]) -> None:
+        if state.score is not None and (state.reasons or state.score < state.floor):
+            raise SolverBug(f"a plan that scores {state.score} contradicts a proof")
+        self.state = state
+        self.changed.set()

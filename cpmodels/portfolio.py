@@ -1,0 +1,99 @@
+"""Share the cores among the tasks of a solve, until it is decided, out of time or interrupted."""
+
+import threading
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from attrs import define
+
+from sidings.cpmodels.board import Board, State
+from sidings.cpmodels.control import Control, Stopped
+from sidings.cpmodels.results import Stop
+
+Steps = Generator[float, None, None]
+"""Work in slices. Each yields its effort: roughly seconds, but the same in every run."""
+
+_TICK = 0.05
+
+
+@define(eq=False)
+class Task:
+    """The task whose `spent` is least goes next, so a task that begins above 0 begins late."""
+
+    steps: Steps
+    share: float = 1
+    spent: float = 0
+
+
+def run(
+    tasks: Sequence[Task],
+    board: Board[Any],
+    control: Control,
+    threads: int,
+    watch: Callable[[State[Any]], object],
+) -> Stop:
+    """The calling thread does no search, so it is free to call `watch` and to catch Ctrl-C."""
+    pool = _Pool(tasks, board, control)
+    workers = [threading.Thread(target=pool.work) for _ in range(min(threads, len(tasks)))]
+    stop, watched = Stop.TIME_LIMIT, None
+    try:
+        for worker in workers:
+            worker.start()
+        while control.remaining and not pool.is_over:
+            board.changed.wait(min(_TICK, control.remaining))
+            board.changed.clear()
+            if board.state is not watched and not board.is_decided:
+                watch(watched := board.state)
+        if control.remaining:
+            stop = Stop.DONE
+    except KeyboardInterrupt:
+        stop = Stop.INTERRUPT
+    finally:
+        while running := [worker for worker in workers if worker.is_alive()]:
+            with suppress(KeyboardInterrupt):
+                control.stop()
+                running[0].join(0.002)
+        for task in tasks:
+            task.steps.close()
+    if pool.failure is not None:
+        raise pool.failure
+    return Stop.DONE if board.is_decided else stop
+
+
+class _Pool:
+    def __init__(self, tasks: Sequence[Task], board: Board[Any], control: Control) -> None:
+        self.failure: BaseException | None = None
+        self._board = board
+        self._control = control
+        self._idle = list(tasks)
+        self._unfinished = len(tasks)
+        self._lock = threading.Lock()
+
+    @property
+    def is_over(self) -> bool:
+        return self._board.is_decided or self.failure is not None or not self._unfinished
+
+    def work(self) -> None:
+        try:
+            while not self.is_over and (task := self._take()):
+                self._control.check()
+                effort = next(task.steps, None)
+                with self._lock:
+                    if effort is None:
+                        self._unfinished -= 1
+                    else:
+                        task.spent += effort / task.share
+                        self._idle.append(task)
+        except Stopped:
+            pass
+        except BaseException as failure:
+            self.failure = failure
+        self._board.changed.set()
+
+    def _take(self) -> Task | None:
+        with self._lock:
+            if not self._idle:
+                return None
+            self._idle.remove(task := min(self._idle, key=lambda task: task.spent))
+            return task

@@ -1,0 +1,5 @@
+"""The shunting solver: screens, then searches, models and bounds side by side."""
+
+from sidings.cpmodels.shunting.solver import prepare
+
+__all__ = ["prepare"]

@@ -1,0 +1,1 @@
+"""Lower bounds and refutations that do not need the whole model."""

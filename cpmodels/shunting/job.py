@@ -1,0 +1,57 @@
+"""One shunting solve, as its tasks see it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from sidings.cpmodels.board import Board, State
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.shunting.problem import NONE, Problem, from_scenario, trains_in_order
+from sidings.cpmodels.shunting.schedule import Schedule, score
+from sidings.scenarios.shunting import ShuntingScenario
+from sidings.scenarios.values import clock
+
+_NO_CEILING = 2**62
+
+
+class Job:
+    def __init__(self, scenario: ShuntingScenario, control: Control) -> None:
+        self.scenario = scenario
+        self.control = control
+        self.problem: Problem = from_scenario(scenario)
+        may_stay_out = sum(unit.start_track == NONE for unit in self.problem.units)
+        ceilings = (
+            may_stay_out if scenario.allow_unparked else 0,
+            self.problem.most_moves,
+            _NO_CEILING,
+            _NO_CEILING,
+        )
+        self.board: Board[Schedule] = Board(self.problem.keys, ceilings[: len(self.problem.keys)])
+
+    @property
+    def state(self) -> State[Schedule]:
+        return self.board.state
+
+    def offer(self, schedule: Schedule) -> None:
+        self.board.offer(schedule, score(self.problem, schedule))
+
+    def raise_floor(self, floor: Sequence[int]) -> None:
+        self.board.raise_floor(floor, self.searched_in_vain)
+
+    @cached_property
+    def searched_in_vain(self) -> str:
+        reason = "no choice of tracks, matching and moves lets every train arrive and leave"
+        if self.scenario.max_moves_per_unit == 0:
+            return reason.replace(", matching and moves", " and matching") + " without a move"
+        if not self.problem.most_moves:
+            return reason + ": the yard and the timetable leave no chance for a move"
+        return reason
+
+    @cached_property
+    def _train_names(self) -> list[str]:
+        return [train.name for train in trains_in_order(self.scenario)]
+
+    def train(self, event: int) -> str:
+        return self._train_names[event]
+
+    def time(self, event: int) -> str:
+        return clock(self.problem.events[event].time)

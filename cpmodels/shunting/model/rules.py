@@ -1,0 +1,36 @@
+"""The model's contents page: every rule of the yard, by name."""
+
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.shunting.model import moves, stays, trains
+from sidings.cpmodels.shunting.model.variables import Variables
+from sidings.cpmodels.shunting.problem import Problem
+
+RULES = (
+    trains.trains_use_one_open_end,
+    trains.trains_pass_in_order,
+    trains.trains_are_not_too_long,
+    trains.standing_units_keep_their_order,
+    trains.each_slot_gets_one_unit,
+    trains.units_have_time_to_split_and_couple,
+    moves.moves_hold_the_yard_alone,
+    moves.moves_use_the_same_end_of_two_tracks,
+    moves.blocks_are_of_one_family,
+    moves.blocks_keep_or_turn_their_order,
+    moves.blocks_are_not_too_long,
+    moves.units_move_only_when_settled,
+    moves.units_move_only_so_often,
+    stays.stays_end_in_a_departure_or_a_move,
+    stays.units_leave_from_where_they_stand,
+    moves.moved_units_have_time_to_couple,
+    stays.no_unit_is_blocked,
+    stays.no_track_is_overfilled,
+)
+
+
+def build(problem: Problem, most_moves: int, control: Control) -> Variables:
+    """A model whose solutions are exactly the valid plans of up to `most_moves` moves."""
+    variables = Variables(problem, min(most_moves, problem.most_moves), control)
+    for rule in RULES:
+        control.check()
+        rule(variables)
+    return variables

@@ -1,0 +1,52 @@
+// Simulated annealing over drafts, in short runs. On a long horizon each run reworks one window.
+#pragma once
+
+#include <optional>
+
+#include "draft.hpp"
+#include "edits.hpp"
+#include "random.hpp"
+
+namespace sidings {
+
+class Annealer {
+ public:
+  Annealer(const Problem& problem, uint64_t seed);
+
+  // Continues from a plan that was found elsewhere.
+  void adopt(const Schedule& schedule);
+
+  // Makes up to `edits` edits, and returns early with a plan that is better than `best`.
+  std::optional<Schedule> search(int64_t edits, const Score& best, const Score& bound);
+
+ private:
+  // A key costs `each` a point, and `excess` more for each point above its quota.
+  struct Weight {
+    double each = 0, excess = 0;
+    int64_t quota = 0;
+  };
+
+  void begin_run(const Score& best, const Score& bound);
+  void end_run();
+  void choose_window();
+  void choose_weights(const Score& best, const Score& bound);
+  double energy() const;
+  bool try_edit(double temperature);
+  std::pair<int, Score> standing() const { return {draft_.penalty(), draft_.score()}; }
+
+  const Problem& problem_;
+  Random random_;
+  Draft draft_;
+  Editor editor_;
+  bool usable_, windowed_;
+
+  int64_t runs_ = 0, run_length_ = 0, run_edits_ = 0;
+  double hottest_ = 0, coldest_ = 0;
+  std::vector<int> window_;
+  int window_start_ = 0;
+  std::array<Weight, 4> weights_;
+  Choices kept_;
+  std::pair<int, Score> kept_standing_;
+};
+
+}  // namespace sidings

@@ -1,0 +1,352 @@
+#include "draft.hpp"
+
+#include <algorithm>
+
+namespace sidings {
+namespace {
+
+constexpr int kStayIds = kMostHops + 1;
+constexpr int kEntering = kKeysPerMoment / 2;
+constexpr int kEventsOnOnePage = 200;
+
+int page_bits(const Problem& problem, const Timeline& timeline) {
+  if (count(problem.events) <= kEventsOnOnePage) return 30;
+  const int64_t keys_per_page = int64_t{timeline.keys} * 64 / count(problem.events);
+  int bits = 0;
+  while (int64_t{1} << bits < keys_per_page) ++bits;
+  return bits;
+}
+
+}  // namespace
+
+Draft::Draft(const Problem& problem)
+    : problem(problem),
+      timeline(problem),
+      occupancy(problem, timeline.keys, page_bits(problem, timeline)),
+      entries_(problem.units.size()),
+      positions_(problem.units.size()),
+      served_by_(problem.slots.size()),
+      train_penalties_(problem.events.size()),
+      footprints_(problem.units.size()),
+      moves_(timeline.chances.size()) {
+  trains_can_fail_ = problem.allow_unparked || problem.couple_time > 0;
+  for (int u = 0; u < count(problem.units); ++u) {
+    const Unit& unit = problem.units[u];
+    if (unit.arrival == kNone) {
+      entries_[u] = count(problem.events) + count(standing_);
+      standing_.push_back(u);
+    } else {
+      entries_[u] = unit.arrival;
+      positions_[u] = u - problem.events[unit.arrival].members[0];
+      trains_can_fail_ |= unit.settled > problem.events[unit.arrival].time;
+    }
+  }
+  choices_.places.resize(problem.events.size() + standing_.size());
+  choices_.itineraries.resize(problem.units.size());
+}
+
+void Draft::load(const Choices& choices) {
+  for (int u = 0; u < count(problem.units); ++u) lift(u);
+  choices_ = choices;
+  for (int u = 0; u < count(problem.units); ++u) {
+    if (itinerary(u).slot != kNone) served_by_[itinerary(u).slot] = u;
+    drop(u);
+  }
+  finish();
+  keep();
+}
+
+void Draft::set_place(int train, Place place) {
+  for_units_of(train, [&](int u) { lift(u); });
+  old_places_.emplace_back(train, choices_.places[train]);
+  choices_.places[train] = place;
+}
+
+void Draft::swap_slots(int u, int v) {
+  Itinerary &one = lift(u), &other = lift(v);
+  std::swap(one.slot, other.slot);
+  if (one.slot != kNone) served_by_[one.slot] = u;
+  if (other.slot != kNone) served_by_[other.slot] = v;
+}
+
+Itinerary& Draft::lift(int u) {
+  Footprint& footprint = footprints_[u];
+  if (!footprint.lifted) {
+    footprint.lifted = true;
+    footprint.before = itinerary(u);
+    lifted_.push_back(u);
+  }
+  retract(u);
+  return choices_.itineraries[u];
+}
+
+void Draft::retract(int u) {
+  Footprint& footprint = footprints_[u];
+  if (!footprint.down) return;
+  footprint.down = false;
+  for (int k = 0; k < footprint.stay_count; ++k) occupancy.remove(footprint.stays[k]);
+  const Itinerary& way = itinerary(u);
+  for (int k = 0; k < way.hop_count; ++k) {
+    mark_block(way.hops[k].chance);
+    std::vector<int>& block = moves_[way.hops[k].chance].units;
+    block.erase(std::find(block.begin(), block.end(), u));
+    score_[kMoves] -= block.empty();
+  }
+  tally(u, -1);
+}
+
+void Draft::drop(int u) {
+  Footprint& footprint = footprints_[u];
+  const Unit& unit = problem.units[u];
+  const Itinerary& way = itinerary(u);
+  const Place& first = place(entry(u));
+  footprint.down = true;
+  footprint.stay_count = footprint.penalty = footprint.cost = 0;
+  if (way.unparked) return tally(u, +1);
+
+  Stay stay{-1 - first.depth, kNever, unit.length, u * kStayIds, 0, 0, 0, 0};
+  stay.track = static_cast<int16_t>(first.track);
+  if (unit.arrival != kNone) {
+    const bool rear_first = problem.tracks[first.track].reverses[first.end];
+    stay.in = static_cast<int8_t>(first.end);
+    stay.enters = timeline.event_keys[unit.arrival] +
+                  (rear_first ? kLongestBlock - positions_[u] : positions_[u]);
+  }
+  if (unit.start_track == kNone) footprint.cost += problem.tracks[first.track].costs[unit.type];
+
+  for (int k = 0; k < way.hop_count; ++k) {
+    const Hop& hop = way.hops[k];
+    const int key = timeline.chances[hop.chance].key;
+    const bool turned = problem.tracks[stay.track].reverses[hop.end] !=
+                        problem.tracks[hop.target].reverses[hop.end];
+    stay.leaves = key + hop.rank;
+    stay.out = static_cast<int8_t>(hop.end);
+    footprint.stays[footprint.stay_count++] = stay;
+    stay.enters = key + kEntering + (turned ? hop.rank : kLongestBlock - hop.rank);
+    stay.leaves = kNever;
+    stay.in = stay.out;
+    stay.track = static_cast<int16_t>(hop.target);
+    ++stay.owner;
+    footprint.cost += problem.tracks[hop.target].costs[unit.type];
+    mark_block(hop.chance);
+    score_[kMoves] += moves_[hop.chance].units.empty();
+    moves_[hop.chance].units.push_back(u);
+  }
+
+  if (const int departure = exit(u); departure != kNone) {
+    const Place& last = place(departure);
+    const int position = way.slot - problem.events[departure].members[0];
+    const bool rear_first = problem.tracks[stay.track].reverses[last.end];
+    stay.leaves =
+        timeline.event_keys[departure] + (rear_first ? kLongestBlock - position : position);
+    stay.out = static_cast<int8_t>(last.end);
+    // A unit that ends on another track than its train: a move that has yet to be found.
+    if (stay.track != last.track) footprint.penalty = kConflict;
+  }
+  footprint.stays[footprint.stay_count++] = stay;
+  for (int k = 0; k < footprint.stay_count; ++k) occupancy.add(footprint.stays[k]);
+  tally(u, +1);
+}
+
+void Draft::tally(int u, int sign) {
+  const Itinerary& way = itinerary(u);
+  penalty_ += sign * footprints_[u].penalty;
+  score_[kTrackCost] += sign * footprints_[u].cost;
+  score_[kUnparked] += sign * way.unparked;
+  if (way.slot != kNone) {
+    const int prefers = problem.slots[way.slot].prefers;
+    score_[kSwaps] += sign * (prefers != kNone && prefers != u);
+  }
+  if (trains_can_fail_) {
+    mark_train(problem.units[u].arrival);
+    mark_train(exit(u));
+  }
+}
+
+void Draft::mark_train(int train) {
+  if (train == kNone) return;
+  stale_trains_.push_back(train);
+  penalty_ -= std::exchange(train_penalties_[train], 0);
+}
+
+void Draft::mark_block(int chance) {
+  Block& block = moves_[chance];
+  if (block.stale) return;
+  block.stale = true;
+  stale_blocks_.push_back(chance);
+  penalty_ -= block.penalty;
+  block.penalty = 0;
+  clear_passes(block);
+}
+
+void Draft::finish() {
+  for (int e : stale_trains_) {
+    penalty_ -= train_penalties_[e];
+    penalty_ += train_penalties_[e] = train_penalty(e);
+  }
+  for (int chance : stale_blocks_) judge_block(chance);
+  stale_trains_.clear();
+  stale_blocks_.clear();
+}
+
+void Draft::keep() {
+  for (int u : lifted_) footprints_[u].lifted = false;
+  lifted_.clear();
+  old_places_.clear();
+}
+
+void Draft::undo() {
+  for (int u : lifted_) retract(u);
+  for (auto old = old_places_.rbegin(); old != old_places_.rend(); ++old) {
+    choices_.places[old->first] = old->second;
+  }
+  for (int u : lifted_) {
+    choices_.itineraries[u] = footprints_[u].before;
+    if (itinerary(u).slot != kNone) served_by_[itinerary(u).slot] = u;
+    drop(u);
+  }
+  finish();
+  keep();
+}
+
+// The rules about a train as a whole: its length and end, and the time to split and couple.
+int Draft::train_penalty(int e) const {
+  const Event& event = problem.events[e];
+  int length = 0, unready = 0, came_with = kNone;
+  bool intact = true;
+  for_units_of(e, [&](int u) {
+    const Unit& unit = problem.units[u];
+    if (!itinerary(u).unparked) length += unit.length;
+    if (!event.departs) return;
+    unready += unit.settled + problem.coupling_for(event) > event.time;
+    if (came_with == kNone) came_with = unit.arrival;
+    intact &= unit.arrival != kNone && unit.arrival == came_with && !itinerary(u).hop_count;
+  });
+  if (unready && intact && problem.events[came_with].members.size() == event.members.size()) {
+    unready = 0;
+  }
+  const Track& track = problem.tracks[place(e).track];
+  const bool refused = length > track.longest_train || (length && !track.open[place(e).end]);
+  return kConflict * (unready + refused);
+}
+
+std::pair<Hop, int> Draft::hop_and_source(int u, int chance) const {
+  const Itinerary& way = itinerary(u);
+  int source = place(entry(u)).track, k = 0;
+  for (; way.hops[k].chance != chance; ++k) source = way.hops[k].target;
+  return {way.hops[k], source};
+}
+
+// The rules about a move as a whole: one block of one family, and a route that admits it.
+void Draft::judge_block(int chance) {
+  Block& block = moves_[chance];
+  block.stale = false;
+  if (block.units.empty()) return;
+  const int leader = block.units[0];
+  const auto [hop, source] = hop_and_source(leader, chance);
+  int length = 0, faults = std::max(0, count(block.units) - problem.units_per_move);
+  for (int u : block.units) {
+    const auto [own_hop, own_source] = hop_and_source(u, chance);
+    length += problem.units[u].length;
+    faults += own_source != source || own_hop.target != hop.target || own_hop.end != hop.end ||
+              problem.units[u].family != problem.units[leader].family;
+  }
+  for (int f : {source, hop.target}) {
+    faults += !problem.tracks[f].open[hop.end] || length > problem.tracks[f].longest_train;
+  }
+  const Route* best = nullptr;
+  int least = INT_MAX;
+  for (const Route& route : problem.routes_between(source, hop.target)) {
+    if (length > route.longest) continue;
+    pass_through(route, chance, length);
+    if (occupancy.penalty() < least) least = occupancy.penalty(), best = &route;
+    clear_passes(block);
+  }
+  if (best) pass_through(*best, chance, length);
+  penalty_ += block.penalty = kConflict * (faults + !best + (source == hop.target));
+}
+
+void Draft::pass_through(const Route& route, int chance, int length) {
+  const int key = timeline.chances[chance].key + kEntering - 1;
+  for (const auto& [track, overhang] : route.via) {
+    if (length <= overhang) continue;
+    const Stay pass{key, key + 1, length - overhang, -1 - chance, static_cast<int16_t>(track),
+                    kNone, kNone, 0};
+    moves_[chance].passes.push_back(pass);
+    occupancy.add(pass);
+  }
+}
+
+void Draft::clear_passes(Block& block) {
+  for (const Stay& pass : block.passes) occupancy.remove(pass);
+  block.passes.clear();
+}
+
+Schedule Draft::schedule() const {
+  Schedule schedule;
+  for (int e = 0; e < count(problem.events); ++e) {
+    schedule.tracks.push_back(place(e).track);
+    schedule.ends.push_back(place(e).end);
+  }
+  schedule.served_by = served_by_;
+  for (int chance = 0; chance < count(moves_); ++chance) {
+    std::vector<int> block = moves_[chance].units;
+    if (block.empty()) continue;
+    std::sort(block.begin(), block.end(), [&](int u, int v) {
+      return hop_and_source(u, chance).first.rank < hop_and_source(v, chance).first.rank;
+    });
+    const auto [hop, source] = hop_and_source(block[0], chance);
+    schedule.moves.push_back({timeline.chances[chance].time, source, hop.target, hop.end, block});
+  }
+  for (int u = 0; u < count(problem.units); ++u) {
+    if (itinerary(u).unparked) schedule.unparked.push_back(u);
+  }
+  std::vector<int> standing = standing_;
+  std::sort(standing.begin(), standing.end(),
+            [&](int u, int v) { return place(entry(u)).depth < place(entry(v)).depth; });
+  schedule.start.resize(problem.tracks.size());
+  for (int u : standing) {
+    if (!itinerary(u).unparked) schedule.start[place(entry(u)).track].push_back(u);
+  }
+  return schedule;
+}
+
+// The nearest thing to a schedule that a draft can express. Its moves are put on the chances of
+// their gap, and those that find none are left for the search to mend.
+Choices Draft::choices_for(const Schedule& schedule) const {
+  Choices choices = choices_;
+  choices.itineraries.assign(problem.units.size(), {});
+  for (int e = 0; e < count(problem.events); ++e) {
+    if (schedule.tracks[e] != kNone) choices.places[e] = {schedule.tracks[e], schedule.ends[e]};
+  }
+  for (int f = 0; f < count(schedule.start); ++f) {
+    int depth = 0;
+    for (int u : schedule.start[f]) {
+      depth = problem.units[u].start_track == kNone ? depth + 1 : place(entry(u)).depth;
+      choices.places[entry(u)] = {f, 0, depth};
+    }
+  }
+  for (int s = 0; s < count(problem.slots); ++s) choices.itineraries[schedule.served_by[s]].slot = s;
+  for (int u : schedule.unparked) choices.itineraries[u].unparked = true;
+  int gap = 0, chance = 0;
+  for (const Move& move : schedule.moves) {
+    while (gap < count(problem.events) && problem.events[gap].time < move.time) ++gap;
+    if (gap == count(problem.events)) break;
+    chance = std::max(chance, timeline.first_chance[gap]);
+    for (int u : move.units) chance = std::max(chance, timeline.chance_from(problem.units[u].settled));
+    if (chance >= timeline.first_chance[gap + 1]) continue;
+    for (int rank = 0; rank < std::min(count(move.units), kLongestBlock); ++rank) {
+      Itinerary& way = choices.itineraries[move.units[rank]];
+      if (way.slot != kNone) {
+        const Event& departure = problem.events[problem.slots[way.slot].departure];
+        const int done = timeline.chances[chance].time + problem.move_time;
+        if (done + problem.coupling_for(departure) > departure.time) continue;
+      }
+      if (way.hop_count < kMostHops) way.hops[way.hop_count++] = {chance, move.target, move.end, rank};
+    }
+    ++chance;
+  }
+  return choices;
+}
+
+}  // namespace sidings

@@ -1,0 +1,166 @@
+#include "lookahead.hpp"
+
+#include <algorithm>
+#include <climits>
+
+namespace sidings {
+namespace {
+
+constexpr int kEventsAhead = 120;
+constexpr int kArrivalsAhead = 40;
+
+}  // namespace
+
+Lookahead::Lookahead(const Problem& problem)
+    : problem_(problem),
+      next_arrivals_(problem.events.size() + 1),
+      loose_(problem.type_lengths.size() + problem.units.size()) {
+  const int types = count(problem.type_lengths);
+  for (int u = 0; u < count(problem.units); ++u) {
+    unit_labels_.push_back(problem.units[u].demanded ? types + u : problem.units[u].type);
+  }
+  for (const Slot& slot : problem.slots) {
+    slot_labels_.push_back(slot.demands == kNone ? slot.type : types + slot.demands);
+  }
+  for (int gap = 0; gap < count(problem.events); ++gap) {
+    std::vector<int>& lengths = next_arrivals_[gap];
+    for (int e = gap; e < count(problem.events) && !problem.events[e].departs; ++e) {
+      if (count(lengths) == kArrivalsAhead) break;
+      lengths.push_back(problem.events[e].length);
+    }
+    std::sort(lengths.rbegin(), lengths.rend());
+  }
+}
+
+// Serves the coming departures greedily. Units in the way, and those still to arrive, are
+// "loose": taken to be wherever they are needed.
+double Lookahead::blockers(const Yard& yard, int gap) {
+  const int tracks = count(problem_.tracks);
+  labels_.clear();
+  for (const Cell& cell : yard.cells) labels_.push_back(unit_labels_[cell.unit]);
+  low_.assign(yard.starts.begin(), yard.starts.begin() + tracks);
+  high_.assign(yard.starts.begin() + 1, yard.starts.begin() + tracks + 1);
+  on_tracks_ = yard.starts[tracks];
+  for (int k = on_tracks_; k < count(labels_); ++k) loosen(labels_[k]);
+  double moves = 0;
+  const int last = std::min(count(problem_.events), gap + kEventsAhead);
+  for (int e = gap; e < last && on_tracks_; ++e) {
+    const Event& event = problem_.events[e];
+    if (event.departs) {
+      moves += serve(event);
+    } else {
+      for (int u : event.members) loosen(unit_labels_[u]);
+    }
+  }
+  for (int label : loosened_) loose_[label] = 0;
+  loosened_.clear();
+  return moves;
+}
+
+double Lookahead::serve(const Event& event) {
+  const int size = count(event.members);
+  const auto label_at = [&](bool rear_first, int k) {
+    return slot_labels_[event.members[rear_first ? size - 1 - k : k]];
+  };
+  // The outer `outer` slots are filled with loose units, the rest with a run on one track.
+  const auto lacking = [&](bool rear_first, int outer) {
+    int missing = 0;
+    for (int k = 0; k < outer; ++k) missing += loose_[label_at(rear_first, k)]-- <= 0;
+    for (int k = 0; k < outer; ++k) ++loose_[label_at(rear_first, k)];
+    return missing;
+  };
+  const auto price = [](int moves, int outer) { return 64 * moves + outer; };
+  int best = price(lacking(false, size), size);
+  int best_track = kNone, best_end = 0, best_depth = 0, best_outer = size;
+  for (int f = 0; f < count(problem_.tracks) && best; ++f) {
+    const int filled = high_[f] - low_[f];
+    for (int end : event.ends) {
+      if (!filled || !problem_.tracks[f].open[end]) continue;
+      const bool rear_first = problem_.tracks[f].reverses[end];
+      const int* line = labels_.data() + (end ? high_[f] - 1 : low_[f]);
+      const int stride = end ? -1 : 1;
+      for (int depth = 0; depth < filled && price(depth, 0) < best; ++depth) {
+        for (int outer = std::max(0, size - filled + depth); outer < size; ++outer) {
+          int k = outer;
+          while (k < size && line[stride * (depth + k - outer)] == label_at(rear_first, k)) ++k;
+          if (k < size) continue;
+          const int cost = price(depth + lacking(rear_first, outer), outer);
+          if (cost >= best) continue;
+          best = cost, best_track = f, best_end = end, best_depth = depth, best_outer = outer;
+        }
+      }
+    }
+  }
+  double moves = best_depth;
+  bool rear_first = false;
+  if (best_track != kNone) {
+    rear_first = problem_.tracks[best_track].reverses[best_end];
+    for (int k = 0; k < best_depth; ++k) loosen(take(best_track, best_end));
+    for (int k = best_outer; k < size; ++k) take(best_track, best_end);
+  }
+  for (int k = 0; k < best_outer; ++k) {
+    const int label = label_at(rear_first, k);
+    if (loose_[label] > 0) {
+      --loose_[label];
+    } else {
+      moves += fetch(label);
+    }
+  }
+  return moves;
+}
+
+// Digs out the nearest unit with this label, and returns the moves that takes.
+int Lookahead::fetch(int label) {
+  int best_depth = INT_MAX, best_track = kNone, best_end = 0;
+  for (int f = 0; f < count(problem_.tracks); ++f) {
+    for (int k = low_[f]; k < high_[f]; ++k) {
+      if (labels_[k] != label) continue;
+      for (int end = 0; end < 2; ++end) {
+        const int depth = end ? high_[f] - 1 - k : k - low_[f];
+        if (!problem_.tracks[f].open[end] || depth >= best_depth) continue;
+        best_depth = depth, best_track = f, best_end = end;
+      }
+    }
+  }
+  if (best_track == kNone) return 1;
+  for (int k = 0; k < best_depth; ++k) loosen(take(best_track, best_end));
+  take(best_track, best_end);
+  return best_depth + 1;
+}
+
+int Lookahead::take(int track, int end) {
+  --on_tracks_;
+  return labels_[end ? --high_[track] : low_[track]++];
+}
+
+void Lookahead::loosen(int label) {
+  ++loose_[label];
+  loosened_.push_back(label);
+}
+
+// Packs the next arrivals, longest first, each where it leaves least room.
+double Lookahead::misfits(const Yard& yard, int gap) {
+  if (next_arrivals_[gap].empty()) return 0;
+  rooms_.clear();
+  for (int f = 0; f < count(problem_.tracks); ++f) {
+    rooms_.push_back(problem_.tracks[f].length);
+    for (int k = yard.starts[f]; k < yard.starts[f + 1]; ++k) {
+      rooms_.back() -= problem_.units[yard.cells[k].unit].length;
+    }
+  }
+  double misfits = 0;
+  for (int length : next_arrivals_[gap]) {
+    int* snuggest = nullptr;
+    for (int& room : rooms_) {
+      if (room >= length && (!snuggest || room < *snuggest)) snuggest = &room;
+    }
+    if (snuggest) {
+      *snuggest -= length;
+    } else {
+      misfits += 1.5;
+    }
+  }
+  return misfits;
+}
+
+}  // namespace sidings

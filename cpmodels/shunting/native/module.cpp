@@ -1,0 +1,130 @@
+// The Python face of the compiled searches; _native.pyi describes it.
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "annealer.hpp"
+#include "beam.hpp"
+#include "filling.hpp"
+#include "problem.hpp"
+
+namespace py = pybind11;
+
+namespace sidings {
+namespace {
+
+template <typename T>
+T get(py::handle object, const char* name) {
+  return object.attr(name).cast<T>();
+}
+
+int number(py::handle object, const char* name) { return get<int>(object, name); }
+
+Route read_route(py::handle route) {
+  return {number(route, "longest"), get<std::vector<std::pair<int, int>>>(route, "via")};
+}
+
+Problem read_problem(py::handle source) {
+  using Ends = std::array<bool, 2>;
+  using Numbers = std::vector<int>;
+  Problem problem;
+  for (py::handle t : source.attr("tracks")) {
+    problem.tracks.push_back({number(t, "length"), get<Ends>(t, "open"), get<Ends>(t, "reverses"),
+                              number(t, "longest_train"), get<Numbers>(t, "costs")});
+  }
+  for (py::handle u : source.attr("units")) {
+    problem.units.push_back({number(u, "type"), number(u, "length"), number(u, "family"),
+                             number(u, "arrival"), number(u, "start_track"), number(u, "settled"),
+                             number(u, "free_to_leave"), get<bool>(u, "demanded")});
+  }
+  for (py::handle s : source.attr("slots")) {
+    problem.slots.push_back(
+        {number(s, "type"), number(s, "departure"), number(s, "demands"), number(s, "prefers")});
+  }
+  for (py::handle e : source.attr("events")) {
+    problem.events.push_back({number(e, "time"), get<bool>(e, "departs"), get<Numbers>(e, "ends"),
+                              get<Numbers>(e, "members"), number(e, "length")});
+  }
+  for (py::handle g : source.attr("gaps")) {
+    problem.gaps.push_back({number(g, "earliest"), number(g, "latest"), number(g, "room")});
+  }
+  for (auto [pair, routes] : get<py::dict>(source, "routes")) {
+    std::vector<Route>& known = problem.routes[pair.cast<std::pair<int, int>>()];
+    for (py::handle route : routes) known.push_back(read_route(route));
+  }
+  problem.default_routes = {read_route(source.attr("default_route"))};
+  problem.type_lengths = get<Numbers>(source, "type_lengths");
+  problem.move_time = number(source, "move_time");
+  problem.couple_time = number(source, "couple_time");
+  problem.moves_per_unit = number(source, "moves_per_unit");
+  problem.units_per_move = number(source, "units_per_move");
+  problem.allow_unparked = get<bool>(source, "allow_unparked");
+  return problem;
+}
+
+using PlainMove = std::tuple<int, int, int, int, std::vector<int>>;
+using PlainSchedule = std::tuple<std::vector<int>, std::vector<int>, std::vector<int>,
+                                 std::vector<PlainMove>, std::vector<int>,
+                                 std::vector<std::vector<int>>>;
+
+Schedule from_plain(const PlainSchedule& plain) {
+  const auto& [tracks, ends, served_by, moves, unparked, start] = plain;
+  Schedule schedule{tracks, ends, served_by, {}, unparked, start};
+  for (const auto& [time, source, target, end, units] : moves) {
+    schedule.moves.push_back({time, source, target, end, units});
+  }
+  return schedule;
+}
+
+std::optional<PlainSchedule> to_plain(const std::optional<Schedule>& schedule) {
+  if (!schedule) return std::nullopt;
+  std::vector<PlainMove> moves;
+  for (const Move& move : schedule->moves) {
+    moves.emplace_back(move.time, move.source, move.target, move.end, move.units);
+  }
+  return PlainSchedule{schedule->tracks, schedule->ends,     schedule->served_by,
+                       moves,            schedule->unparked, schedule->start};
+}
+
+Score to_score(const std::optional<std::vector<int64_t>>& values) {
+  if (!values) return kNoPlan;
+  Score score{};
+  std::copy_n(values->begin(), std::min(values->size(), score.size()), score.begin());
+  return score;
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_native, module) {
+  using Unlocked = py::call_guard<py::gil_scoped_release>;
+  using Values = std::optional<std::vector<int64_t>>;
+
+  py::class_<Problem>(module, "Problem", py::module_local()).def(py::init(&read_problem));
+
+  py::class_<Annealer>(module, "Annealer", py::module_local())
+      .def(py::init<const Problem&, uint64_t>(), py::keep_alive<1, 2>())
+      .def("adopt", [](Annealer& self, const PlainSchedule& plain) { self.adopt(from_plain(plain)); })
+      .def(
+          "search",
+          [](Annealer& self, int64_t edits, const Values& best, const Values& bound) {
+            return to_plain(self.search(edits, to_score(best), to_score(bound)));
+          },
+          Unlocked());
+
+  py::class_<std::atomic<bool>>(module, "Signal", py::module_local())
+      .def(py::init([] { return std::make_unique<std::atomic<bool>>(false); }))
+      .def("set", [](std::atomic<bool>& self) { self = true; });
+
+  module.def(
+      "beam_search",
+      [](const Problem& problem, int width, uint64_t seed, const Values& to_beat,
+         const std::atomic<bool>& stop) {
+        const BeamOutcome outcome = beam_search(problem, width, seed, to_score(to_beat), stop);
+        const auto bound = outcome.bound == kNoPlan ? std::nullopt : std::optional(outcome.bound);
+        return std::tuple(to_plain(outcome.schedule), bound, outcome.work);
+      },
+      Unlocked());
+
+  module.def("best_track_filling", &best_track_filling, Unlocked());
+}
+
+}  // namespace sidings

@@ -1,0 +1,282 @@
+#include "yard.hpp"
+
+#include <algorithm>
+
+namespace sidings {
+namespace {
+
+constexpr int kLongestTrainToSplit = 8;
+constexpr int kMostWaysToServe = 5000;
+
+}  // namespace
+
+void Yard::insert(int line, int end, int depth, Cell cell) {
+  cells.insert(cells.begin() + index(line, end, depth) + end, cell);
+  for (int later = line + 1; later < count(starts); ++later) ++starts[later];
+}
+
+void Yard::erase(int line, int end, int depth) {
+  cells.erase(cells.begin() + index(line, end, depth));
+  for (int later = line + 1; later < count(starts); ++later) --starts[later];
+}
+
+Rules::Rules(const Problem& problem)
+    : problem_(problem), outside_(count(problem.tracks)), named_(problem.units.size()) {
+  for (const Slot& slot : problem.slots) {
+    for (int u : {slot.demands, slot.prefers}) {
+      if (u != kNone) named_[u] = true;
+    }
+  }
+  next_coupled_.assign(problem.events.size() + 1, kNone);
+  for (int e = count(problem.events) - 1; e >= 0; --e) {
+    const Event& event = problem.events[e];
+    next_coupled_[e] = event.departs && problem.coupling_for(event) ? e : next_coupled_[e + 1];
+  }
+}
+
+Yard Rules::start() const {
+  Yard yard;
+  yard.starts.assign(outside_ + 2, 0);
+  for (int u = 0; u < count(problem_.units); ++u) {
+    const Unit& unit = problem_.units[u];
+    if (unit.start_track != kNone) yard.insert(unit.start_track, 1, 0, {u, unit.settled, 0});
+  }
+  return yard;
+}
+
+int Rules::room(const Yard& yard, int track) const {
+  int free = problem_.tracks[track].length;
+  for (int k = yard.starts[track]; k < yard.starts[track + 1]; ++k) {
+    free -= problem_.units[yard.cells[k].unit].length;
+  }
+  return free;
+}
+
+void Rules::placings(const Yard& yard, int u, const Visit& visit) {
+  const Unit& unit = problem_.units[u];
+  for (int f = 0; f < outside_; ++f) {
+    if (unit.length > room(yard, f)) continue;
+    for (int depth = 0; depth <= yard.size(f); ++depth) {
+      next_ = yard;
+      next_.insert(f, 0, depth, {u, unit.settled, 0});
+      next_.score[kTrackCost] += problem_.tracks[f].costs[unit.type];
+      visit(next_, {Step::kPlace, depth, f, kNone, 0, {u}});
+    }
+  }
+  if (!problem_.allow_unparked) return;
+  next_ = yard;
+  next_.insert(outside_, 0, 0, {u, unit.settled, 0});
+  ++next_.score[kUnparked];
+  visit(next_, {Step::kPlace, 0, kNone, kNone, 0, {u}});
+}
+
+bool Rules::arrivals(const Yard& yard, int e, const Visit& visit) {
+  const Event& event = problem_.events[e];
+  const int size = count(event.members), all = (1 << size) - 1;
+  const bool every_choice = size <= kLongestTrainToSplit;
+  const int last = problem_.allow_unparked ? all : 0;
+  for (int left_out = 0; left_out <= last; left_out = every_choice ? left_out + 1 : 2 * left_out + 1) {
+    Step step{Step::kArrive, e, kNone, kNone, event.ends[0], {}};
+    Yard base = yard;
+    std::vector<int> parked;
+    int length = 0;
+    for (int k = 0; k < size; ++k) {
+      const int u = event.members[k];
+      if (left_out >> k & 1) {
+        step.units.push_back(u);
+        base.insert(outside_, 0, 0, {u, problem_.units[u].settled, 0});
+        ++base.score[kUnparked];
+      } else {
+        parked.push_back(u);
+        length += problem_.units[u].length;
+      }
+    }
+    if (parked.empty()) visit(base, step);
+    for (int f = 0; f < outside_ && !parked.empty(); ++f) {
+      const Track& track = problem_.tracks[f];
+      if (length > std::min(track.longest_train, room(yard, f))) continue;
+      for (int end : event.ends) {
+        if (!track.open[end]) continue;
+        next_ = base;
+        for (int k = 0; k < count(parked); ++k) {
+          const Unit& unit = problem_.units[parked[k]];
+          next_.insert(f, end, track.reverses[end] ? k : 0, {parked[k], unit.settled, 0});
+          next_.score[kTrackCost] += track.costs[unit.type];
+        }
+        step.track = f;
+        step.end = end;
+        visit(next_, step);
+      }
+    }
+  }
+  return every_choice || !problem_.allow_unparked;
+}
+
+bool Rules::departures(const Yard& yard, int e, const Visit& visit) {
+  const Event& event = problem_.events[e];
+  Step step{Step::kDepart, e, kNone, kNone, event.ends[0], std::vector<int>(event.members.size())};
+  std::vector<Cell> taken;
+  ways_left_ = kMostWaysToServe;
+  if (yard.size(outside_)) serve(yard, e, step, taken, visit);
+  for (int f = 0; f < outside_; ++f) {
+    for (int end : event.ends) {
+      if (!problem_.tracks[f].open[end] || !yard.size(f)) continue;
+      step.track = f;
+      step.end = end;
+      serve(yard, e, step, taken, visit);
+    }
+  }
+  return ways_left_ > 0;
+}
+
+// Fills the next slot, in the order in which the train leaves its track, in every possible way.
+void Rules::serve(const Yard& yard, int e, Step& step, std::vector<Cell>& taken, const Visit& visit) {
+  const Event& event = problem_.events[e];
+  const int size = count(event.members), done = count(taken);
+  if (done == size) {
+    if (may_depart(e, taken)) visit(yard, step);
+    return;
+  }
+  const bool on_track = step.track != kNone;
+  const bool rear_first = on_track && problem_.tracks[step.track].reverses[step.end];
+  const int position = rear_first ? size - 1 - done : done;
+  const Slot& slot = problem_.slots[event.members[position]];
+  const auto fits = [&](const Cell& cell) {
+    const Unit& unit = problem_.units[cell.unit];
+    return unit.type == slot.type && unit.free_to_leave <= event.time &&
+           (slot.demands == cell.unit || (slot.demands == kNone && !unit.demanded));
+  };
+  const auto take = [&](int line, int end, int depth) {
+    const Cell cell = yard.at(line, end, depth);
+    Yard rest = yard;
+    rest.erase(line, end, depth);
+    rest.score[kSwaps] += slot.prefers != kNone && slot.prefers != cell.unit;
+    step.units[position] = cell.unit;
+    taken.push_back(cell);
+    serve(rest, e, step, taken, visit);
+    taken.pop_back();
+  };
+  if (on_track && yard.size(step.track) && fits(yard.at(step.track, step.end, 0))) {
+    const int length = problem_.type_lengths[slot.type];
+    if (leaving_length_ + length <= problem_.tracks[step.track].longest_train) {
+      leaving_length_ += length;
+      take(step.track, step.end, 0);
+      leaving_length_ -= length;
+    }
+  }
+  if (on_track && done == size - 1 && !leaving_length_) return;  // the same as using no track
+  std::vector<std::array<int, 3>> tried;
+  for (int depth = 0; depth < yard.size(outside_) && ways_left_ > 0; ++depth) {
+    if (!fits(yard.at(outside_, 0, depth))) continue;
+    const std::array<int, 3> who = identity(yard.at(outside_, 0, depth), e);
+    if (std::find(tried.begin(), tried.end(), who) != tried.end()) continue;
+    tried.push_back(who);
+    --ways_left_;
+    take(outside_, 0, depth);
+  }
+}
+
+bool Rules::may_depart(int e, const std::vector<Cell>& taken) const {
+  const Event& event = problem_.events[e];
+  const int came_with = problem_.units[taken[0].unit].arrival;
+  bool ready = true;
+  bool intact = came_with != kNone && problem_.events[came_with].members.size() == taken.size();
+  for (const Cell& cell : taken) {
+    ready &= cell.settled + problem_.coupling_for(event) <= event.time;
+    intact &= problem_.units[cell.unit].arrival == came_with && !cell.moves;
+  }
+  return ready || intact;
+}
+
+// Each move begins as early as it can, which never does harm.
+void Rules::moves(const Yard& yard, int gap, const Visit& visit) {
+  rooms_.resize(outside_);
+  for (int f = 0; f < outside_; ++f) rooms_[f] = room(yard, f);
+  for (int source = 0; source < outside_; ++source) {
+    const Track& from = problem_.tracks[source];
+    for (int end = 0; end < 2; ++end) {
+      if (!from.open[end]) continue;
+      Step step{Step::kMove, std::max(yard.clock, problem_.gaps[gap].earliest), source, 0, end, {}};
+      int length = 0;
+      for (int depth = 0; depth < std::min(yard.size(source), problem_.units_per_move); ++depth) {
+        const Cell& cell = yard.at(source, end, depth);
+        const Unit& unit = problem_.units[cell.unit];
+        step.units.push_back(cell.unit);
+        step.when = std::max(step.when, cell.settled);
+        length += unit.length;
+        if (unit.family != problem_.units[step.units[0]].family || length > from.longest_train ||
+            cell.moves >= problem_.moves_per_unit || step.when > problem_.gaps[gap].latest) {
+          break;
+        }
+        for (step.target = 0; step.target < outside_; ++step.target) {
+          const Track& to = problem_.tracks[step.target];
+          if (step.target == source || !to.open[end] ||
+              length > std::min(to.longest_train, rooms_[step.target]) ||
+              !has_route(source, step.target, length)) {
+            continue;
+          }
+          next_ = yard;
+          next_.clock = step.when + problem_.move_time;
+          ++next_.score[kMoves];
+          for (int k = 0; k <= depth; ++k) {
+            const Cell moved = yard.at(source, end, k);
+            const bool turned = from.reverses[end] != to.reverses[end];
+            next_.erase(source, end, 0);
+            next_.insert(step.target, end, turned ? 0 : k, {moved.unit, next_.clock, moved.moves + 1});
+            next_.score[kTrackCost] += to.costs[problem_.units[moved.unit].type];
+          }
+          visit(next_, step);
+        }
+      }
+    }
+  }
+}
+
+bool Rules::has_route(int source, int target, int length) const {
+  const std::vector<Route>& routes = problem_.routes_between(source, target);
+  return std::any_of(routes.begin(), routes.end(), [&](const Route& route) {
+    return length <= route.longest &&
+           std::all_of(route.via.begin(), route.via.end(),
+                       [&](const auto& via) { return length <= rooms_[via.first] + via.second; });
+  });
+}
+
+// A unit is known by its type alone, unless it is named or some waiting time still binds it.
+std::array<int, 3> Rules::identity(const Cell& cell, int gap) const {
+  const Unit& unit = problem_.units[cell.unit];
+  const int next_train = problem_.events[gap].time;
+  // Once a unit has moved, all that matters is how many coupled departures it is too late for.
+  int misses = 0;
+  for (int e = next_coupled_[gap]; e != kNone; e = next_coupled_[e + 1], ++misses) {
+    if (cell.settled + problem_.couple_time <= problem_.events[e].time) break;
+  }
+  const bool splitting = cell.settled > std::min(next_train, problem_.gaps[gap].earliest);
+  const bool waits = unit.free_to_leave > next_train || (!cell.moves && (misses || splitting));
+  const int moves = problem_.moves_per_unit == kUnlimited ? waits && cell.moves : cell.moves;
+  return {waits || named_[cell.unit] ? cell.unit : -1 - unit.type, misses, moves};
+}
+
+void Rules::describe(const Yard& yard, int gap, std::string& key) const {
+  key.clear();
+  if (gap == count(problem_.events)) return;
+  const auto write = [&](int number) {  // seven bits a byte, so most numbers take one
+    unsigned bits = number;
+    for (; bits >= 128; bits >>= 7) key.push_back(static_cast<char>(bits | 128));
+    key.push_back(static_cast<char>(bits));
+  };
+  const auto write_unit = [&](const std::array<int, 3>& who) {
+    const bool plain = !who[1] && !who[2];
+    write(4 * (who[0] < 0 ? -who[0] : who[0]) + 2 * (who[0] < 0) + plain);
+    if (!plain) write(who[1]), write(who[2]);
+  };
+  for (int f = 0; f < outside_; ++f) {
+    write(yard.size(f));
+    for (int depth = 0; depth < yard.size(f); ++depth) write_unit(identity(yard.at(f, 0, depth), gap));
+  }
+  std::vector<std::array<int, 3>> outside;
+  for (int k = 0; k < yard.size(outside_); ++k) outside.push_back(identity(yard.at(outside_, 0, k), gap));
+  std::sort(outside.begin(), outside.end());
+  for (const auto& who : outside) write_unit(who);
+}
+
+}  // namespace sidings

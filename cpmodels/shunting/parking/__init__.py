@@ -1,0 +1,1 @@
+"""Parking with a fixed matching and no moves, by branch and price (Haahr and Lusby, 2017)."""

@@ -1,0 +1,111 @@
+"""A problem in which only the track of each unit is left to choose."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from attrs import frozen
+
+from sidings.cpmodels.shunting.problem import NONE, Problem
+from sidings.cpmodels.shunting.schedule import Schedule
+
+_MOST_UNITS = 600
+
+
+@frozen
+class Parking:
+    """Its units are numbered in order of entering; `order` gives their numbers in the problem."""
+
+    problem: Problem
+    order: Sequence[int]
+    stays: Sequence[tuple[int, int, int]]
+    """When each enters, when it leaves, and its length."""
+    usable: Sequence[frozenset[int]]
+    """The tracks that each can use."""
+    served_by: Sequence[int]
+
+    def cost(self, unit: int, track: int) -> int:
+        known = self.problem.units[self.order[unit]]
+        return self.problem.tracks[track].costs[known.type] if known.start_track == NONE else 0
+
+    @property
+    def given(self) -> frozenset[int]:
+        """The units that the scenario puts on a track."""
+        units = self.problem.units
+        return frozenset(i for i, u in enumerate(self.order) if units[u].start_track != NONE)
+
+    def schedule(self, track_of: Mapping[int, int]) -> Schedule:
+        problem = self.problem
+        placed = {self.order[unit]: track for unit, track in track_of.items()}
+        tracks = [
+            placed.get(self.served_by[e.members[0]] if e.departs else e.members[0], NONE)
+            for e in problem.events
+        ]
+        start: list[list[int]] = [[] for _ in problem.tracks]
+        for u in self.order[: len(problem.standing)]:
+            if u in placed:
+                line = start[placed[u]]
+                line.insert(0 if problem.tracks[placed[u]].open[0] else len(line), u)
+        return Schedule(
+            tracks=tracks,
+            ends=[problem.tracks[track].ends[0] for track in tracks],
+            served_by=self.served_by,
+            moves=[],
+            unparked=[u for u in range(len(problem.units)) if u not in placed],
+            start=start,
+        )
+
+    def tracks_in(self, schedule: Schedule) -> dict[int, int]:
+        placed = {u: track for track, line in enumerate(schedule.start) for u in line}
+        outside, units = set(schedule.unparked), self.problem.units
+        return {
+            unit: placed[u] if u in placed else schedule.tracks[units[u].arrival]
+            for unit, u in enumerate(self.order)
+            if u not in outside
+        }
+
+
+def as_parking(problem: Problem) -> Parking | None:
+    """None unless there are only single units, demanded by id, dead-end tracks and no moves."""
+    if (
+        problem.most_moves
+        or len(problem.units) > _MOST_UNITS
+        or any(all(track.open) for track in problem.tracks)
+        or any(len(event.members) > 1 for event in problem.events)
+        or not all(slot.demands != NONE for slot in problem.slots)
+    ):
+        return None
+    never = len(problem.events)
+    departure = {slot.demands: slot.departure for slot in problem.slots}
+    leaves = [departure.get(u, never) for u in range(len(problem.units))]
+    innermost_first = [
+        line[::-1] if track.open[0] else line
+        for track, line in zip(problem.tracks, problem.given_start(), strict=True)
+    ]
+    if any(leaves[u] < leaves[v] for line in innermost_first for u, v in pairwise(line)):
+        return None  # blocked from the start, which the exact model sees at once
+    depth = {u: position for line in innermost_first for position, u in enumerate(line)}
+    # Standing units must be in the order of their leaving, so they may as well have come in so.
+    standing = sorted(problem.standing, key=lambda u: (-leaves[u], depth.get(u, 0)))
+    order = [*standing, *(event.members[0] for event in problem.events if not event.departs)]
+    enters = {u: position - len(standing) for position, u in enumerate(standing)}
+    return Parking(
+        problem,
+        order,
+        stays=[
+            (enters.get(u, problem.units[u].arrival), leaves[u], problem.units[u].length)
+            for u in order
+        ],
+        usable=[_usable_tracks(problem, u, departure.get(u, NONE)) for u in order],
+        served_by=[slot.demands for slot in problem.slots],
+    )
+
+
+def _usable_tracks(problem: Problem, u: int, departure: int) -> frozenset[int]:
+    unit = problem.units[u]
+    trains = [problem.events[e] for e in (unit.arrival, departure) if e != NONE]
+    return frozenset(
+        f
+        for f, track in enumerate(problem.tracks)
+        if unit.start_track in (NONE, f)
+        and all(track.ends[0] in e.ends and unit.length <= track.longest_train for e in trains)
+    )

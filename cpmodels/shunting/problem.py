@@ -1,0 +1,294 @@
+"""A shunting scenario in numbers: indices, centimetres and seconds. Ends are 0 (A) and 1 (B)."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+from attrs import frozen
+
+from sidings.scenarios import shunting
+from sidings.scenarios.values import centimetres, seconds
+
+NONE = -1
+UNLIMITED = 10**9
+LONG_AGO = -(10**9)
+ENDS = "AB"
+
+UNPARKED, MOVES, SWAPS, TRACK_COST = range(4)
+KEYS = ("unparked", "moves", "swaps", "track_cost")
+
+
+@frozen
+class Track:
+    length: int
+    open: tuple[bool, ...]
+    reverses: tuple[bool, ...]
+    longest_train: int
+    costs: tuple[int, ...]
+
+    @property
+    def ends(self) -> list[int]:
+        return [end for end in (0, 1) if self.open[end]]
+
+
+@frozen
+class Unit:
+    """`settled` is rule 6 for a unit not yet moved, and `free_to_leave` is rule 7."""
+
+    type: int
+    length: int
+    family: int
+    arrival: int
+    start_track: int
+    settled: int
+    free_to_leave: int
+    demanded: bool
+
+
+@frozen
+class Slot:
+    """A place in a departing train."""
+
+    type: int
+    departure: int
+    demands: int
+    prefers: int
+
+
+@frozen
+class Event:
+    """A train. Its members, front first, are units if it arrives and slots if it departs."""
+
+    time: int
+    departs: bool
+    ends: tuple[int, ...]
+    members: tuple[int, ...]
+    length: int
+
+
+@frozen
+class Gap:
+    """When moves may begin between an event and the one before it; `room` moves fit."""
+
+    earliest: int
+    latest: int
+    room: int
+
+
+@frozen
+class Route:
+    longest: int
+    via: tuple[tuple[int, int], ...] = ()
+
+
+@frozen
+class Problem:
+    """Events are in the order of rule 1, and `gaps[e]` is the gap before event e."""
+
+    tracks: Sequence[Track]
+    type_lengths: Sequence[int]
+    units: Sequence[Unit]
+    slots: Sequence[Slot]
+    events: Sequence[Event]
+    gaps: Sequence[Gap]
+    routes: Mapping[tuple[int, int], Sequence[Route]]
+    default_route: Route
+    move_time: int
+    couple_time: int
+    moves_per_unit: int
+    units_per_move: int
+    allow_unparked: bool
+    keys: tuple[str, ...]
+
+    @cached_property
+    def most_moves(self) -> int:
+        """No plan has more moves than this, apart from useless ones after the last train."""
+        return min(sum(gap.room for gap in self.gaps), self.moves_per_unit * len(self.units))
+
+    @cached_property
+    def standing(self) -> list[int]:
+        return [u for u, unit in enumerate(self.units) if unit.arrival == NONE]
+
+    def given_start(self) -> list[list[int]]:
+        """For each track, the units that the scenario puts there, from the A end."""
+        lines: list[list[int]] = [[] for _ in self.tracks]
+        for u in self.standing:
+            if self.units[u].start_track != NONE:
+                lines[self.units[u].start_track].append(u)
+        return lines
+
+    def routes_between(self, source: int, target: int) -> Sequence[Route]:
+        return self.routes.get((source, target), (self.default_route,))
+
+    def places(self, event: Event) -> Iterator[tuple[int, int]]:
+        """The tracks and ends that a train can use, judged by the train alone."""
+        length = 0 if self.allow_unparked else event.length
+        for f, track in enumerate(self.tracks):
+            if length <= min(track.length, track.longest_train):
+                yield from ((f, end) for end in event.ends if track.open[end])
+
+    def candidates(self, slot: Slot) -> list[int]:
+        """The units that could take a slot."""
+        units = self.of_type[slot.type] if slot.demands == NONE else [slot.demands]
+        return [u for u in units if self.may_serve(u, slot)]
+
+    @cached_property
+    def of_type(self) -> list[list[int]]:
+        of_type: list[list[int]] = [[] for _ in self.type_lengths]
+        for u, unit in enumerate(self.units):
+            of_type[unit.type].append(u)
+        return of_type
+
+    def may_serve(self, u: int, slot: Slot) -> bool:
+        """Whether a plan can exist in which unit u takes this slot."""
+        unit = self.units[u]
+        if unit.type != slot.type or unit.arrival > slot.departure:
+            return False
+        if slot.demands != u and (unit.demanded or slot.demands != NONE):
+            return False
+        departure = self.events[slot.departure]
+        if unit.free_to_leave > departure.time:
+            return False
+        return self.is_ready(unit, departure) or (
+            unit.arrival != NONE
+            and self._types(self.events[unit.arrival]) == self._types(departure)
+        )
+
+    def is_ready(self, unit: Unit, departure: Event) -> bool:
+        """Whether a unit has had time to split and couple, so need not leave in its own train."""
+        coupling = self.couple_time if len(departure.members) > 1 else 0
+        return unit.settled + coupling <= departure.time
+
+    def types_of(self, event: Event) -> tuple[int, ...]:
+        members = self.slots if event.departs else self.units
+        return tuple(members[member].type for member in event.members)
+
+    def _types(self, event: Event) -> list[int]:
+        return sorted(self.types_of(event))
+
+
+def trains_in_order(scenario: shunting.ShuntingScenario) -> list[shunting.Train]:
+    return sorted((*scenario.arrivals, *scenario.departures), key=lambda train: train.time)
+
+
+def from_scenario(scenario: shunting.ShuntingScenario) -> Problem:
+    trains = trains_in_order(scenario)
+    units = _units(scenario, trains)
+    events, slots = _events_and_slots(scenario, trains, units)
+    moves_per_unit = scenario.max_moves_per_unit
+    tracks = [_track(scenario, track) for track in scenario.tracks]
+    if all(sum(track.open[end] for track in tracks) < 2 for end in (0, 1)):
+        moves_per_unit = 0
+    return Problem(
+        tracks=tracks,
+        type_lengths=[centimetres(unit_type.length) for unit_type in scenario.unit_types],
+        units=units,
+        slots=slots,
+        events=events,
+        gaps=list(_gaps(scenario, events, movable=moves_per_unit != 0)),
+        routes=_routes(scenario),
+        default_route=Route(_limit(scenario.max_move_length)),
+        move_time=seconds(scenario.move_time),
+        couple_time=seconds(scenario.couple_time),
+        moves_per_unit=UNLIMITED if moves_per_unit is None else moves_per_unit,
+        units_per_move=scenario.max_units_per_move,
+        allow_unparked=scenario.allow_unparked,
+        keys=KEYS if any(track.costs for track in scenario.tracks) else KEYS[:TRACK_COST],
+    )
+
+
+def numbered(names: Mapping[str, object]) -> dict[str, int]:
+    return {name: index for index, name in enumerate(names)}
+
+
+def _limit(metres: float | None) -> int:
+    return UNLIMITED if metres is None else centimetres(metres)
+
+
+def _track(scenario: shunting.ShuntingScenario, track: shunting.Track) -> Track:
+    return Track(
+        length=centimetres(track.length),
+        open=tuple(end in track.open for end in ENDS),
+        reverses=tuple(track.reverses in (True, end) for end in ENDS),
+        longest_train=_limit(track.max_train_length),
+        costs=tuple(track.costs.get(name, 0) for name in scenario.type_named),
+    )
+
+
+def _units(scenario: shunting.ShuntingScenario, trains: Sequence[shunting.Train]) -> list[Unit]:
+    event_of = {train.name: e for e, train in enumerate(trains)}
+    type_of, track_of = numbered(scenario.type_named), numbered(scenario.track_named)
+    family_of = numbered({unit_type.family: None for unit_type in scenario.unit_types})
+    demanded = {unit.id for train in scenario.departures for unit in train.units}
+    units = []
+    for unit in scenario.fleet.values():
+        arrival, settled, free_to_leave = NONE, LONG_AGO, LONG_AGO
+        if train := unit.arrival:
+            arrival = event_of[train.name]
+            settled = seconds(train.time + scenario.split_time * (len(train.units) > 1))
+            free_to_leave = seconds(train.time + scenario.min_dwell)
+        units.append(
+            Unit(
+                type=type_of[unit.type.name],
+                length=centimetres(unit.type.length),
+                family=family_of[unit.type.family],
+                arrival=arrival,
+                start_track=NONE if unit.track is None else track_of[unit.track],
+                settled=settled,
+                free_to_leave=free_to_leave,
+                demanded=unit.id in demanded,
+            )
+        )
+    return units
+
+
+def _events_and_slots(
+    scenario: shunting.ShuntingScenario, trains: Sequence[shunting.Train], units: Sequence[Unit]
+) -> tuple[list[Event], list[Slot]]:
+    type_of, unit_of = numbered(scenario.type_named), numbered(scenario.fleet)
+    members: defaultdict[int, list[int]] = defaultdict(list)
+    for u, unit in enumerate(units):
+        members[unit.arrival].append(u)
+    events: list[Event] = []
+    slots: list[Slot] = []
+    for e, train in enumerate(trains):
+        departs = e not in members
+        for wanted in train.units if departs else ():
+            members[e].append(len(slots))
+            demands, prefers = (
+                unit_of.get(name or "", NONE) for name in (wanted.id, wanted.prefer)
+            )
+            slots.append(Slot(type_of[wanted.type], e, demands, prefers))
+        ends = (0, 1) if train.side == "any" else (ENDS.index(train.side),)
+        length = sum(centimetres(scenario.type_named[unit.type].length) for unit in train.units)
+        events.append(Event(seconds(train.time), departs, ends, tuple(members[e]), length))
+    return events, slots
+
+
+def _gaps(
+    scenario: shunting.ShuntingScenario, events: Sequence[Event], movable: bool
+) -> Iterator[Gap]:
+    move_time = seconds(scenario.move_time)
+    present = sum(len(group.units) for group in scenario.standing)
+    earliest = 0
+    if scenario.start is not None:
+        earliest = seconds(scenario.start)
+    elif events:
+        earliest = events[0].time
+    for event in events:
+        latest = event.time - move_time
+        room = max(0, (latest - earliest) // move_time + 1) if movable and present > 0 else 0
+        yield Gap(earliest, latest, room)
+        earliest = max(earliest, event.time + move_time)
+        present += -len(event.members) if event.departs else len(event.members)
+
+
+def _routes(scenario: shunting.ShuntingScenario) -> dict[tuple[int, int], list[Route]]:
+    track_of = numbered(scenario.track_named)
+    routes: dict[tuple[int, int], list[Route]] = {}
+    for route in scenario.routes:
+        one, other = (track_of[name] for name in route.between)
+        via = tuple((track_of[via.track], centimetres(via.overhang)) for via in route.via)
+        for pair in ((one, other), (other, one)):
+            routes.setdefault(pair, []).append(Route(_limit(route.max_length), via))
+    return routes

@@ -1,0 +1,88 @@
+"""Which tasks work on a shunting scenario, when they begin, and their shares of the cores.
+
+Tasks import OR-Tools only when they begin. A scenario that the compiled search settles in the
+first moments never pays for that import.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from importlib.util import find_spec
+
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.portfolio import Steps, Task
+from sidings.cpmodels.shunting.bounds.packing import pack_peaks
+from sidings.cpmodels.shunting.job import Job
+from sidings.cpmodels.shunting.parking.instance import Parking, as_parking
+from sidings.cpmodels.shunting.schedule import from_plan, to_plan
+from sidings.cpmodels.shunting.screens import screen
+from sidings.cpmodels.solving import Solve
+from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+
+_NOT_COMPILED = (
+    "sidings was installed without its compiled search, so hard yards take much longer; "
+    "install a C++ compiler, then sidings again"
+)
+
+
+def is_compiled() -> bool:
+    return find_spec("sidings.cpmodels.shunting._native") is not None
+
+
+def prepare(scenario: ShuntingScenario, control: Control, start: ShuntingPlan | None) -> Solve:
+    """`start` must be a valid plan that lists the units of every departure."""
+    job = Job(scenario, control)
+    if start is not None:
+        job.offer(from_plan(scenario, job.problem, start))
+    if reasons := screen(job):
+        job.board.refute(reasons)
+    # CP-SAT gains little from a second worker, so it gets more only on a large machine.
+    model_workers = control.workers // 2 if control.workers >= 8 else 1
+    threads = control.workers - model_workers + 1
+    tasks = []
+    if not job.board.is_decided:
+        tasks = [*_model_tasks(job, model_workers)]
+        if is_compiled():
+            tasks += _search_tasks(job, threads)
+    warnings = () if is_compiled() else (_NOT_COMPILED,)
+    return Solve(job.board, tasks, threads, partial(to_plan, scenario, job.problem), warnings)
+
+
+def _search_tasks(job: Job, threads: int) -> Iterator[Task]:
+    from sidings.cpmodels.shunting import _native, search
+
+    compiled = _native.Problem(job.problem)
+    for number in range(max(1, threads - 2)):
+        yield Task(search.anneal(job, compiled, number))
+    yield Task(search.beam(job, compiled))
+    if parking := as_parking(job.problem):
+        yield Task(_branch_and_price(job, parking), share=20, spent=0.02)
+
+
+def _model_tasks(job: Job, workers: int) -> Iterator[Task]:
+    def climb() -> Steps:
+        from sidings.cpmodels.shunting import exact
+
+        yield from exact.climb(job, workers)
+
+    def descend() -> Steps:
+        from sidings.cpmodels.shunting import exact
+
+        yield from exact.descend(job, workers)
+
+    def windows() -> Steps:
+        from sidings.cpmodels.shunting.bounds import windows
+
+        if job.problem.most_moves:
+            yield from windows.refute_rigid_stretches(job)
+        yield from windows.sum_over_days(job)
+
+    yield Task(pack_peaks(job), spent=0.04)
+    yield Task(climb(), share=3, spent=0.05)
+    yield Task(windows(), spent=0.3)
+    yield Task(descend(), share=0.3, spent=0.4)
+
+
+def _branch_and_price(job: Job, parking: Parking) -> Steps:
+    from sidings.cpmodels.shunting.parking.branching import branch_and_price
+
+    yield from branch_and_price(job, parking)

@@ -1,0 +1,3 @@
+from sidings.cli import main
+
+main()

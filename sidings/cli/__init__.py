@@ -1,0 +1,53 @@
+"""The `sidings` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import sidings
+from sidings.cli import making, planning
+from sidings.cli.terminal import Exit, complain
+
+app = typer.Typer(
+    help="Plan railway yards, and check every plan by replay.",
+    epilog="Exit codes: 0 a plan, or valid; 1 infeasible, or invalid; 2 bad input; "
+    "3 no answer in time.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (planning.solve, planning.validate, making.examples, making.generate, making.schema):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"sidings {sidings.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for names that a terminal lacks
+    try:
+        app(arguments, prog_name="sidings")
+    except sidings.InputError as error:
+        complain(f"error: {error}")
+        sys.exit(Exit.BAD_INPUT)
+    except sidings.SolverBug as bug:
+        complain(f"internal error: {bug}")
+        sys.exit(Exit.BUG)

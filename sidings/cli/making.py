@@ -1,0 +1,84 @@
+"""The commands that make files to work with: `examples`, `generate` and `schema`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import sidings
+from sidings.cli import arguments, terminal
+from sidings.cli.arguments import OutputOrScreen, Seed
+from sidings.reports.table import Table
+from sidings.scenarios.documents import to_json
+from sidings.scenarios.errors import InputError, quoted, unknown
+from sidings.scenarios.examples import example_bytes
+from sidings.scenarios.schema import schema as json_schema
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this one.")] = None,
+    output: OutputOrScreen = None,
+) -> None:
+    """List the bundled scenarios, or copy one to edit."""
+    known = sidings.examples()
+    if name is None and output is not None:
+        raise InputError(f"needs an example's name: sidings examples NAME -o {output}", "--output")
+    if name is None:
+        terminal.print_table(Table(("Name", "Scenario"), list(known.items())))
+        terminal.say("")
+        terminal.say("Solve one with: sidings solve NAME")
+    elif name in known:
+        arguments.deliver(example_bytes(name).decode(), output)
+    else:
+        raise unknown("example", name, known)
+
+
+def generate(
+    yard: Annotated[
+        str, typer.Argument(metavar="YARD", help="A scenario or example that gives the yard.")
+    ],
+    units: Annotated[int | None, typer.Option(metavar="N", help="Units that arrive a day.")] = None,
+    mix: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TYPE=WEIGHT,...", help="Which types come, and how often."),
+    ] = None,
+    fill: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="The most of the track length in use at once; 0.75 unless --units is given.",
+        ),
+    ] = None,
+    days: Annotated[int, typer.Option(metavar="N", help="How many days.")] = 1,
+    seed: Seed = 0,
+    output: OutputOrScreen = None,
+) -> None:
+    """Make a seeded random timetable for a yard."""
+    scenario, _ = arguments.load_scenario(yard)
+    arguments.check_output(output, yard)
+    with arguments.as_options():
+        weights = _weights(",".join(mix)) if mix else None
+        made = sidings.generate(scenario, units=units, mix=weights, fill=fill, days=days, seed=seed)
+    arguments.deliver(to_json(made), output)
+
+
+def _weights(mix: str) -> dict[str, float]:
+    weights = {}
+    for entry in mix.split(","):
+        name, weight = entry.rsplit("=", 1) if "=" in entry else (entry, "1")
+        try:
+            weights[name.strip()] = float(weight)
+        except ValueError:
+            problem = f"{quoted(entry)} is not understood; write it as SLT-4=2,VIRM-6=1"
+            raise InputError(problem, "mix") from None
+    return weights
+
+
+def schema(
+    kind: Annotated[
+        str | None, typer.Argument(metavar="[KIND]", help="One kind of file; by default any.")
+    ] = None,
+    output: OutputOrScreen = None,
+) -> None:
+    """Print the JSON Schema of sidings files, for editors."""
+    arguments.deliver(json.dumps(json_schema(kind), indent=1) + "\n", output)

@@ -1,0 +1,92 @@
+"""Output for people. Users' text is never read as markup or as control codes."""
+
+import json
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from enum import IntEnum
+from time import perf_counter
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from sidings.cpmodels.results import Progress
+from sidings.reports.table import Table
+
+
+class Exit(IntEnum):
+    YES = 0
+    NO = 1
+    BAD_INPUT = 2
+    NO_ANSWER = 3
+    BUG = 70
+
+
+def _console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(file=stream, width=None if stream.isatty() else 10_000, highlight=False)
+
+
+def _plain(text: str) -> str:
+    return "".join(c if c >= " " and not "\x7f" <= c <= "\x9f" else repr(c)[1:-1] for c in text)
+
+
+def say(text: str, style: str = "") -> None:
+    _console().print(Text(_plain(text), style), soft_wrap=True)
+
+
+def complain(text: str) -> None:
+    print(_plain(text), file=sys.stderr)
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(data, indent=1))
+
+
+def print_table(table: Table) -> None:
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for title in table.header:
+        drawn.add_column(title, overflow="fold")
+    for index, row in enumerate(table.rows):
+        drawn.add_row(*map(Text, row), style="bold cyan" if index in table.stressed else None)
+    console = _console()
+    with console.capture() as captured:
+        console.print(drawn)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def figures(values: Mapping[str, int]) -> str:
+    return ", ".join(f"{key} {value}" for key, value in values.items())
+
+
+class ProgressLine:
+    """A live line on a terminal; anywhere else, a line for each improvement."""
+
+    def __init__(self) -> None:
+        self._began = perf_counter()
+        self._state = "no plan yet"
+        self._spinner = Spinner("line")
+
+    def __call__(self, progress: Progress[Any]) -> None:
+        best = f"best: {figures(progress.objective)}" if progress.objective else "no plan yet"
+        self._state = f"{best} | bound: {figures(progress.bound)}"
+        worth_a_line = progress.objective or any(progress.bound.values())
+        if worth_a_line and not sys.stderr.isatty():
+            complain(f"{progress.seconds:6.2f} s  {self._state}")
+
+    def __rich__(self) -> Spinner:
+        self._spinner.update(text=Text(f"{perf_counter() - self._began:.1f} s  {self._state}"))
+        return self._spinner
+
+    @contextmanager
+    def showing(self) -> Iterator[None]:
+        if not sys.stderr.isatty():
+            yield
+            return
+        with Live(self, console=_console(stderr=True), transient=True, refresh_per_second=8):
+            yield
