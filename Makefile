@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NATIVE := $(wildcard cpmodels/shunting/native/*)
+
+.PHONY: demo test check wheel-check benchmark
+
+demo: .venv/installed
+	$(BIN)/sidings solve kleine-binckhorst -o plan.json
+	$(BIN)/sidings validate kleine-binckhorst plan.json
+
+test: .venv/installed
+	$(BIN)/pytest -n auto
+
+check: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: .venv/installed
+	bash .ci/wheel-check
+
+benchmark: .venv/installed
+	$(BIN)/python -m benchmarks
+
+.venv/installed: pyproject.toml setup.py $(NATIVE)
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sidings needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@

@@ -1,0 +1,1 @@
+"""Benchmarks of sidings beside the published methods; run `python -m benchmarks`."""

@@ -1,0 +1,139 @@
+"""The solver against the oracle, and each part alone, so that none can hide behind another."""
+
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import sidings
+from sidings.cpmodels import cpsat
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.shunting import _native, exact, model, search
+from sidings.cpmodels.shunting.bounds import packing, windows
+from sidings.cpmodels.shunting.parking.branching import branch_and_price
+from sidings.cpmodels.shunting.parking.instance import as_parking
+from sidings.cpmodels.shunting.schedule import from_plan
+from sidings.cpmodels.shunting.screens import screen
+from tests.support.oracle import Oracle
+from tests.support.strategies import parkings, scenarios
+from tests.support.yards import new_job, replayed, work_on
+
+
+def assert_decided_like_oracle(job):
+    best, _ = Oracle(job.scenario).best()
+    if best is None:
+        assert job.state.status == "infeasible"
+    else:
+        assert job.state.status == "optimal"
+        assert replayed(job) == best
+
+
+def assert_floor_holds(job):
+    best, _ = Oracle(job.scenario).best()
+    if best is not None:
+        assert job.state.status != "infeasible"
+        assert job.state.floor <= tuple(best.values())
+
+
+@given(scenarios(), st.sampled_from([1, 2, 8]))
+def test_solve_finds_the_optimum(scenario, workers):
+    best, _ = Oracle(scenario).best()
+    result = sidings.solve(scenario, workers=workers)
+    if best is None:
+        assert (result.status, result.plan) == ("infeasible", None)
+        assert result.reasons
+    else:
+        assert (result.status, result.objective, result.bound) == ("optimal", best, best)
+        assert sidings.validate(scenario, result.plan).valid
+
+
+@given(scenarios())
+def test_the_exact_model_alone_finds_the_optimum(scenario):
+    job = new_job(scenario)
+    work_on(job, exact.climb(job, 1), exact.descend(job, 1))
+    assert_decided_like_oracle(job)
+
+
+@given(scenarios())
+def test_descending_never_proves_too_much(scenario):
+    """Its models allow too few moves, so most of their proofs must not count."""
+    job = new_job(scenario)
+    work_on(job, exact.descend(job, 1), slices=6)
+    assert_floor_holds(job)
+    if job.state.solution:
+        replayed(job)
+
+
+@given(scenarios())
+def test_the_beam_alone_finds_the_optimum(scenario):
+    job = new_job(scenario)
+    work_on(job, search.beam(job, _native.Problem(job.problem)), slices=20)
+    assert_decided_like_oracle(job)
+
+
+@given(scenarios(), st.integers(1, 4))
+def test_a_narrow_beam_never_proves_too_much(scenario, runs):
+    job = new_job(scenario)
+    work_on(job, search.beam(job, _native.Problem(job.problem)), slices=runs)
+    assert_floor_holds(job)
+
+
+@given(scenarios(most_units=7))
+def test_every_plan_of_the_annealer_is_valid(scenario):
+    job = new_job(scenario)
+    task = search.anneal(job, _native.Problem(job.problem), 0)
+    for _ in range(6):
+        if work_on(job, task, slices=1).solution:
+            replayed(job)
+
+
+@given(scenarios())
+def test_screens_and_bounds_never_prove_too_much(scenario):
+    job = new_job(scenario)
+    if reasons := screen(job):
+        job.board.refute(reasons)
+    work_on(job, packing.pack_peaks(job), windows.refute_rigid_stretches(job))
+    assert_floor_holds(job)
+
+
+@given(scenarios(allow_unparked=False), st.data())
+def test_a_window_needs_no_more_moves_than_a_plan_makes_in_it(scenario, data):
+    _, plan = Oracle(scenario).best()
+    job = new_job(scenario)
+    events = job.problem.events
+    if plan is None or not events:
+        return
+    first, stop = data.draw(st.sampled_from(list(combinations(range(len(events) + 1), 2))))
+    opens = events[first - 1].time if first else -1
+    moves = from_plan(scenario, job.problem, plan).moves
+    made = sum(opens < move.time < events[stop - 1].time for move in moves)
+    part = windows.window(job.problem, first, stop)
+    assert exact.has_plan(part, made, Control(60), effort=60).answer is cpsat.Answer.SOLVED
+
+
+@given(parkings())
+def test_branch_and_price_alone_finds_the_optimum(scenario):
+    job = new_job(scenario)
+    if not screen(job) and (parking := as_parking(job.problem)):
+        work_on(job, branch_and_price(job, parking), slices=10_000)
+        assert_decided_like_oracle(job)
+
+
+@given(scenarios())
+def test_a_hint_leads_the_model_to_the_plan_it_was_made_from(scenario):
+    best, plan = Oracle(scenario).best()
+    if plan is None:
+        return
+    job = new_job(scenario)
+    variables = model.build(job.problem, best["moves"] + 1, job.control)
+    model.hint(variables, from_plan(scenario, job.problem, plan))
+    outcome = cpsat.run(variables.model, job.control, 60, fix_variables_to_their_hinted_value=True)
+    job.offer(model.read_schedule(variables, outcome.value))
+    assert replayed(job) == best
+
+
+@pytest.mark.parametrize("name", ["four-trains", "haahr-lusby"])
+def test_the_small_examples(name):
+    scenario = sidings.load(name)
+    assert sidings.solve(scenario).objective == Oracle(scenario).best()[0]

@@ -1,0 +1,164 @@
+"""Tiny scenarios that use every rule, and are often just about solvable."""
+
+from datetime import timedelta
+
+from hypothesis import strategies as st
+
+import sidings
+from sidings import Route, ShuntingScenario, Standing, Track, Train, Unit, UnitType, Via
+
+TYPES = (UnitType("S", 50, "X"), UnitType("M", 70.5, "X"), UnitType("L", 100, "Y"))
+
+
+def minutes(number):
+    return timedelta(minutes=number)
+
+
+def rarely(chance, *values, otherwise=None):
+    return chance.choice(values) if chance.random() < 0.3 else otherwise
+
+
+def make_tracks(chance, ends):
+    with_costs = chance.random() < 0.2
+    return [
+        Track(
+            f"t{number}",
+            chance.choice([100, 120.5, 150, 171, 220, 300]),
+            open=chance.choice(ends),
+            reverses=chance.choice([False, False, True, "A", "B"]),
+            max_train_length=rarely(chance, 100, 141, 171, None),
+            costs={kind.name: chance.randint(0, 3) for kind in TYPES if with_costs},
+        )
+        for number in range(chance.choice([1, 2, 2, 2, 3, 3, 3]))
+    ]
+
+
+def make_routes(chance, tracks):
+    routes = []
+    for _ in range(rarely(chance, 1, 2, 3, otherwise=0) if len(tracks) > 1 else 0):
+        one, other, *rest = chance.sample([track.name for track in tracks], len(tracks))
+        via = [Via(name, chance.choice([0, 30])) for name in rest if chance.random() < 0.7]
+        routes.append(Route([one, other], chance.choice([None, None, 50, 70.5, 130]), via))
+    return routes
+
+
+def make_standing(chance, tracks, new_unit):
+    standing = []
+    if chance.random() < 0.3:
+        track = chance.choice(tracks)
+        units = [new_unit() for _ in range(2 if track.length >= 200 else 1)]
+        standing.append(Standing(track=track.name, units=units))
+    if chance.random() < 0.25:
+        standing.append(Standing(units=[new_unit() for _ in range(chance.randint(1, 2))]))
+    return standing
+
+
+def make_scenario(chance, most_units=5, **fixed):
+    """Few random scenarios need a move, so more than half are picked for that."""
+    must_move = chance.random() < 0.6
+    while True:
+        scenario = any_scenario(chance, most_units, **fixed)
+        if not must_move or sidings.solve(scenario, workers=1).objective.get("moves"):
+            return scenario
+
+
+def any_scenario(chance, most_units=5, **fixed):
+    ends = chance.choice([["A"], ["A"], ["B"], ["A", "AB"], ["A", "B", "AB", "AB"]])
+    tracks = make_tracks(chance, ends)
+    sides = [side for track in tracks for side in track.open] * 2 + ["any"]
+    kinds, made = chance.sample(TYPES, chance.choice([1, 2, 2, 3, 3])), []
+
+    def new_unit():
+        made.append(Unit(chance.choice(kinds).name, f"u{len(made)}"))
+        return made[-1]
+
+    def wish_for(unit, named):
+        if chance.random() < named:
+            return unit
+        alike = [other.id for other in made if other.type == unit.type]
+        return Unit(unit.type, prefer=rarely(chance, *alike))
+
+    standing = make_standing(chance, tracks, new_unit)
+    present, arrivals, departures = list(made), [], []
+    total, now, named = chance.randint(2, most_units), 10, chance.choice([0, 0.3, 1])
+    while len(made) < total or (present and chance.random() < 0.92):
+        now += chance.choice([0, 1, 2, 4, 4, 5, 6, 8])
+        side = chance.choice(sides)
+        if len(made) < total and (not present or chance.random() < 0.8):
+            size = min(chance.choice([1, 1, 2, 2, 3]), total - len(made))
+            units = [new_unit() for _ in range(size)]
+            present += units
+            arrivals.append(Train(f"a{len(arrivals)}", minutes(now), units, side))
+        else:
+            units = chance.sample(present, min(chance.choice([1, 1, 2]), len(present)))
+            present = [unit for unit in present if unit not in units]
+            wishes = [wish_for(unit, named) for unit in units]
+            departures.append(Train(f"d{len(departures)}", minutes(now), wishes, side))
+    rules = {
+        "move_time": minutes(2),
+        "routes": make_routes(chance, tracks),
+        "max_moves_per_unit": rarely(chance, 0, 1, 2),
+        "max_units_per_move": chance.choice([1, 1, 2, 3]),
+        "max_move_length": rarely(chance, 50, 70.5, 121),
+        "split_time": minutes(rarely(chance, 3, 5, 9, otherwise=0)),
+        "couple_time": minutes(rarely(chance, 1, 3, 7, otherwise=0)),
+        "min_dwell": minutes(rarely(chance, 1, 4, 7, otherwise=0)),
+        "allow_unparked": chance.random() < 0.35,
+        "start": rarely(chance, minutes(4), minutes(7), minutes(19)),
+    }
+    return ShuntingScenario(
+        unit_types=TYPES,
+        tracks=tracks,
+        standing=standing,
+        arrivals=arrivals,
+        departures=departures,
+        **rules | fixed,
+    )
+
+
+def make_parking(chance, units=7):
+    """Single units with a fixed matching, on dead-end tracks, without moves."""
+    tracks = make_tracks(chance, chance.choice([["A"], ["A"], ["B"], ["A", "B"]]))
+    sides = [track.open for track in tracks] + ["any"]
+    made = []
+
+    def new_unit():
+        made.append(Unit(chance.choice(TYPES).name, f"u{len(made)}"))
+        return made[-1]
+
+    standing = make_standing(chance, tracks, new_unit)
+    came = dict.fromkeys(made, 0)
+    while len(made) < units:
+        came[new_unit()] = chance.randint(1, 20)
+    return ShuntingScenario(
+        unit_types=TYPES,
+        tracks=tracks,
+        standing=standing,
+        arrivals=[
+            Train(f"a{unit.id}", minutes(time), [unit], chance.choice(sides))
+            for unit, time in came.items()
+            if time
+        ],
+        departures=[
+            Train(
+                f"d{unit.id}", minutes(time + chance.randint(0, 15)), [unit], chance.choice(sides)
+            )
+            for unit, time in came.items()
+            if chance.random() < 0.9
+        ],
+        max_moves_per_unit=0,
+        allow_unparked=chance.random() < 0.85,
+    )
+
+
+# True randomness spreads over the rules far more evenly than Hypothesis's own draws, which
+# favour first choices. A failing case is tiny already, so little is lost in shrinking.
+chances = st.randoms(use_true_random=True)
+
+
+def scenarios(**options):
+    return chances.map(lambda chance: make_scenario(chance, **options))
+
+
+def parkings():
+    return chances.map(make_parking)
