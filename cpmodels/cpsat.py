@@ -24,7 +24,8 @@ CLAUSE_LEARNING: dict[str, Any] = {
     "linearization_level": 0,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
-    "max_presolve_iterations": 1,
+    "cp_model_presolve": False,
+    "use_sat_inprocessing": False,
 }
 
 
@@ -56,6 +57,7 @@ def run(
     effort: float,
     *,
     workers: int = 1,
+    attempt: int = 0,
     on_solution: Callable[[Value], object] | None = None,
     **parameters: object,
 ) -> Outcome:
@@ -63,7 +65,7 @@ def run(
     solver = cp_model.CpSolver()
     settings = {
         "num_workers": workers,
-        "random_seed": control.seed % 2**31,
+        "random_seed": (control.seed + 7919 * attempt) % 2**31,
         "max_deterministic_time": effort,
         "max_time_in_seconds": control.remaining,
         "catch_sigint_signal": False,

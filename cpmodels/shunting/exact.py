@@ -14,6 +14,7 @@ from sidings.cpmodels.shunting.problem import MOVES, UNPARKED, Problem
 IDLE = 0.05
 """The effort booked by a task that has nothing to do just now."""
 
+_FIRST_EFFORT = 1.0
 _MOST_CONSTRAINTS = 600_000  # keeps the model within about 400 MB
 
 
@@ -33,12 +34,13 @@ def is_manageable(problem: Problem, moves: int) -> bool:
 def has_plan(problem: Problem, moves: int, control: Control, effort: float) -> Outcome:
     """Whether a relaxed scenario has a plan of up to so many moves."""
     variables = model.build(problem, moves, control)
+    model.add_shortcuts(variables)
     return cpsat.run(variables.model, control, effort, **cpsat.CLAUSE_LEARNING)
 
 
 def climb(job: Job, workers: int) -> Steps:
     """From below: is there a plan as good as the floor? If not, the floor rises."""
-    effort = 1.0 if job.control.workers == 1 else 4.0
+    attempt = 0
     while True:
         state = job.state
         unparked, moves = state.floor[: MOVES + 1]
@@ -46,9 +48,9 @@ def climb(job: Job, workers: int) -> Steps:
             return
         if not is_manageable(job.problem, moves):
             return
-        outcome = _ask(job, unparked, moves, effort, workers)
-        if outcome.answer is Answer.OPEN:
-            effort *= 4
+        # Some attempts take ten times as long as others, so it pays to begin afresh.
+        outcome = _ask(job, unparked, moves, _FIRST_EFFORT * 2**attempt, workers, attempt)
+        attempt += outcome.answer is Answer.OPEN
         yield outcome.effort
 
 
@@ -75,7 +77,7 @@ def descend(job: Job, workers: int) -> Steps:
         if not is_manageable(job.problem, moves):
             yield 20 * IDLE
         elif key == MOVES or (key == UNPARKED and not job.problem.allow_unparked):
-            yield _ask(job, state.floor[UNPARKED], moves, effort, workers).effort
+            yield _ask(job, state.floor[UNPARKED], moves, effort, workers, ~attempt).effort
         else:
             yield _minimise(job, key, moves, effort, workers).effort
 
@@ -90,15 +92,22 @@ def _allowances(problem: Problem) -> Iterator[int]:
         yield problem.most_moves if is_manageable(problem, problem.most_moves) else 0
 
 
-def _ask(job: Job, unparked: int, moves: int, effort: float, workers: int) -> Outcome:
+def _ask(job: Job, unparked: int, moves: int, effort: float, workers: int, attempt: int) -> Outcome:
     """Plans with fewer than `unparked` units outside must have been ruled out already."""
-    variables = model.build(job.problem, moves, job.control)
+    view = job.views[attempt % len(job.views)]
+    variables = model.build(view.problem, moves, job.control)
+    model.add_shortcuts(variables)
     variables.model.add(model.objectives(variables)[UNPARKED] <= unparked)
     outcome = cpsat.run(
-        variables.model, job.control, effort, workers=workers, **cpsat.CLAUSE_LEARNING
+        variables.model,
+        job.control,
+        effort,
+        workers=workers,
+        attempt=attempt,
+        **cpsat.CLAUSE_LEARNING,
     )
     if outcome.value:
-        job.offer(model.read_schedule(variables, outcome.value))
+        job.offer(view.restore(model.read_schedule(variables, outcome.value)))
     if outcome.answer is Answer.IMPOSSIBLE:
         job.raise_floor((unparked, moves + 1))
     return outcome

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from sidings.cpmodels.board import Board, State
 from sidings.cpmodels.control import Control
+from sidings.cpmodels.shunting.mirror import View, views
 from sidings.cpmodels.shunting.problem import NONE, Problem, from_scenario, trains_in_order
 from sidings.cpmodels.shunting.schedule import Schedule, score
 from sidings.scenarios.shunting import ShuntingScenario
@@ -30,6 +31,10 @@ class Job:
     @property
     def state(self) -> State[Schedule]:
         return self.board.state
+
+    @cached_property
+    def views(self) -> list[View]:
+        return views(self.problem)
 
     def offer(self, schedule: Schedule) -> None:
         self.board.offer(schedule, score(self.problem, schedule))

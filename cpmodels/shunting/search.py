@@ -5,44 +5,56 @@ from itertools import accumulate, count
 from sidings.cpmodels.portfolio import Steps
 from sidings.cpmodels.shunting import _native
 from sidings.cpmodels.shunting.job import Job
+from sidings.cpmodels.shunting.mirror import View
 from sidings.cpmodels.shunting.problem import Problem
 from sidings.cpmodels.shunting.schedule import from_plain
 
 _EDITS_A_SECOND = 1.5e6
 _BEAM_WORK_A_SECOND = 1e7
 _LONGEST_SLICE = 50_000
+_BEAM_SLICE = 300_000
 _MOST_UNITS_IN_BEAM = 400_000  # over all its yards; about 250 MB at worst
 
 
-def anneal(job: Job, compiled: _native.Problem, number: int) -> Steps:
-    annealer = _native.Annealer(compiled, (job.control.seed << 16) + number)
-    own, edits = None, 2000
+def anneal(job: Job, number: int) -> Steps:
+    annealer = _native.Annealer(_native.Problem(job.problem), (job.control.seed << 16) + number)
+    own, edits, signal = None, 2000, _native.Signal()
     while True:
         state = job.state
         if state.solution is not None and state.solution is not own:
             annealer.adopt(own := state.solution)
-        if found := annealer.search(edits, state.score, state.floor):
+        with job.control.on_stop(signal.set):
+            found = annealer.search(edits, state.score, state.floor, signal)
+        if found:
             job.offer(own := from_plain(found))
         # A slice that ends in a plan is cut short, and the next should follow at once.
         yield edits / _EDITS_A_SECOND / (10 if found else 1)
         edits = edits if found else min(2 * edits, _LONGEST_SLICE)
 
 
-def beam(job: Job, compiled: _native.Problem) -> Steps:
+def beam(job: Job, view: View) -> Steps:
     """Ever wider beams. One that never has to cut is a proof."""
+    compiled = _native.Problem(view.problem)
     widest = max(1, _MOST_UNITS_IN_BEAM // (20 + _fullest(job.problem) + len(job.problem.tracks)))
+    signal = _native.Signal()
     for run in count():
-        signal, width = _native.Signal(), min(2 ** min(run, 20), widest)
-        with job.control.on_stop(signal.set):
-            seed = (job.control.seed << 16) + run
-            found, floor, work = _native.beam_search(compiled, width, seed, job.state.score, signal)
-        if found:
-            job.offer(from_plain(found))
-        if floor is None:
-            job.board.refute([job.searched_in_vain])
-        else:
-            job.raise_floor(floor)
-        yield 1e-4 + work / _BEAM_WORK_A_SECOND
+        width = min(2 ** min(run, 20), widest)
+        search = _native.Beam(compiled, width, (job.control.seed << 16) + run, signal)
+        while not search.finished():
+            with job.control.on_stop(signal.set):
+                work = search.advance(_BEAM_SLICE, job.state.score)
+            if search.finished():
+                _harvest(job, view, search)
+            yield 1e-4 + work / _BEAM_WORK_A_SECOND
+
+
+def _harvest(job: Job, view: View, search: _native.Beam) -> None:
+    if found := search.schedule():
+        job.offer(view.restore(from_plain(found)))
+    if (floor := search.bound()) is None:
+        job.board.refute([job.searched_in_vain])
+    else:
+        job.raise_floor(floor)
 
 
 def _fullest(problem: Problem) -> int:

@@ -38,24 +38,31 @@ def prepare(scenario: ShuntingScenario, control: Control, start: ShuntingPlan | 
     # CP-SAT gains little from a second worker, so it gets more only on a large machine.
     model_workers = control.workers // 2 if control.workers >= 8 else 1
     threads = control.workers - model_workers + 1
-    tasks = []
-    if not job.board.is_decided:
-        tasks = [*_model_tasks(job, model_workers)]
-        if is_compiled():
-            tasks += _search_tasks(job, threads)
+    tasks = [] if job.board.is_decided else _tasks(job, threads, model_workers)
     warnings = () if is_compiled() else (_NOT_COMPILED,)
     return Solve(job.board, tasks, threads, partial(to_plan, scenario, job.problem), warnings)
 
 
-def _search_tasks(job: Job, threads: int) -> Iterator[Task]:
-    from sidings.cpmodels.shunting import _native, search
+def _tasks(job: Job, threads: int, model_workers: int) -> list[Task]:
+    models = list(_model_tasks(job, model_workers))
+    if not is_compiled():
+        return models
+    searches = list(_search_tasks(job, threads))
+    if (parking := as_parking(job.problem)) is None:
+        return [*searches, *models]
+    # Branch and price is far ahead here. The rest get what it leaves.
+    for task in models:
+        task.spent += 1
+    return [*searches, *models, *_parking_tasks(job, parking)]
 
-    compiled = _native.Problem(job.problem)
-    for number in range(max(1, threads - 2)):
-        yield Task(search.anneal(job, compiled, number))
-    yield Task(search.beam(job, compiled))
-    if parking := as_parking(job.problem):
-        yield Task(_branch_and_price(job, parking), share=20, spent=0.02)
+
+def _search_tasks(job: Job, threads: int) -> Iterator[Task]:
+    from sidings.cpmodels.shunting import search
+
+    for number in range(max(1, threads - 3)):
+        yield Task(search.anneal(job, number), share=2)
+    for view in job.views:
+        yield Task(search.beam(job, view), share=1 / len(job.views))
 
 
 def _model_tasks(job: Job, workers: int) -> Iterator[Task]:
@@ -76,13 +83,22 @@ def _model_tasks(job: Job, workers: int) -> Iterator[Task]:
             yield from windows.refute_rigid_stretches(job)
         yield from windows.sum_over_days(job)
 
-    yield Task(pack_peaks(job), spent=0.04)
-    yield Task(climb(), share=3, spent=0.05)
-    yield Task(windows(), spent=0.3)
+    yield Task(pack_peaks(job), spent=0.02)
+    yield Task(climb(), share=3, spent=0.03)
+    yield Task(windows(), share=3, spent=0.15)
     yield Task(descend(), share=0.3, spent=0.4)
 
 
-def _branch_and_price(job: Job, parking: Parking) -> Steps:
-    from sidings.cpmodels.shunting.parking.branching import branch_and_price
+def _parking_tasks(job: Job, parking: Parking) -> Iterator[Task]:
+    def prove() -> Steps:
+        from sidings.cpmodels.shunting.parking import branching
 
-    yield from branch_and_price(job, parking)
+        yield from branching.branch_and_price(job, parking)
+
+    def dive() -> Steps:
+        from sidings.cpmodels.shunting.parking import branching
+
+        yield from branching.dive(job, parking)
+
+    yield Task(prove(), share=30, spent=0.01)
+    yield Task(dive(), share=15, spent=0.02)

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import sidings
 from sidings.cpmodels import cpsat
 from sidings.cpmodels.control import Control
-from sidings.cpmodels.shunting import _native, exact, model, search
+from sidings.cpmodels.shunting import exact, model, search
 from sidings.cpmodels.shunting.bounds import packing, windows
-from sidings.cpmodels.shunting.parking.branching import branch_and_price
+from sidings.cpmodels.shunting.parking.branching import branch_and_price, dive
 from sidings.cpmodels.shunting.parking.instance import as_parking
 from sidings.cpmodels.shunting.schedule import from_plan
 from sidings.cpmodels.shunting.screens import screen
@@ -68,21 +68,21 @@ def test_descending_never_proves_too_much(scenario):
 @given(scenarios())
 def test_the_beam_alone_finds_the_optimum(scenario):
     job = new_job(scenario)
-    work_on(job, search.beam(job, _native.Problem(job.problem)), slices=20)
+    work_on(job, search.beam(job, job.views[0]), slices=20)
     assert_decided_like_oracle(job)
 
 
 @given(scenarios(), st.integers(1, 4))
 def test_a_narrow_beam_never_proves_too_much(scenario, runs):
     job = new_job(scenario)
-    work_on(job, search.beam(job, _native.Problem(job.problem)), slices=runs)
+    work_on(job, search.beam(job, job.views[0]), slices=runs)
     assert_floor_holds(job)
 
 
 @given(scenarios(most_units=7))
 def test_every_plan_of_the_annealer_is_valid(scenario):
     job = new_job(scenario)
-    task = search.anneal(job, _native.Problem(job.problem), 0)
+    task = search.anneal(job, 0)
     for _ in range(6):
         if work_on(job, task, slices=1).solution:
             replayed(job)
@@ -118,6 +118,25 @@ def test_branch_and_price_alone_finds_the_optimum(scenario):
     if not screen(job) and (parking := as_parking(job.problem)):
         work_on(job, branch_and_price(job, parking), slices=10_000)
         assert_decided_like_oracle(job)
+
+
+@given(parkings())
+def test_every_plan_from_a_dive_is_valid(scenario):
+    job = new_job(scenario)
+    if not screen(job) and (parking := as_parking(job.problem)):
+        work_on(job, dive(job, parking), slices=30)
+        if job.state.solution:
+            replayed(job)
+
+
+@given(scenarios(closed=True))
+def test_the_mirror_has_the_same_optimum(scenario):
+    for task in (lambda job: search.beam(job, job.views[0]), lambda job: exact.climb(job, 1)):
+        job = new_job(scenario)
+        if not screen(job):
+            assert len(job.views) == 2
+            work_on(job, task(job), exact.descend(job, 1))
+            assert_decided_like_oracle(job)
 
 
 @given(scenarios())

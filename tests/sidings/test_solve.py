@@ -44,6 +44,7 @@ def test_a_search_cut_short_is_only_feasible():
 
 
 def test_ctrl_c_returns_the_best_plan_and_leaves_no_thread_behind():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     threads, sent = threading.active_count(), []
 
     def press_once_the_model_is_at_work(progress):

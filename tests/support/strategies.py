@@ -62,7 +62,8 @@ def make_scenario(chance, most_units=5, **fixed):
             return scenario
 
 
-def any_scenario(chance, most_units=5, **fixed):
+def any_scenario(chance, most_units=5, closed=False, **fixed):
+    """A closed scenario begins and ends empty, and reads the same backwards."""
     ends = chance.choice([["A"], ["A"], ["B"], ["A", "AB"], ["A", "B", "AB", "AB"]])
     tracks = make_tracks(chance, ends)
     sides = [side for track in tracks for side in track.open] * 2 + ["any"]
@@ -76,12 +77,12 @@ def any_scenario(chance, most_units=5, **fixed):
         if chance.random() < named:
             return unit
         alike = [other.id for other in made if other.type == unit.type]
-        return Unit(unit.type, prefer=rarely(chance, *alike))
+        return Unit(unit.type, prefer=None if closed else rarely(chance, *alike))
 
-    standing = make_standing(chance, tracks, new_unit)
+    standing = [] if closed else make_standing(chance, tracks, new_unit)
     present, arrivals, departures = list(made), [], []
     total, now, named = chance.randint(2, most_units), 10, chance.choice([0, 0.3, 1])
-    while len(made) < total or (present and chance.random() < 0.92):
+    while len(made) < total or (present and (closed or chance.random() < 0.92)):
         now += chance.choice([0, 1, 2, 4, 4, 5, 6, 8])
         side = chance.choice(sides)
         if len(made) < total and (not present or chance.random() < 0.8):
@@ -106,6 +107,8 @@ def any_scenario(chance, most_units=5, **fixed):
         "allow_unparked": chance.random() < 0.35,
         "start": rarely(chance, minutes(4), minutes(7), minutes(19)),
     }
+    if closed:
+        rules |= {"split_time": minutes(0), "couple_time": minutes(0)}
     return ShuntingScenario(
         unit_types=TYPES,
         tracks=tracks,

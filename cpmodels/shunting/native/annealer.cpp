@@ -2,18 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
-#include <string>
+#include <utility>
 
 namespace sidings {
-static double PV[64]; static bool PS[64];
-static int PI = []{ for (int i=0;i<64;++i){ if (const char* v=getenv(("P"+std::to_string(i)).c_str())) PV[i]=atof(v), PS[i]=true;} return 0;}();
-double P(int i, double d) { return PS[i] ? PV[i] : d; }
 namespace {
 
-constexpr int kWindowEvents = 80;
-constexpr int kLongestWhole = 130;
+constexpr int kFewestEventsInWindow = 80, kEventsInWindowPerTrack = 6;
+constexpr int kSweepsOfPatience = 14;
+constexpr int kEditsPerTrain = 1000;  // in the shortest run
+constexpr double kHot = 0.3 * kConflict, kWarm = 0.19 * kConflict, kCold = 0.1 * kConflict;
 
 // 1, 1, 2, 1, 1, 2, 4, ...: run lengths within a small factor of the best, whatever that is.
 int64_t luby(int64_t run) {
@@ -28,8 +25,9 @@ int64_t luby(int64_t run) {
 Annealer::Annealer(const Problem& problem, uint64_t seed)
     : problem_(problem), random_(seed), draft_(problem), editor_(draft_, random_) {
   const std::optional<Choices> start = editor_.random_start();
+  window_events_ = std::max(kFewestEventsInWindow, kEventsInWindowPerTrack * count(problem.tracks));
   usable_ = start && !problem.units.empty();
-  windowed_ = count(problem.events) > P(20, kLongestWhole);
+  windowed_ = count(problem.events) > window_events_ * 3 / 2;
   if (!usable_) return;
   draft_.load(kept_ = *start);
   kept_standing_ = standing();
@@ -37,20 +35,30 @@ Annealer::Annealer(const Problem& problem, uint64_t seed)
 
 void Annealer::adopt(const Schedule& schedule) {
   if (!usable_) return;
-  draft_.load(draft_.choices_for(schedule));
-  if (standing() < kept_standing_) kept_ = draft_.choices(), kept_standing_ = standing();
-  draft_.load(kept_);
-  run_edits_ = run_length_;
+  offered_ = schedule;
+  if (!windowed_) run_edits_ = run_length_;
 }
 
-std::optional<Schedule> Annealer::search(int64_t edits, const Score& best, const Score& bound) {
+// On a long horizon, a draft with a few conflicts left is usually far ahead of a first plan from
+// elsewhere, so it is given some time.
+void Annealer::consider_offer() {
+  if (!offered_ || (windowed_ && draft_.penalty() && sweeps_ < kSweepsOfPatience)) return;
+  draft_.load(draft_.choices_for(*std::exchange(offered_, std::nullopt)));
+  if (standing() < kept_standing_) kept_ = draft_.choices(), kept_standing_ = standing();
+  draft_.load(kept_);
+  polish_ = true;
+}
+
+std::optional<Schedule> Annealer::search(int64_t edits, const Score& best, const Score& bound,
+                                         const std::atomic<bool>& stop) {
   if (!usable_) return std::nullopt;
   double temperature = 0;
-  for (int64_t edit = 0; edit < edits; ++edit, ++run_edits_) {
-    if (run_edits_ >= run_length_) end_run(), begin_run(best, bound);
+  for (int64_t edit = 0; edit < edits && !stop; ++edit, ++run_edits_) {
+    if (run_edits_ >= run_length_) end_run(), consider_offer(), begin_run(best, bound);
     if (edit == 0 || run_edits_ % 256 == 0) {
-      temperature = hottest_ * std::pow(coldest_ / hottest_, 1.0 * run_edits_ / run_length_);
+      temperature = hottest_ * std::pow(kCold / hottest_, 1.0 * run_edits_ / run_length_);
     }
+    if (run_edits_ % (4 * count(window_)) == 0) find_trouble(true);
     if (try_edit(temperature) && standing() < kept_standing_) {
       kept_ = draft_.choices();
       kept_standing_ = standing();
@@ -64,17 +72,27 @@ std::optional<Schedule> Annealer::search(int64_t edits, const Score& best, const
 }
 
 void Annealer::end_run() {
-  if (P(30,0)) printf("run %ld len %ld quota %ld end %d/%ld/%ld kept %d/%ld/%ld\n", runs_, run_length_, weights_[1].quota, draft_.penalty(), draft_.score()[0], draft_.score()[1], kept_standing_.first, kept_standing_.second[0], kept_standing_.second[1]);
-  if (windowed_ && kept_standing_ < standing()) draft_.load(kept_);
+  const bool as_good = standing() <= kept_standing_;
+  if (as_good) kept_ = draft_.choices();
+  polish_ |= !kept_standing_.first && random_.percent(30);
+  if (!as_good && (windowed_ || polish_)) draft_.load(kept_);
 }
 
 void Annealer::begin_run(const Score& best, const Score& bound) {
   choose_window();
-  const int64_t round = windowed_ ? runs_ * kWindowEvents / 2 / count(problem_.events) : runs_;
-  run_length_ = luby(round) * P(10, 1000) * count(window_);
+  // Unless only swaps and costs are left to improve, a window without trouble can be passed over.
+  const Score& now = draft_.score();
+  const bool improvable =
+      draft_.penalty() || now[kUnparked] > bound[kUnparked] || now[kMoves] > bound[kMoves];
+  const int64_t sweep = sweeps_;
+  while (windowed_ && improvable && sweeps_ < sweep + 2) {
+    find_trouble(!draft_.penalty());
+    if (!troubled_.empty()) break;
+    choose_window();
+  }
+  run_length_ = luby(sweeps_) * kEditsPerTrain * count(window_);
   run_edits_ = 0;
-  hottest_ = P(11, 0.3) * kConflict;
-  coldest_ = P(12, 0.1) * kConflict;
+  hottest_ = (std::exchange(polish_, false) ? kWarm : kHot);
   choose_weights(best, bound);
   ++runs_;
 }
@@ -84,16 +102,30 @@ void Annealer::choose_window() {
   int first = 0, last = events;
   if (windowed_) {
     first = std::max(0, window_start_);
-    last = std::min(events, window_start_ + kWindowEvents);
-    window_start_ += kWindowEvents / 2;
-    if (last == events) window_start_ = -random_.below(kWindowEvents / 2);
+    last = std::min(events, window_start_ + window_events_);
+    window_start_ += window_events_ / 2;
+    if (last == events) window_start_ = -random_.below(window_events_ / 2);
   }
+  sweeps_ += last == events;
   window_.clear();
   for (int e = first; e < last; ++e) window_.push_back(e);
-  for (int standing = events; first == 0 && standing < trains; ++standing) window_.push_back(standing);
+  for (int standing = events; first == 0 && standing < trains; ++standing)
+    window_.push_back(standing);
 }
 
-// The run aims to improve one key. The keys before it may not grow, and those after it matter little.
+void Annealer::find_trouble(bool costly_too) {
+  troubled_.clear();
+  for (int train : window_) {
+    bool troubled = false;
+    draft_.for_units_of(train, [&](int u) {
+      troubled = troubled || draft_.in_conflict(u) || (costly_too && draft_.is_costly(u));
+    });
+    if (troubled) troubled_.push_back(train);
+  }
+}
+
+// The run aims to improve one key. The keys before it may not grow, and those after it matter
+// little.
 void Annealer::choose_weights(const Score& best, const Score& bound) {
   const bool have_plan = best != kNoPlan;
   const Score& now = have_plan ? best : draft_.score();
@@ -104,7 +136,7 @@ void Annealer::choose_weights(const Score& best, const Score& bound) {
   for (const Track& track : problem_.tracks) {
     dearest = std::max(dearest, *std::max_element(track.costs.begin(), track.costs.end()));
   }
-  const std::array<double, 4> aimed = {P(13, 0.9), P(14, 0.3), 0.5, 0.5 / dearest};
+  const std::array<double, 4> aimed = {0.9, 0.2, 0.5, 0.5 / dearest};
   for (int key = 0; key < 4; ++key) {
     Weight& weight = weights_[key];
     weight = {aimed[key] * kConflict, 0, now[key]};
@@ -113,17 +145,19 @@ void Annealer::choose_weights(const Score& best, const Score& bound) {
   }
   if (aim == kMoves) {
     Weight& moves = weights_[kMoves];
-    moves.excess = P(15, 0.8) * kConflict;
+    moves.excess = 0.8 * kConflict;
     if (windowed_) {
-      moves.quota = draft_.score()[kMoves] + (draft_.penalty() ? random_.below(4) : -1);
-      if (!runs_) moves.quota = 0;
+      moves.quota =
+          draft_.score()[kMoves] +
+          (draft_.penalty() ? random_.below(4) : -1 - random_.below(1 + count(troubled_) / 3));
     } else if (have_plan) {
-      moves.quota = random_.percent(P(16, 50)) ? best[kMoves] - 1 : random_.between(bound[kMoves], best[kMoves] - 1);
+      moves.quota =
+          random_.percent(50) ? best[kMoves] - 1 : random_.between(bound[kMoves], best[kMoves] - 1);
     } else {
       moves.quota = bound[kMoves] + random_.below(1 + runs_);
     }
   }
-  editor_.hop_chance = aim == kMoves && weights_[kMoves].quota == 0 ? P(17, 10) : P(18, 50);
+  editor_.hop_chance = aim == kMoves && weights_[kMoves].quota == 0 ? 10 : 50;
 }
 
 double Annealer::energy() const {
@@ -138,7 +172,8 @@ double Annealer::energy() const {
 
 bool Annealer::try_edit(double temperature) {
   const double before = energy();
-  bool good = editor_.propose(random_.pick(window_));
+  bool good = editor_.propose(
+      random_.pick(!troubled_.empty() && random_.percent(40) ? troubled_ : window_));
   if (draft_.lifted().empty()) return false;
   // Landing a unit only adds energy, so a hopeless edit can be given up early.
   const double limit = before - temperature * std::log(random_.fraction());

@@ -1,6 +1,7 @@
 #include "draft.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace sidings {
 namespace {
@@ -230,6 +231,17 @@ int Draft::train_penalty(int e) const {
   return kConflict * (unready + refused);
 }
 
+bool Draft::in_conflict(int u) const {
+  const Footprint& footprint = footprints_[u];
+  bool found = footprint.penalty;
+  for (int e : {problem.units[u].arrival, exit(u)}) found |= e != kNone && train_penalties_[e];
+  for (int k = 0; k < itinerary(u).hop_count; ++k)
+    found |= moves_[itinerary(u).hops[k].chance].penalty > 0;
+  for (int k = 0; k < footprint.stay_count; ++k)
+    found = found || occupancy.in_conflict(footprint.stays[k]);
+  return found;
+}
+
 std::pair<Hop, int> Draft::hop_and_source(int u, int chance) const {
   const Itinerary& way = itinerary(u);
   int source = place(entry(u)).track, k = 0;
@@ -270,8 +282,8 @@ void Draft::pass_through(const Route& route, int chance, int length) {
   const int key = timeline.chances[chance].key + kEntering - 1;
   for (const auto& [track, overhang] : route.via) {
     if (length <= overhang) continue;
-    const Stay pass{key, key + 1, length - overhang, -1 - chance, static_cast<int16_t>(track),
-                    kNone, kNone, 0};
+    const Stay pass{
+        key, key + 1, length - overhang, -1 - chance, static_cast<int16_t>(track), kNone, kNone, 0};
     moves_[chance].passes.push_back(pass);
     occupancy.add(pass);
   }
@@ -326,14 +338,16 @@ Choices Draft::choices_for(const Schedule& schedule) const {
       choices.places[entry(u)] = {f, 0, depth};
     }
   }
-  for (int s = 0; s < count(problem.slots); ++s) choices.itineraries[schedule.served_by[s]].slot = s;
+  for (int s = 0; s < count(problem.slots); ++s)
+    choices.itineraries[schedule.served_by[s]].slot = s;
   for (int u : schedule.unparked) choices.itineraries[u].unparked = true;
   int gap = 0, chance = 0;
   for (const Move& move : schedule.moves) {
     while (gap < count(problem.events) && problem.events[gap].time < move.time) ++gap;
     if (gap == count(problem.events)) break;
     chance = std::max(chance, timeline.first_chance[gap]);
-    for (int u : move.units) chance = std::max(chance, timeline.chance_from(problem.units[u].settled));
+    for (int u : move.units)
+      chance = std::max(chance, timeline.chance_from(problem.units[u].settled));
     if (chance >= timeline.first_chance[gap + 1]) continue;
     for (int rank = 0; rank < std::min(count(move.units), kLongestBlock); ++rank) {
       Itinerary& way = choices.itineraries[move.units[rank]];
@@ -342,7 +356,8 @@ Choices Draft::choices_for(const Schedule& schedule) const {
         const int done = timeline.chances[chance].time + problem.move_time;
         if (done + problem.coupling_for(departure) > departure.time) continue;
       }
-      if (way.hop_count < kMostHops) way.hops[way.hop_count++] = {chance, move.target, move.end, rank};
+      if (way.hop_count < kMostHops)
+        way.hops[way.hop_count++] = {chance, move.target, move.end, rank};
     }
     ++chance;
   }

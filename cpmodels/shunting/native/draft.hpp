@@ -64,6 +64,8 @@ class Draft {
     return way.hop_count ? way.hops[way.hop_count - 1].target : place(entry(u)).track;
   }
   const std::vector<int>& movers(int chance) const { return moves_[chance].units; }
+  bool is_costly(int u) const { return itinerary(u).unparked || itinerary(u).hop_count; }
+  bool in_conflict(int u) const;
   std::pair<Hop, int> hop_and_source(int u, int chance) const;
 
   template <typename Visit>

@@ -1,13 +1,14 @@
 #include "edits.hpp"
 
 #include <algorithm>
-#include <cstdlib>
+#include <utility>
 
 namespace sidings {
-double P(int i, double d);
 namespace {
 
 constexpr int kPartnerReach = 20;  // units of a type, either way in order of arrival
+constexpr int kMostTrainsInAnEdit = 60;
+constexpr int kTriesForAMove = 6;
 
 }  // namespace
 
@@ -19,7 +20,8 @@ Editor::Editor(Draft& draft, Random& random)
       type_rank_(problem_.units.size()),
       wishes_(problem_.units.size(), Wish::kKeep),
       seen_(draft.choices().places.size()),
-      most_hops_(draft.timeline.chances.empty() ? 0 : std::min(kMostHops, problem_.moves_per_unit)) {
+      most_hops_(draft.timeline.chances.empty() ? 0
+                                                : std::min(kMostHops, problem_.moves_per_unit)) {
   for (int u = 0; u < count(problem_.units); ++u) {
     of_type_[problem_.units[u].type].push_back(u);
     first_chances_.push_back(draft.timeline.chance_from(problem_.units[u].settled));
@@ -96,8 +98,8 @@ bool Editor::propose(int train) {
     return toggle_parking(u);
   }
   if (roll < 15 && most_hops_) return reroute(u);
-  if (roll < P(0, 20)) return exchange_tracks(u);
-  if (roll < P(1, 55) || problem_.units[u].demanded) return relocate(train);
+  if (roll < 20) return exchange_tracks(u);
+  if (roll < 55 || problem_.units[u].demanded) return relocate(train);
   return rematch(u);
 }
 
@@ -109,7 +111,7 @@ bool Editor::relocate(int train) {
   ++visit_;
   going_.clear();
   coming_.clear();
-  if (random_.percent(P(2, 20))) {
+  if (random_.percent(30)) {
     going_.push_back(train);
     seen_[train] = visit_;
   } else {
@@ -125,13 +127,12 @@ bool Editor::relocate(int train) {
       if (other != kNone && draft_.place(other).track == track) return gather(other, group);
     }
   };
-  if (random_.percent(P(3, 70))) {
+  if (random_.percent(70)) {
     gather_from(target, coming_);
-    if (random_.percent(P(4, 30))) gather_from(target, coming_);
-    if (random_.percent(P(5, 15))) gather_from(source, going_);
+    if (random_.percent(30)) gather_from(target, coming_);
+    if (random_.percent(15)) gather_from(source, going_);
   }
-  return std::all_of(going_.begin(), going_.end(), [&](int t) { return send(t, target); }) &&
-         std::all_of(coming_.begin(), coming_.end(), [&](int t) { return send(t, source); });
+  return exchange(source, target);
 }
 
 // Two tracks exchange all that comes during a unit's stay.
@@ -155,8 +156,7 @@ bool Editor::exchange_tracks(int u) {
       }
     }
   }
-  return std::all_of(going_.begin(), going_.end(), [&](int t) { return send(t, target); }) &&
-         std::all_of(coming_.begin(), coming_.end(), [&](int t) { return send(t, source); });
+  return exchange(source, target);
 }
 
 // Two units of a type exchange departures. The rest of the train may do likewise with that
@@ -169,15 +169,17 @@ bool Editor::rematch(int u) {
   const bool departures_follow = random_.percent(50);
   const auto follower = [&](int w) { return departures_follow ? draft_.exit(w) : draft_.entry(w); };
   const int train = follower(u), other_train = follower(v);
-  if (train == kNone || train == other_train || random_.percent(P(6, 10))) {
+  if (train == kNone || train == other_train || random_.percent(10)) {
     draft_.swap_slots(u, v);
     return true;
   }
   const int track = draft_.place(train).track;
-  const int other_track = other_train == kNone ? draft_.last_track(v) : draft_.place(other_train).track;
+  const int other_track =
+      other_train == kNone ? draft_.last_track(v) : draft_.place(other_train).track;
   going_.assign({u});
   coming_.assign({v});
-  const auto pair_up = [&](int from_train, int there, std::vector<int>& own, std::vector<int>& partners) {
+  const auto pair_up = [&](int from_train, int there, std::vector<int>& own,
+                           std::vector<int>& partners) {
     draft_.for_units_of(from_train, [&](int w) {
       if (std::find(own.begin(), own.end(), w) != own.end()) return;
       const int partner = partner_on(there, w, key_of(from_train));
@@ -186,7 +188,7 @@ bool Editor::rematch(int u) {
       partners.push_back(partner);
     });
   };
-  if (track != other_track && random_.percent(P(7, 90))) {
+  if (track != other_track && random_.percent(90)) {
     pair_up(train, other_track, going_, coming_);
     if (other_train != kNone) pair_up(other_train, track, coming_, going_);
   }
@@ -230,8 +232,10 @@ bool Editor::reroute(int u) {
   if (way.unparked) return false;
   const bool astray = departure != kNone && draft_.last_track(u) != draft_.place(departure).track;
   if (astray || way.hop_count) {
-    wishes_[u] = random_.percent(60) ? Wish::kRetime : random_.percent(50) ? Wish::kDetour : Wish::kDirect;
-  } else if (random_.percent(P(8, 30))) {
+    wishes_[u] = random_.percent(60)   ? Wish::kRetime
+                 : random_.percent(50) ? Wish::kDetour
+                                       : Wish::kDirect;
+  } else if (random_.percent(30)) {
     wishes_[u] = Wish::kDetour;
   } else {
     return false;
@@ -245,7 +249,8 @@ bool Editor::toggle_parking(int u) {
   if (problem_.units[u].start_track != kNone) return false;
   if (!draft_.itinerary(u).unparked) return draft_.lift(u).unparked = true;
   const int arrival = draft_.entry(u), departure = draft_.exit(u);
-  const int track = random_.percent(80) ? random_.below(count(problem_.tracks)) : draft_.place(arrival).track;
+  const int track =
+      random_.percent(80) ? random_.below(count(problem_.tracks)) : draft_.place(arrival).track;
   draft_.lift(u).unparked = false;
   if (!send(arrival, track) || (departure != kNone && !send(departure, track))) return false;
   Stay own{key_of(arrival), kNever, 0, 0, 0, static_cast<int8_t>(draft_.place(arrival).end), 0, 0};
@@ -261,7 +266,8 @@ bool Editor::toggle_parking(int u) {
         stay.enters < own.enters ? Occupancy::cross(stay, own) : Occupancy::cross(own, stay);
     (crosses ? going_ : coming_).push_back(stay.owner / (kMostHops + 1));
   }
-  if (going_.empty() && !coming_.empty() && random_.percent(50)) going_.push_back(random_.pick(coming_));
+  if (going_.empty() && !coming_.empty() && random_.percent(50))
+    going_.push_back(random_.pick(coming_));
   if (count(going_) > 2) return false;
   for (int v : going_) {
     if (problem_.units[v].start_track == kNone) draft_.lift(v).unparked = true;
@@ -275,7 +281,8 @@ bool Editor::send(int train, int track) {
     draft_.for_units_of(train, [&](int u) { placed = problem_.units[u].start_track != kNone; });
     if (placed) return false;
     const bool stays = track == draft_.place(train).track;
-    const int depth = stays || random_.percent(50) ? random_.below(depths_) : draft_.place(train).depth;
+    const int depth =
+        stays || random_.percent(50) ? random_.below(depths_) : draft_.place(train).depth;
     draft_.set_place(train, {track, 0, depth});
     return true;
   }
@@ -291,6 +298,12 @@ bool Editor::send(int train, int track) {
   return true;
 }
 
+bool Editor::exchange(int source, int target) {
+  if (count(going_) + count(coming_) > kMostTrainsInAnEdit) return false;
+  return std::all_of(going_.begin(), going_.end(), [&](int t) { return send(t, target); }) &&
+         std::all_of(coming_.begin(), coming_.end(), [&](int t) { return send(t, source); });
+}
+
 void Editor::gather(int train, std::vector<int>& group) {
   if (seen_[train] == visit_) return;
   seen_[train] = visit_;
@@ -300,7 +313,8 @@ void Editor::gather(int train, std::vector<int>& group) {
     draft_.for_units_of(group[next], [&](int u) {
       if (draft_.itinerary(u).unparked) return;
       for (int other : {draft_.entry(u), draft_.exit(u)}) {
-        if (other == kNone || seen_[other] == visit_ || draft_.place(other).track != track) continue;
+        if (other == kNone || seen_[other] == visit_ || draft_.place(other).track != track)
+          continue;
         seen_[other] = visit_;
         group.push_back(other);
       }
@@ -328,7 +342,8 @@ int Editor::key_of(int train) const {
 
 std::pair<int, int> Editor::chances_for(int u) const {
   const int departure = draft_.exit(u);
-  const int last = departure == kNone ? count(draft_.timeline.chances) - 1 : last_chances_[departure];
+  const int last =
+      departure == kNone ? count(draft_.timeline.chances) - 1 : last_chances_[departure];
   return {first_chances_[u], last};
 }
 
@@ -351,7 +366,8 @@ void Editor::land(int u) {
   }
   const int fewest = must_move ? 1 : 0;
   int hops = wish == Wish::kRetime ? std::max(way.hop_count, fewest) : fewest;
-  if (wish == Wish::kDetour) hops = target == kNone ? 1 + random_.percent(20) : 2 + random_.percent(20);
+  if (wish == Wish::kDetour)
+    hops = target == kNone ? 1 + random_.percent(20) : 2 + random_.percent(20);
   if (wish == Wish::kDirect && random_.percent(30)) hops = 0;
   hops = std::min(hops, most_hops_);
   if (hops == 1 && target == source) hops = 0;
@@ -361,7 +377,7 @@ void Editor::land(int u) {
   best.hop_count = 0;
   int least = INT_MAX;
   const int clean = draft_.penalty();
-  for (int tries = hops ? P(9, 3) : 0; tries > 0 && least > clean; --tries) {
+  for (int tries = hops ? kTriesForAMove : 0; tries > 0 && least > clean; --tries) {
     draw_hops(u, way, first, last, hops);
     if (!way.hop_count) continue;
     draft_.drop(u);

@@ -33,6 +33,7 @@ class Editor {
   bool toggle_parking(int u);
 
   bool send(int train, int track);
+  bool exchange(int source, int target);  // sends `going_` one way and `coming_` the other
   void gather(int train, std::vector<int>& group);
   bool can_serve(int u, int slot) const;
   bool can_swap(int u, int v) const;

@@ -19,12 +19,14 @@ class Filler {
     items_.push_back({INT_MIN, INT_MAX, 0, kNone, 0, 0, {}});  // the bare track
     for (int index = 0; index < count(stays); ++index) {
       const auto [enters, leaves, length] = stays[index];
-      if (prizes[index] > 0) items_.push_back({enters, leaves, length, index, prizes[index], 0, {}});
+      if (prizes[index] > 0)
+        items_.push_back({enters, leaves, length, index, prizes[index], 0, {}});
     }
     for (Item& item : items_) {
       const auto comes_after = [](int leaves, const Item& other) { return leaves <= other.enters; };
       item.next = static_cast<int>(
-          std::upper_bound(items_.begin(), items_.end(), item.leaves, comes_after) - items_.begin());
+          std::upper_bound(items_.begin(), items_.end(), item.leaves, comes_after) -
+          items_.begin());
     }
   }
 
@@ -45,7 +47,7 @@ class Filler {
   struct Item {
     int enters, leaves, length, index;
     double prize;
-    int next;  // the first item to enter once this one has left
+    int next;                                  // the first item to enter once this one has left
     std::unordered_map<int, double> in_front;  // by room left
   };
 
@@ -57,7 +59,8 @@ class Filler {
       const Item& item = items_[at];
       double& value = best[at - below - 1] = best[at - below];
       if (item.leaves > items_[below].leaves || item.length > room) continue;
-      value = std::max(value, item.prize + in_front_of(at, room - item.length) + best[item.next - below - 1]);
+      value = std::max(
+          value, item.prize + in_front_of(at, room - item.length) + best[item.next - below - 1]);
     }
     return best;
   }

@@ -42,19 +42,21 @@ double Lookahead::blockers(const Yard& yard, int gap) {
   high_.assign(yard.starts.begin() + 1, yard.starts.begin() + tracks + 1);
   on_tracks_ = yard.starts[tracks];
   for (int k = on_tracks_; k < count(labels_); ++k) loosen(labels_[k]);
-  double moves = 0;
+  double moves = 0, chances = 0, late = 0;
   const int last = std::min(count(problem_.events), gap + kEventsAhead);
   for (int e = gap; e < last && on_tracks_; ++e) {
     const Event& event = problem_.events[e];
+    if (e > gap) chances += problem_.gaps[e].room;
     if (event.departs) {
       moves += serve(event);
+      late = std::max(late, moves - chances);
     } else {
       for (int u : event.members) loosen(unit_labels_[u]);
     }
   }
   for (int label : loosened_) loose_[label] = 0;
   loosened_.clear();
-  return moves;
+  return moves + late;  // moves for which there is no time count double
 }
 
 double Lookahead::serve(const Event& event) {

@@ -12,7 +12,9 @@ class Lookahead {
  public:
   explicit Lookahead(const Problem& problem);
 
-  double moves_to_come(const Yard& yard, int gap) { return blockers(yard, gap) + misfits(yard, gap); }
+  double moves_to_come(const Yard& yard, int gap) {
+    return blockers(yard, gap) + misfits(yard, gap);
+  }
 
  private:
   double blockers(const Yard& yard, int gap);

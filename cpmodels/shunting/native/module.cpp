@@ -2,6 +2,9 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
+#include <memory>
+
 #include "annealer.hpp"
 #include "beam.hpp"
 #include "filling.hpp"
@@ -62,9 +65,9 @@ Problem read_problem(py::handle source) {
 }
 
 using PlainMove = std::tuple<int, int, int, int, std::vector<int>>;
-using PlainSchedule = std::tuple<std::vector<int>, std::vector<int>, std::vector<int>,
-                                 std::vector<PlainMove>, std::vector<int>,
-                                 std::vector<std::vector<int>>>;
+using PlainSchedule =
+    std::tuple<std::vector<int>, std::vector<int>, std::vector<int>, std::vector<PlainMove>,
+               std::vector<int>, std::vector<std::vector<int>>>;
 
 Schedule from_plain(const PlainSchedule& plain) {
   const auto& [tracks, ends, served_by, moves, unparked, start] = plain;
@@ -81,8 +84,8 @@ std::optional<PlainSchedule> to_plain(const std::optional<Schedule>& schedule) {
   for (const Move& move : schedule->moves) {
     moves.emplace_back(move.time, move.source, move.target, move.end, move.units);
   }
-  return PlainSchedule{schedule->tracks, schedule->ends,     schedule->served_by,
-                       moves,            schedule->unparked, schedule->start};
+  return PlainSchedule{schedule->tracks,   schedule->ends, schedule->served_by, moves,
+                       schedule->unparked, schedule->start};
 }
 
 Score to_score(const std::optional<std::vector<int64_t>>& values) {
@@ -102,11 +105,13 @@ PYBIND11_MODULE(_native, module) {
 
   py::class_<Annealer>(module, "Annealer", py::module_local())
       .def(py::init<const Problem&, uint64_t>(), py::keep_alive<1, 2>())
-      .def("adopt", [](Annealer& self, const PlainSchedule& plain) { self.adopt(from_plain(plain)); })
+      .def("adopt",
+           [](Annealer& self, const PlainSchedule& plain) { self.adopt(from_plain(plain)); })
       .def(
           "search",
-          [](Annealer& self, int64_t edits, const Values& best, const Values& bound) {
-            return to_plain(self.search(edits, to_score(best), to_score(bound)));
+          [](Annealer& self, int64_t edits, const Values& best, const Values& bound,
+             const std::atomic<bool>& stop) {
+            return to_plain(self.search(edits, to_score(best), to_score(bound), stop));
           },
           Unlocked());
 
@@ -114,15 +119,20 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init([] { return std::make_unique<std::atomic<bool>>(false); }))
       .def("set", [](std::atomic<bool>& self) { self = true; });
 
-  module.def(
-      "beam_search",
-      [](const Problem& problem, int width, uint64_t seed, const Values& to_beat,
-         const std::atomic<bool>& stop) {
-        const BeamOutcome outcome = beam_search(problem, width, seed, to_score(to_beat), stop);
-        const auto bound = outcome.bound == kNoPlan ? std::nullopt : std::optional(outcome.bound);
-        return std::tuple(to_plain(outcome.schedule), bound, outcome.work);
-      },
-      Unlocked());
+  py::class_<Beam>(module, "Beam", py::module_local())
+      .def(py::init<const Problem&, int, uint64_t, const std::atomic<bool>&>(),
+           py::keep_alive<1, 2>(), py::keep_alive<1, 5>())
+      .def(
+          "advance",
+          [](Beam& self, int64_t work, const Values& to_beat) {
+            return self.advance(work, to_score(to_beat));
+          },
+          Unlocked())
+      .def("finished", &Beam::finished)
+      .def("schedule", [](const Beam& self) { return to_plain(self.schedule()); })
+      .def("bound", [](const Beam& self) {
+        return self.bound() == kNoPlan ? std::nullopt : std::optional(self.bound());
+      });
 
   module.def("best_track_filling", &best_track_filling, Unlocked());
 }

@@ -66,7 +66,18 @@ class Occupancy {
     return first.leaves < second.leaves ? first.out == second.in : second.out != second.in;
   }
 
-  bool overfills(const Stay& stay) const { return stay.load > lengths_[stay.track]; }
+  // Whether a stay crosses another, or overlaps one that overfills the track.
+  bool in_conflict(const Stay& stay) const {
+    for (int at = page(stay.enters), last = page(stay.leaves); at <= last; ++at) {
+      for (const Stay& other : stays_[stay.track * pages_ + at]) {
+        if (other.leaves <= stay.enters || stay.leaves <= other.enters) continue;
+        if (page(other.enters) == at && other.load > lengths_[stay.track]) return true;
+        if (other.owner == stay.owner) continue;
+        if (other.enters < stay.enters ? cross(other, stay) : cross(stay, other)) return true;
+      }
+    }
+    return false;
+  }
 
  private:
   int page(int key) const { return std::clamp(key >> page_bits_, 0, pages_ - 1); }
@@ -74,7 +85,7 @@ class Occupancy {
   int overfill(const Stay& stay) const {
     const int excess = stay.load - lengths_[stay.track];
     if (excess <= 0) return 0;
-    return kConflict * 3 / 10 + static_cast<int>(std::min(excess, stay.length) * per_centimetre_);
+    return kConflict * 6 / 10 + static_cast<int>(std::min(excess, stay.length) * per_centimetre_);
   }
 
   // A pair is counted on the page where the later of the two begins.

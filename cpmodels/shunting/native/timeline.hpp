@@ -11,7 +11,7 @@ namespace sidings {
 // Each train and each chance has 64 keys, one for each unit that leaves or enters a track.
 constexpr int kKeysPerMoment = 64;
 constexpr int kLongestBlock = 30;
-constexpr int kMostChancesInGap = 16;
+constexpr int kChancesInLongGap = 16;  // or one for each track, if that is more
 
 // A time at which one move may begin.
 struct Chance {
@@ -20,9 +20,10 @@ struct Chance {
 
 struct Timeline {
   explicit Timeline(const Problem& problem) {
+    const int most = std::max(kChancesInLongGap, count(problem.tracks));
     for (int e = 0; e < count(problem.events); ++e) {
       const Gap& gap = problem.gaps[e];
-      const int offered = std::min(gap.room, kMostChancesInGap);
+      const int offered = std::min(gap.room, most);
       first_chance.push_back(count(chances));
       for (int k = 0; k < offered; ++k) {
         // Spread over the gap, for units that must wait to split or be early to couple.

@@ -75,7 +75,8 @@ bool Rules::arrivals(const Yard& yard, int e, const Visit& visit) {
   const int size = count(event.members), all = (1 << size) - 1;
   const bool every_choice = size <= kLongestTrainToSplit;
   const int last = problem_.allow_unparked ? all : 0;
-  for (int left_out = 0; left_out <= last; left_out = every_choice ? left_out + 1 : 2 * left_out + 1) {
+  for (int left_out = 0; left_out <= last;
+       left_out = every_choice ? left_out + 1 : 2 * left_out + 1) {
     Step step{Step::kArrive, e, kNone, kNone, event.ends[0], {}};
     Yard base = yard;
     std::vector<int> parked;
@@ -130,7 +131,8 @@ bool Rules::departures(const Yard& yard, int e, const Visit& visit) {
 }
 
 // Fills the next slot, in the order in which the train leaves its track, in every possible way.
-void Rules::serve(const Yard& yard, int e, Step& step, std::vector<Cell>& taken, const Visit& visit) {
+void Rules::serve(const Yard& yard, int e, Step& step, std::vector<Cell>& taken,
+                  const Visit& visit) {
   const Event& event = problem_.events[e];
   const int size = count(event.members), done = count(taken);
   if (done == size) {
@@ -189,7 +191,7 @@ bool Rules::may_depart(int e, const std::vector<Cell>& taken) const {
 }
 
 // Each move begins as early as it can, which never does harm.
-void Rules::moves(const Yard& yard, int gap, const Visit& visit) {
+void Rules::moves(const Yard& yard, int gap, int offset, int stride, const Visit& visit) {
   rooms_.resize(outside_);
   for (int f = 0; f < outside_; ++f) rooms_[f] = room(yard, f);
   for (int source = 0; source < outside_; ++source) {
@@ -208,7 +210,8 @@ void Rules::moves(const Yard& yard, int gap, const Visit& visit) {
             cell.moves >= problem_.moves_per_unit || step.when > problem_.gaps[gap].latest) {
           break;
         }
-        for (step.target = 0; step.target < outside_; ++step.target) {
+        for (step.target = (offset + source) % stride; step.target < outside_;
+             step.target += stride) {
           const Track& to = problem_.tracks[step.target];
           if (step.target == source || !to.open[end] ||
               length > std::min(to.longest_train, rooms_[step.target]) ||
@@ -222,7 +225,8 @@ void Rules::moves(const Yard& yard, int gap, const Visit& visit) {
             const Cell moved = yard.at(source, end, k);
             const bool turned = from.reverses[end] != to.reverses[end];
             next_.erase(source, end, 0);
-            next_.insert(step.target, end, turned ? 0 : k, {moved.unit, next_.clock, moved.moves + 1});
+            next_.insert(step.target, end, turned ? 0 : k,
+                         {moved.unit, next_.clock, moved.moves + 1});
             next_.score[kTrackCost] += to.costs[problem_.units[moved.unit].type];
           }
           visit(next_, step);
@@ -271,10 +275,12 @@ void Rules::describe(const Yard& yard, int gap, std::string& key) const {
   };
   for (int f = 0; f < outside_; ++f) {
     write(yard.size(f));
-    for (int depth = 0; depth < yard.size(f); ++depth) write_unit(identity(yard.at(f, 0, depth), gap));
+    for (int depth = 0; depth < yard.size(f); ++depth)
+      write_unit(identity(yard.at(f, 0, depth), gap));
   }
   std::vector<std::array<int, 3>> outside;
-  for (int k = 0; k < yard.size(outside_); ++k) outside.push_back(identity(yard.at(outside_, 0, k), gap));
+  for (int k = 0; k < yard.size(outside_); ++k)
+    outside.push_back(identity(yard.at(outside_, 0, k), gap));
   std::sort(outside.begin(), outside.end());
   for (const auto& who : outside) write_unit(who);
 }

@@ -44,7 +44,8 @@ class Rules {
 
   Yard start() const;
   void placings(const Yard& yard, int u, const Visit& visit);
-  void moves(const Yard& yard, int gap, const Visit& visit);
+  // With a stride above 1, only some tracks are tried as targets.
+  void moves(const Yard& yard, int gap, int offset, int stride, const Visit& visit);
   // These two return false if unparked units gave too many choices to try them all.
   bool arrivals(const Yard& yard, int e, const Visit& visit);
   bool departures(const Yard& yard, int e, const Visit& visit);
@@ -62,7 +63,7 @@ class Rules {
 
   const Problem& problem_;
   const int outside_;
-  std::vector<bool> named_;  // demanded or wished for by a departure
+  std::vector<bool> named_;        // demanded or wished for by a departure
   std::vector<int> next_coupled_;  // from each event on, the first that needs coupling time
   std::vector<int> rooms_;
   Yard next_;

@@ -1,94 +1,161 @@
-"""Branch and price: depth first, branching on whether a unit is on a track."""
+"""Branch and price. Dives that fix whole tracks find the plans, and the tree proves them."""
 
-import math
-from collections.abc import Mapping
+import random
+from collections import defaultdict
+from collections.abc import Generator, Mapping
+
+from attrs import evolve
 
 from sidings.cpmodels.portfolio import Steps
 from sidings.cpmodels.shunting.job import Job
 from sidings.cpmodels.shunting.parking.instance import Parking
-from sidings.cpmodels.shunting.parking.master import EPSILON, Master, Node
+from sidings.cpmodels.shunting.parking.master import (
+    EPSILON,
+    Filling,
+    Node,
+    Prices,
+    Relaxation,
+    best_filling,
+    relax,
+)
 from sidings.cpmodels.shunting.problem import TRACK_COST, UNPARKED
 
 
 def branch_and_price(job: Job, parking: Parking) -> Steps:
-    yield from _Tree(job, Master(parking, with_costs=False)).search()
-    if len(job.problem.keys) > TRACK_COST:
-        yield from _Tree(job, Master(parking, with_costs=True)).search()
+    for search in _searches(job, parking):
+        yield from search.prove()
 
 
-class _Tree:
-    def __init__(self, job: Job, master: Master) -> None:
+def dive(job: Job, parking: Parking) -> Steps:
+    for search in _searches(job, parking):
+        yield from search.dive_repeatedly()
+
+
+def _searches(job: Job, parking: Parking) -> list["_Search"]:
+    """First the fewest unparked units alone, which is quicker; then the track costs too."""
+    stages = (False, True) if len(job.problem.keys) > TRACK_COST else (False,)
+    return [_Search(job, parking, Prices.of(parking, with_costs)) for with_costs in stages]
+
+
+class _Search:
+    def __init__(self, job: Job, parking: Parking, prices: Prices) -> None:
         self.job = job
-        self.master = master
-        self.parking = master.parking
+        self.parking = parking
+        self.prices = prices
+        self.root = Node(parking.admitted, parking.given)
 
-    def search(self) -> Steps:
-        open_nodes = [(0, Node(self.parking.usable, self.parking.given))]
+    def value(self, score: tuple[int, ...]) -> int:
+        penalty = self.prices.penalty
+        return score[UNPARKED] * penalty + (score[TRACK_COST] if penalty > 1 else 0)
+
+    @property
+    def to_beat(self) -> int:
+        state = self.job.state
+        if state.score is None:
+            return (state.ceilings[UNPARKED] + 1) * self.prices.penalty
+        return self.value(state.score)
+
+    def relax(self, node: Node) -> Generator[float, None, Relaxation]:
+        relaxation = yield from relax(self.parking, self.prices, node, self.to_beat)
+        if relaxation.solution is not None:
+            self.round_off(relaxation, relaxation.solution)
+        return relaxation
+
+    def prove(self) -> Steps:
+        open_nodes = [(0, self.root)]
         while open_nodes:
-            bound, node = open_nodes.pop()
-            if bound < self.to_beat():
-                self.learn_from_best_plan()
-                found = yield from self.master.bound(node, self.to_beat() - 1 + self.slack())
-                bound = max(bound, math.ceil(found - self.slack()))
-                if self.master.converged:
-                    self.round_off()
-            if bound < self.to_beat():
-                children = self.branch(node) if self.master.converged else []
-                if not children:
-                    return  # the LP is in numerical trouble; the other tasks carry on
-                open_nodes += [(bound, child) for child in children]
-            least = min([self.to_beat(), *(bound for bound, _ in open_nodes)])
-            unparked, cost = divmod(least, self.master.penalty)
+            # The least bound first, and among equals the deepest.
+            least = min(bound for bound, _ in open_nodes)
+            bound, node = open_nodes.pop(
+                max(i for i, (b, _) in enumerate(open_nodes) if b == least)
+            )
+            if bound < self.to_beat:
+                relaxation = yield from self.relax(node)
+                bound = max(bound, relaxation.bound)
+                if bound < self.to_beat:
+                    if not (children := _branch(node, relaxation)):
+                        return  # the LP is in numerical trouble; the other tasks carry on
+                    open_nodes += [(bound, child) for child in children]
+            least = min([self.to_beat, *(bound for bound, _ in open_nodes)])
+            unparked, cost = divmod(least, self.prices.penalty)
             self.job.raise_floor((unparked, 0, 0, cost))
 
-    def slack(self) -> float:
-        """More than the rounding error of a bound."""
-        return EPSILON + 1e-12 * self.master.penalty * len(self.master.units) ** 2
+    def dive_repeatedly(self) -> Steps:
+        chance = random.Random(self.job.control.seed)
+        root = yield from self.relax(self.root)
+        while root.solution and max(root.bound, self.value(self.job.state.floor)) < self.to_beat:
+            yield from self.dive(self.root, root, chance, detours=1)
+            yield 1e-3
 
-    def to_beat(self) -> int:
-        state, penalty = self.job.state, self.master.penalty
-        if state.score is None:
-            return (state.ceilings[UNPARKED] + 1) * penalty
-        return state.score[UNPARKED] * penalty + (state.score[TRACK_COST] if penalty > 1 else 0)
+    def dive(self, node: Node, lp: Relaxation, chance: random.Random, detours: int) -> Steps:
+        """Give one track a filling that the LP favours, and so on with the rest."""
+        weights = {
+            (track, units): value * (1 + chance.random())
+            for (track, units), value in (lp.solution or {}).items()
+            if not node.admitted[track] <= units & node.parked
+        }
+        ranked = sorted(weights, key=weights.__getitem__, reverse=True)
+        for tried, (track, units) in enumerate(ranked[: detours + 1]):
+            if lp.bound < self.to_beat:
+                admitted = (units if f == track else u - units for f, u in enumerate(node.admitted))
+                child = Node(tuple(admitted), node.parked | units, lp.fillings)
+                below = yield from self.relax(child)
+                yield from self.dive(child, below, chance, detours - tried)
 
-    def learn_from_best_plan(self) -> None:
-        if (best := self.job.state.solution) is not None:
-            track_of = self.parking.tracks_in(best)
-            for track in self.master.tracks:
-                self.master.add((track, frozenset(u for u, f in track_of.items() if f == track)))
-
-    def round_off(self) -> None:
-        """Fill one track after another, with the units that the LP most wants there."""
-        master, shares, given = self.master, self.master.shares(), self.parking.given
+    def round_off(self, relaxation: Relaxation, solution: Mapping[Filling, float]) -> None:
+        """Give the tracks the LP's heaviest fillings, or the best of what those leave."""
+        parking, given = self.parking, self.parking.given
+        tracks_left = {f: list(group) for f, group in relaxation.groups.items()}
         track_of: dict[int, int] = {}
-        for track in master.tracks:
-            prizes = [
-                0.01 + shares.get((u, track), 0) + len(master.units) * 2 * (u in given)
-                if u not in track_of and track in self.parking.usable[u]
-                else 0
-                for u in master.units
-            ]
-            track_of.update(dict.fromkeys(master.best_filling(track, prizes)[1], track))
+        for first, units in sorted(solution, key=solution.__getitem__, reverse=True):
+            if tracks_left[first]:
+                track = tracks_left[first].pop()
+                track_of = dict.fromkeys(units, track) | track_of
         self.offer(track_of)
-        heaviest_first = sorted(master.solution, key=master.solution.__getitem__, reverse=True)
-        one_each = dict(reversed(heaviest_first))
-        self.offer({u: track for track, units in one_each.items() for u in units})
+        for track in parking.tracks:
+            track_of = {unit: f for unit, f in track_of.items() if f != track}
+            prizes = [0.0] * len(parking.units)
+            for unit in parking.admitted[track].difference(track_of):
+                weight = len(parking.units) + 1 if unit in given else 1
+                prizes[unit] = weight * self.prices.penalty - self.prices.costs[track][unit]
+            track_of.update(dict.fromkeys(best_filling(parking, track, prizes), track))
+        self.offer(track_of)
 
     def offer(self, track_of: Mapping[int, int]) -> None:
-        needed = self.parking.given if self.job.problem.allow_unparked else self.master.units
+        needed = self.parking.given if self.job.problem.allow_unparked else self.parking.units
         if all(unit in track_of for unit in needed):
             self.job.offer(self.parking.schedule(track_of))
 
-    def branch(self, node: Node) -> list[Node]:
-        """The child that is more likely to hold a good plan comes last."""
-        undecided = {
-            (unit, track): share
-            for (unit, track), share in self.master.shares().items()
-            if share < 1 - EPSILON and not (unit in node.parked and len(node.usable[unit]) == 1)
-        }
-        if not undecided:
-            return []
-        unit, track = max(undecided, key=undecided.__getitem__)
-        elsewhere, here = list(node.usable), list(node.usable)
-        elsewhere[unit], here[unit] = node.usable[unit] - {track}, frozenset([track])
-        return [Node(elsewhere, node.parked), Node(here, node.parked | {unit})]
+
+def _branch(node: Node, lp: Relaxation) -> list[Node]:
+    """On whether a unit is parked at all, or else on its track. The likelier child comes last."""
+    node = evolve(node, fillings=lp.fillings)
+    shares: dict[tuple[int, int], float] = defaultdict(float)
+    cover: dict[int, float] = defaultdict(float)
+    for (track, units), value in (lp.solution or {}).items():
+        for unit in units:
+            shares[unit, track] += value
+            cover[unit] += value
+    if half_parked := [u for u in cover if cover[u] < 1 - EPSILON and u not in node.parked]:
+        unit = min(half_parked, key=lambda u: abs(cover[u] - 0.5))
+        outside = evolve(node, admitted=tuple(units - {unit} for units in node.admitted))
+        inside = evolve(node, parked=node.parked | {unit})
+        return [outside, inside] if cover[unit] > 0.5 else [inside, outside]
+
+    settled = {u for u in node.parked if sum(u in units for units in node.admitted) == 1}
+    stakes = {
+        (unit, track): (lp.duals[unit] + 0.01) * min(share, 1.05 - share)
+        for (unit, track), share in shares.items()
+        if unit not in settled and (share < 1 - EPSILON or len(lp.groups[track]) > 1)
+    }
+    if not stakes:
+        return []
+    unit, track = max(stakes, key=stakes.__getitem__)
+    # If the unit is on any track of the group, it may as well be on the first.
+    group = lp.groups[track]
+    elsewhere = tuple(u - {unit} if f in group else u for f, u in enumerate(node.admitted))
+    here = tuple(u if f == track else u - {unit} for f, u in enumerate(node.admitted))
+    return [
+        evolve(node, admitted=elsewhere),
+        evolve(node, admitted=here, parked=node.parked | {unit}),
+    ]

@@ -19,9 +19,19 @@ class Parking:
     order: Sequence[int]
     stays: Sequence[tuple[int, int, int]]
     """When each enters, when it leaves, and its length."""
-    usable: Sequence[frozenset[int]]
-    """The tracks that each can use."""
+    admitted: tuple[frozenset[int], ...]
+    """For each track, the units that can use it."""
+    rooms: Sequence[int]
+    """For each track, the most of its length that units can fill."""
     served_by: Sequence[int]
+
+    @property
+    def units(self) -> range:
+        return range(len(self.order))
+
+    @property
+    def tracks(self) -> range:
+        return range(len(self.rooms))
 
     def cost(self, unit: int, track: int) -> int:
         known = self.problem.units[self.order[unit]]
@@ -95,17 +105,29 @@ def as_parking(problem: Problem) -> Parking | None:
             (enters.get(u, problem.units[u].arrival), leaves[u], problem.units[u].length)
             for u in order
         ],
-        usable=[_usable_tracks(problem, u, departure.get(u, NONE)) for u in order],
+        admitted=tuple(
+            frozenset(i for i, u in enumerate(order) if _admits(problem, f, u, departure.get(u)))
+            for f in range(len(problem.tracks))
+        ),
+        rooms=_fillable_lengths(problem),
         served_by=[slot.demands for slot in problem.slots],
     )
 
 
-def _usable_tracks(problem: Problem, u: int, departure: int) -> frozenset[int]:
-    unit = problem.units[u]
-    trains = [problem.events[e] for e in (unit.arrival, departure) if e != NONE]
-    return frozenset(
-        f
-        for f, track in enumerate(problem.tracks)
-        if unit.start_track in (NONE, f)
-        and all(track.ends[0] in e.ends and unit.length <= track.longest_train for e in trains)
+def _admits(problem: Problem, f: int, u: int, departure: int | None) -> bool:
+    unit, track = problem.units[u], problem.tracks[f]
+    trains = [problem.events[e] for e in (unit.arrival, departure) if e is not None and e != NONE]
+    return unit.start_track in (NONE, f) and all(
+        track.ends[0] in train.ends and unit.length <= track.longest_train for train in trains
     )
+
+
+def _fillable_lengths(problem: Problem) -> list[int]:
+    """Tracks of slightly different lengths often hold just the same, and can be treated as one."""
+    longest = max(track.length for track in problem.tracks)
+    sums = 1  # bit n is set if some units are n centimetres long together
+    for length in {unit.length for unit in problem.units}:
+        while length <= longest:
+            sums = (sums | sums << length) & ((2 << longest) - 1)
+            length *= 2
+    return [(sums & ((2 << track.length) - 1)).bit_length() - 1 for track in problem.tracks]

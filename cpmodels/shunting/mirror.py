@@ -1,0 +1,101 @@
+"""A problem with time running backwards: departures arrive, and arrivals depart.
+
+Morning departures come close together and evening arrivals far apart. Seen backwards, the rigid
+part comes first and the part with time for moves last, which suits a search that runs forwards.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from attrs import evolve, frozen
+
+from sidings.cpmodels.shunting.problem import NONE, Gap, Problem, Slot, Unit
+from sidings.cpmodels.shunting.schedule import Move, Schedule
+
+
+@frozen
+class View:
+    """A problem to work on, and the way from its schedules to those of the real one."""
+
+    problem: Problem
+    restore: Callable[[Schedule], Schedule]
+
+
+def views(problem: Problem) -> list[View]:
+    """The mirrored problem first, if there is one. Both have the same scores."""
+    forwards = View(problem, lambda schedule: schedule)
+    if not _can_mirror(problem):
+        return [forwards]
+    mirrored = _mirror(problem)
+    return [View(mirrored, partial(_reflect, mirrored, problem.events[-1].time)), forwards]
+
+
+def _can_mirror(problem: Problem) -> bool:
+    """Whether every rule in force reads the same in both directions."""
+    return (
+        not problem.standing
+        and len(problem.units) == len(problem.slots) > 0
+        and not problem.couple_time
+        and all(slot.prefers == NONE for slot in problem.slots)
+        and all(unit.settled == problem.events[unit.arrival].time for unit in problem.units)
+    )
+
+
+def _mirror(problem: Problem) -> Problem:
+    """Slots become units and units slots, numbered from the last; trains are turned round."""
+    last_event, last_member = len(problem.events) - 1, len(problem.units) - 1
+    horizon = problem.events[-1].time
+    dwell = problem.units[0].free_to_leave - problem.units[0].settled
+    slot_for = {slot.demands: last_member - s for s, slot in enumerate(problem.slots)}
+
+    def as_unit(slot: Slot) -> Unit:
+        time = horizon - problem.events[slot.departure].time
+        return evolve(
+            problem.units[problem.of_type[slot.type][0]],
+            arrival=last_event - slot.departure,
+            settled=time,
+            free_to_leave=time + dwell,
+            demanded=slot.demands != NONE,
+        )
+
+    return evolve(
+        problem,
+        units=[as_unit(slot) for slot in reversed(problem.slots)],
+        slots=[
+            Slot(unit.type, last_event - unit.arrival, slot_for.get(u, NONE), NONE)
+            for u, unit in reversed(list(enumerate(problem.units)))
+        ],
+        events=[
+            evolve(
+                event,
+                time=horizon - event.time,
+                departs=not event.departs,
+                members=tuple(last_member - member for member in reversed(event.members)),
+            )
+            for event in reversed(problem.events)
+        ],
+        gaps=[
+            Gap(0, 0, 0),
+            *(Gap(horizon - g.latest, horizon - g.earliest, g.room) for g in problem.gaps[:0:-1]),
+        ],
+    )
+
+
+def _reflect(mirrored: Problem, horizon: int, schedule: Schedule) -> Schedule:
+    """The schedule of the original problem, whose last train runs at `horizon`."""
+    last = len(mirrored.units) - 1
+    original = {u: last - s for s, u in enumerate(schedule.served_by)}
+    moves = []
+    for time, source, target, end, units in reversed(schedule.moves):
+        block = [original[u] for u in units]
+        if mirrored.tracks[source].reverses[end] != mirrored.tracks[target].reverses[end]:
+            block.reverse()
+        moves.append(Move(horizon - time, target, source, end, block))
+    return Schedule(
+        tracks=schedule.tracks[::-1],
+        ends=schedule.ends[::-1],
+        served_by=[original[last - s] for s in range(last + 1)],
+        moves=moves,
+        unparked=[original[u] for u in schedule.unparked],
+        start=schedule.start,
+    )
