@@ -113,8 +113,8 @@ def any_scenario(chance, most_units=5, closed=False, **fixed):
         unit_types=TYPES,
         tracks=tracks,
         standing=standing,
-        arrivals=arrivals,
-        departures=departures,
+        arrivals=chance.sample(arrivals, len(arrivals)),
+        departures=chance.sample(departures, len(departures)),
         **rules | fixed,
     )
 

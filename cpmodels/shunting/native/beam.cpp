@@ -222,6 +222,7 @@ std::optional<Schedule> Beam::schedule() const {
   }
   std::reverse(steps.begin(), steps.end());
   Schedule schedule;
+  schedule.served_by.resize(problem_.slots.size());
   schedule.start.resize(problem_.tracks.size());
   for (int u = 0; u < count(problem_.units); ++u) {
     if (const int f = problem_.units[u].start_track; f != kNone) schedule.start[f].push_back(u);
@@ -233,9 +234,13 @@ std::optional<Schedule> Beam::schedule() const {
       std::vector<int>& line = schedule.start[step->track];
       line.insert(line.begin() + step->when, step->units[0]);
     } else {
-      std::vector<int>& units =
-          step->kind == Step::kDepart ? schedule.served_by : schedule.unparked;
-      units.insert(units.end(), step->units.begin(), step->units.end());
+      for (int k = 0; k < count(step->units); ++k) {
+        if (step->kind == Step::kDepart) {
+          schedule.served_by[problem_.events[step->when].members[k]] = step->units[k];
+        } else {
+          schedule.unparked.push_back(step->units[k]);
+        }
+      }
       if (step->kind == Step::kPlace) continue;
       schedule.tracks.push_back(step->track);
       schedule.ends.push_back(step->end);
