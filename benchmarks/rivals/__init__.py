@@ -1,0 +1,3 @@
+"""The published methods, written from their papers. They cover the papers' yards only: dead-end
+tracks open at A, with `reverses`, coupled trains, and free or fixed matching.
+"""

@@ -1,0 +1,65 @@
+"""Which methods run on which cases, and the targets that sidings is held to."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from attrs import frozen
+
+import sidings
+from benchmarks.running import SIDINGS
+from sidings import ShuntingScenario
+
+CASES = Path(__file__).parent / "cases"
+THESIS_METHODS = (SIDINGS, "NR-MIP", "RG", "TS-RG")
+BINCKHORST_MIX = {"SLT-4": 26, "SLT-6": 18, "VIRM-4": 39, "VIRM-6": 12, "DDZ-6": 5}
+
+Cases = Iterator[tuple[str, ShuntingScenario]]
+
+
+@frozen
+class Suite:
+    cases: Callable[[], Cases]
+    methods: tuple[str, ...]
+    limit: float
+    proof_within: float | None = None
+    first_plan_within: float | None = None
+
+
+def _files(*patterns: str) -> Callable[[], Cases]:
+    paths = [path for pattern in patterns for path in sorted(CASES.glob(f"{pattern}.json"))]
+    return lambda: ((path.stem, sidings.load(path)) for path in paths)
+
+
+def _night(units: int, seed: int, fill: float = 0.9, days: int = 1) -> ShuntingScenario:
+    yard = sidings.load("kleine-binckhorst")
+    return sidings.generate(yard, units=units, mix=BINCKHORST_MIX, fill=fill, days=days, seed=seed)
+
+
+def _thesis_sizes() -> Cases:
+    yield from _files("utrecht-18-*", "binckhorst-20-*")()
+    for units in (22, 24):
+        for seed in (1, 2):
+            yield f"generated-{units}-{seed}", _night(units, seed)
+
+
+def _horizons() -> Cases:
+    for days in (2, 4, 8, 16, 32):
+        yield f"days-{days}", _night(28, seed=1, fill=0.65, days=days)
+
+
+SUITES = {
+    "18-24 units": Suite(_thesis_sizes, THESIS_METHODS, 20, 5, 1),
+    "26-40 units": Suite(
+        _files("binckhorst-26-1", "binckhorst-32-1", "binckhorst-40-1"), THESIS_METHODS, 20, 5, 1
+    ),
+    "parking": Suite(_files("parking-*"), (SIDINGS, "compact"), 20, 30),
+    "binckhorst": Suite(_files("binckhorst-[234][0-9]-?"), (SIDINGS,), 30, 5, 1),
+    "utrecht": Suite(_files("utrecht-*"), (SIDINGS,), 30, 5, 1),
+    "matching": Suite(_files("matching-*"), (SIDINGS,), 30, 10),
+    "deep": Suite(_files("deep-*"), (SIDINGS,), 30, first_plan_within=1),
+    "tight": Suite(_files("tight-*"), (SIDINGS,), 30),
+    "free": Suite(_files("free-*"), (SIDINGS,), 30),
+    "large": Suite(_files("wide-*", "binckhorst-*d-*"), (SIDINGS,), 60),
+    "days": Suite(_horizons, (SIDINGS,), 60),
+}
+MOST_MEGABYTES = 1000

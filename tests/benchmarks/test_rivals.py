@@ -1,0 +1,49 @@
+"""A comparison is only fair if the rivals are right: on small yards they must agree with us."""
+
+import pytest
+from attrs import evolve
+
+import sidings
+from benchmarks.rivals.mip import Mip
+from benchmarks.running import BEST_BACKEND, RIVALS
+from sidings import Track
+from sidings.cpmodels.shunting.problem import from_scenario
+from sidings.cpmodels.shunting.schedule import to_plan
+from tests.cpmodels.test_parking import depot
+from tests.support.yards import scenario
+
+YARD = scenario([Track("a", 300), Track("b", 250, reverses=True)], max_moves_per_unit=1)
+
+
+def rival(method, night):
+    problem = from_scenario(night)
+    answer = RIVALS[method](problem, Mip(BEST_BACKEND.get(method, "CLAUSES"), 60, 1))
+    plan = answer.schedule and to_plan(night, problem, answer.schedule)
+    return answer, plan and sidings.validate(night, plan)
+
+
+def test_the_thesis_methods_agree_with_sidings():
+    with_moves = 0
+    for seed in range(16):
+        night = sidings.generate(YARD, units=6, fill=0.85, seed=seed)
+        if (fewest := sidings.solve(night).objective.get("moves")) is None:
+            continue
+        _, parked = rival("NR-MIP", night)
+        assert (parked.valid if parked is not None else False) == (fewest == 0)
+        # Leaving the order within a gap open, the thesis may find too few moves, never too many.
+        answer, exact = rival("RG", night)
+        assert answer.status == "optimal"
+        assert exact.objective["moves"] <= fewest
+        assert exact.objective["moves"] == fewest or not exact.valid
+        _, found = rival("TS-RG", night)
+        assert found.objective["moves"] >= exact.objective["moves"]
+        with_moves += fewest > 0 and exact.valid
+    assert with_moves >= 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_compact_parking_model_agrees_with_sidings(seed):
+    night = evolve(depot(seed), tracks=[Track("a", 150), Track("b", 200)])
+    answer, verdict = rival("compact", night)
+    assert (answer.status, verdict.valid) == ("optimal", True)
+    assert verdict.objective == sidings.solve(night).objective
