@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from sidings.scenarios import files, records
+from sidings.scenarios.decoding import decode
 from sidings.scenarios.errors import InputError, inside, quoted, suggestion, unknown
 from sidings.scenarios.examples import example_bytes, examples
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
@@ -35,7 +36,7 @@ def load(path: files.FilePath) -> Any:
         raise InputError(f"no such file or example; {suggestion(name, examples())}", source=name)
     content = files.read_bytes(path)
     with inside(source=name):
-        return from_json(content)
+        return from_json(content, name)
 
 
 def save(document: Document, path: files.FilePath) -> None:
@@ -43,8 +44,8 @@ def save(document: Document, path: files.FilePath) -> None:
     files.write_bytes(path, to_json(document).encode())
 
 
-def from_json(content: bytes) -> Document:
-    return from_dict(_parse(content))
+def from_json(content: bytes, source: str = "") -> Document:
+    return from_dict(_parse(decode(content, source=source)))
 
 
 def from_dict(data: object) -> Document:
@@ -87,7 +88,7 @@ def to_json(document: Document) -> str:
     return "{\n" + ",\n".join(entry(*item) for item in to_dict(document).items()) + "\n}\n"
 
 
-def _parse(content: bytes) -> object:
+def _parse(content: str) -> object:
     if not content.strip():
         raise InputError("is empty; `sidings examples` has scenarios to start from")
     try:
@@ -99,9 +100,6 @@ def _parse(content: bytes) -> object:
             f"broken JSON ({error.msg}); look for a missing or extra comma, quote or bracket",
             f"line {error.lineno}, column {error.colno}",
         ) from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError("is not Unicode text; save the file as UTF-8", f"line {line}") from None
     except (RecursionError, ValueError):
         raise InputError("has nesting or a number too large to read; is it a scenario?") from None
 

@@ -1,5 +1,6 @@
-"""The error for bad input, and the wording that its messages share."""
+"""The error for bad input, the warning for doubtful input, and the wording that they share."""
 
+import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -25,6 +26,22 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.source, self.field, self.problem) if part)
+
+
+class InputWarning(UserWarning):
+    """A file was read, but with a guess or with something left out. The message says which."""
+
+
+class MissingExtra(ImportError):
+    def __init__(self, who_needs: str, package: str, extra: str) -> None:
+        super().__init__(
+            f"{who_needs} {package}; run pip install {package}, "
+            f'or install sidings with its extra: pip install ".[{extra}]"'
+        )
+
+
+def warn(problem: str, source: str = "") -> None:
+    warnings.warn(InputWarning(f"{source}: {problem}" if source else problem), stacklevel=2)
 
 
 @contextmanager

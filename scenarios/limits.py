@@ -1,10 +1,13 @@
-"""Limits on the size of input, far above real use. docs/formats.md lists them."""
+"""Limits on the size of input, far above real use. docs/shunting.md lists them."""
 
 from collections.abc import Sized
 
 from sidings.scenarios.errors import InputError
 
 FILE_BYTES = 20_000_000
+UNPACKED_BYTES = 50_000_000
+COLUMNS = 200
+CELL_CHARACTERS = 30_000
 LIST_ITEMS = 100_000
 NAME_CHARACTERS = 200
 METRES = 100_000

@@ -1,7 +1,7 @@
 """What the attrs types of all scenarios and plans share: located errors and JSON mapping."""
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
@@ -165,6 +165,7 @@ _converter = cattrs.Converter(detailed_validation=False)
 _converter.register_structure_hook_factory(attrs.has, _record_reader)
 _converter.register_unstructure_hook_factory(attrs.has, _record_writer)
 _converter.register_unstructure_hook(timedelta, values.clock)
+_converter.register_unstructure_hook(date, date.isoformat)
 _converter.register_unstructure_hook(tuple, lambda items: [to_data(item) for item in items])
 
 

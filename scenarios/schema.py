@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from datetime import timedelta
+from datetime import date, timedelta
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
@@ -20,6 +20,7 @@ _BY_TYPE: dict[object, Schema] = {
     bool: {"type": "boolean"},
     int: _COUNT,
     float: {"type": "number", "minimum": 0, "maximum": limits.METRES},
+    date: {"type": "string", "pattern": f"^{values.DATE_PATTERN}$"},
     timedelta: {"type": "string", "pattern": f"^{values.CLOCK_PATTERN}$"},
 }
 

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from datetime import timedelta
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,9 +12,11 @@ from sidings.scenarios import limits
 from sidings.scenarios.errors import InputError, inside, quoted
 
 CLOCK_PATTERN = r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?"
+DATE_PATTERN = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _CLOCK = re.compile(CLOCK_PATTERN)
-# Control codes, lone surrogates, line separators and the marks that reorder a line of text.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
+# Control codes, what XML cannot hold, line separators and the marks that reorder a line of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u2028-\u202e\u2066-\u2069]")
+_YEARS = range(1906, 9000)
 _SECOND = timedelta(seconds=1)
 
 
@@ -105,6 +108,15 @@ def time(value: str | timedelta) -> timedelta:
     return timedelta(seconds=total)
 
 
+def day(value: str | date) -> date:
+    if isinstance(value, str) and re.fullmatch(DATE_PATTERN, value.strip()):
+        with suppress(ValueError):
+            value = date.fromisoformat(value.strip())
+    if isinstance(value, date) and not isinstance(value, datetime) and value.year in _YEARS:
+        return value
+    raise InputError(f'{quoted(str(value))} is not a date; write one such as "2026-03-14"')
+
+
 def choice(value: object, allowed: tuple[str, ...]) -> str:
     """One of a few words, in any letter case."""
     for word in allowed:
@@ -127,6 +139,14 @@ def clock(moment: timedelta | int) -> str:
     total = seconds(moment) if isinstance(moment, timedelta) else moment
     minutes, rest = divmod(total, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def when(moment: timedelta | int, first_day: date | None) -> str:
+    """A time as people know it: with its date, if the days have dates."""
+    if first_day is None:
+        return clock(moment)
+    delta = moment if isinstance(moment, timedelta) else timedelta(seconds=moment)
+    return f"{first_day + timedelta(days=delta.days)} {clock(delta.seconds)}"
 
 
 def in_metres(length_cm: int) -> str:

@@ -1,12 +1,15 @@
 """Plan railway yards with CP-SAT, and check every plan with an independent SimPy replay.
 
-The names listed here are the public interface. All submodules are internal.
+The public interface is the names listed here, and `sidings.testing`. Other submodules are internal.
 """
 
 from sidings.api import solve, validate
-from sidings.cpmodels.results import Progress, Result, SolverBug, Status, Stop
+from sidings.cpmodels.results import SolverBug, Status, Stop
+from sidings.explaining.explanation import Cure, Explanation
+from sidings.reports.page import Report
+from sidings.results import Progress, Result
 from sidings.scenarios.documents import load, save
-from sidings.scenarios.errors import InputError
+from sidings.scenarios.errors import InputError, InputWarning
 from sidings.scenarios.examples import examples
 from sidings.scenarios.shunting import (
     Arrive,
@@ -24,17 +27,23 @@ from sidings.scenarios.shunting import (
     Via,
 )
 from sidings.scenarios.shunting.generator import generate
+from sidings.tables import export, import_tables, load_plan
 from sidings.validators.verdict import Verdict, Violation
+from sidings.viewing import plot, report
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Arrive",
+    "Cure",
     "Depart",
+    "Explanation",
     "InputError",
+    "InputWarning",
     "Move",
     "Placement",
     "Progress",
+    "Report",
     "Result",
     "Route",
     "ShuntingPlan",
@@ -51,8 +60,13 @@ __all__ = [
     "Via",
     "Violation",
     "examples",
+    "export",
     "generate",
+    "import_tables",
     "load",
+    "load_plan",
+    "plot",
+    "report",
     "save",
     "solve",
     "validate",

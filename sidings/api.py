@@ -4,14 +4,17 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
-from sidings.cpmodels import portfolio
 from sidings.cpmodels.board import State
 from sidings.cpmodels.control import Control
-from sidings.cpmodels.results import Progress, Result, SolverBug
+from sidings.cpmodels.results import Status
+from sidings.explaining.probing import Prober
 from sidings.kinds import check_plan, kind_of
+from sidings.results import Progress, Result
+from sidings.running import Run, attempt
 from sidings.scenarios.documents import Plan, Scenario
 from sidings.scenarios.errors import InputError, quoted
 from sidings.validators.verdict import Verdict
@@ -35,6 +38,7 @@ def solve(
     workers: int | None = None,
     start_plan: Plan | None = None,
     progress: Callable[[Progress[Plan]], object] | None = None,
+    explain: bool = False,
 ) -> Result[Plan]:
     """Find the best plan, and prove it best if time allows. Every plan is replayed first.
 
@@ -48,6 +52,7 @@ def solve(
         start_plan: A valid plan to improve on. The result is never worse.
         progress: Called, in the calling thread, as the plan or the bound improves. It may raise
             KeyboardInterrupt to end the search early.
+        explain: If there is no plan, spend some seconds more on the cause and on cures.
 
     Raises:
         InputError: An argument is out of range, or the starting plan is invalid.
@@ -60,51 +65,40 @@ def solve(
             problem = f"is invalid ({verdict.violations[0]}); correct it, or solve without it"
             raise InputError(problem, "start_plan")
         start_plan = kind.spelled_out(start_plan, verdict)
-    work = kind.prepare(scenario, control, start_plan)
-    replayer, reported = _Replayer(scenario, work.to_plan), None
+    run, reported = Run(scenario, control, start_plan), None
 
     def report(state: State[Any]) -> None:
         nonlocal reported
-        if progress is not None and (state.objective, state.bound) != reported:
-            reported = state.objective, state.bound
-            progress(Progress(control.elapsed, replayer.plan(state), state.objective, state.bound))
+        if progress is not None and (state.status, state.objective, state.bound) != reported:
+            reported = state.status, state.objective, state.bound
+            progress(
+                Progress(
+                    seconds=control.elapsed,
+                    status=state.status,
+                    plan=run.plan(state),
+                    objective=state.objective,
+                    bound=state.bound,
+                )
+            )
 
-    stop = portfolio.run(work.tasks, work.board, control, work.threads, report)
-    state = work.board.state
+    stop = run.search(report)
+    state, explanation = run.state, None
     with suppress(KeyboardInterrupt):
         report(state)
+        if explain and state.status is Status.INFEASIBLE:
+            explanation = kind.explain(scenario, Prober(partial(attempt, control), control))
     return Result(
+        scenario=scenario,
         status=state.status,
-        plan=replayer.plan(state),
+        plan=run.plan(state),
         objective=state.objective,
         bound=state.bound,
         stop=stop,
         seconds=control.elapsed,
         reasons=state.reasons,
-        warnings=scenario.warnings + work.warnings,
+        explanation=explanation,
+        warnings=run.warnings,
     )
-
-
-class _Replayer:
-    """The only way from a solver's solution to a plan, so no plan gets out unchecked."""
-
-    def __init__(self, scenario: Scenario, to_plan: Callable[[Any], Plan]) -> None:
-        self._scenario = scenario
-        self._to_plan = to_plan
-        self._checked: tuple[object, Plan | None] = (None, None)
-
-    def plan(self, state: State[Any]) -> Plan | None:
-        if state.solution is not self._checked[0]:
-            plan = self._to_plan(state.solution)
-            verdict = validate(self._scenario, plan)
-            if not verdict.valid:
-                raise SolverBug(f"the solver's plan fails the replay: {verdict.violations[0]}")
-            if verdict.objective != state.objective:
-                raise SolverBug(
-                    f"the solver counts {state.objective}, the replay {verdict.objective}"
-                )
-            self._checked = (state.solution, plan)
-        return self._checked[1]
 
 
 def _seconds(time_limit: object) -> float:

@@ -1,37 +1,67 @@
 """The one table that ties each kind of scenario to its plan, solver, validator and report."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
 from sidings.cpmodels import shunting as shunting_solver
 from sidings.cpmodels.control import Control
 from sidings.cpmodels.solving import Solve
-from sidings.reports import shunting as shunting_report
+from sidings.explaining import shunting as shunting_explainer
+from sidings.explaining.explanation import Explanation
+from sidings.explaining.probing import Prober
+from sidings.reports.page import Page
+from sidings.reports.shunting import page as shunting_page
+from sidings.reports.shunting import work_list as shunting_work_list
 from sidings.reports.table import Table
 from sidings.scenarios.errors import InputError
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting import tables as shunting_tables
+from sidings.scenarios.tables.cells import Reading
+from sidings.scenarios.tables.grids import Grid
+from sidings.scenarios.tables.writing import Rows
 from sidings.validators import shunting as shunting_validator
 from sidings.validators.verdict import Verdict
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-@frozen
+
+@frozen(kw_only=True)
 class Kind:
     plan_type: type
     prepare: Callable[[Any, Control, Any], Solve]
     validate: Callable[[Any, Any], Verdict]
     spelled_out: Callable[[Any, Verdict], Any]
     work_list: Callable[[Any, Any, Verdict], Table]
+    explain: Callable[[Any, Prober], Explanation]
+    page: Callable[[Any, Any, Verdict | None], Page]
+    plot: Callable[..., "Axes"]
+    read_plan: Callable[[Any, Sequence[Grid], str, Reading], Any]
+    plan_tables: Callable[[Any, Any], Mapping[str, Rows]]
+    scenario_tables: Callable[[Any], Mapping[str, Rows]]
+
+
+def _plot_shunting(*arguments: Any) -> "Axes":
+    from sidings.reports.shunting import plots
+
+    return plots.plot(*arguments)
 
 
 KINDS: dict[type, Kind] = {
     ShuntingScenario: Kind(
-        ShuntingPlan,
-        shunting_solver.prepare,
-        shunting_validator.validate,
-        shunting_validator.spelled_out,
-        shunting_report.work_list,
+        plan_type=ShuntingPlan,
+        prepare=shunting_solver.prepare,
+        validate=shunting_validator.validate,
+        spelled_out=shunting_validator.spelled_out,
+        work_list=shunting_work_list.work_list,
+        explain=shunting_explainer.explain,
+        page=shunting_page.page,
+        plot=_plot_shunting,
+        read_plan=shunting_tables.read_plan,
+        plan_tables=shunting_tables.plan_tables,
+        scenario_tables=shunting_tables.scenario_tables,
     ),
 }
 

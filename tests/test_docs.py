@@ -7,17 +7,19 @@ from pathlib import Path
 import pytest
 
 import sidings
+import sidings.testing
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|console|json) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|console|json|csv) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 def check_session(run, session):
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", session, re.MULTILINE):
         program, *arguments = shlex.split(command)
         code, out, err = run(*arguments)
-        assert (program, code) == ("sidings", 1 if "invalid" in expected else 0), err
+        is_no = expected.startswith(("invalid", "infeasible"))
+        assert (program, code) == ("sidings", int(is_no)), err
         pattern = ".*".join(r"\s+".join(map(re.escape, p.split())) for p in expected.split("..."))
         assert re.fullmatch(pattern, out.strip(), re.DOTALL), f"{command} printed:\n{out}"
 
@@ -42,4 +44,5 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    assert [name for name in sidings.__all__ if f"`{name}" not in manual] == []
+    public = [*sidings.__all__, *sidings.testing.__all__, *sidings.testing.shunting.__all__]
+    assert [name for name in public if f"`{name}" not in manual] == []

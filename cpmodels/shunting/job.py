@@ -9,7 +9,6 @@ from sidings.cpmodels.shunting.mirror import View, views
 from sidings.cpmodels.shunting.problem import NONE, Problem, from_scenario, trains_in_order
 from sidings.cpmodels.shunting.schedule import Schedule, score
 from sidings.scenarios.shunting import ShuntingScenario
-from sidings.scenarios.values import clock
 
 _NO_CEILING = 2**62
 
@@ -59,4 +58,4 @@ class Job:
         return self._train_names[event]
 
     def time(self, event: int) -> str:
-        return clock(self.problem.events[event].time)
+        return self.scenario.when(self.problem.events[event].time)

@@ -1,5 +1,6 @@
 """A solution in the numbers of a Problem: its score, and its translation to and from a plan."""
 
+import math
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
@@ -80,8 +81,9 @@ def to_plan(
             timed.append((event.time, shunting.Depart(train.name, track, leaving, side=side)))
         else:
             timed.append((event.time, shunting.Arrive(train.name, track, side=side)))
-    for time, source, target, end, block in schedule.moves:
-        moved = [ids[u] for u in block]
+    grain = _grain(scenario, problem)
+    for exact_time, source, target, end, block in schedule.moves:
+        moved, time = [ids[u] for u in block], exact_time - exact_time % grain
         move = shunting.Move(
             timedelta(seconds=time), moved, names[source], names[target], ENDS[end]
         )
@@ -96,6 +98,13 @@ def to_plan(
         ],
         actions=[action for _, action in sorted(timed, key=lambda entry: entry[0])],
     )
+
+
+def _grain(scenario: shunting.ShuntingScenario, problem: Problem) -> int:
+    """A minute, or less if the scenario has seconds. Rounding moves down to it breaks no rule."""
+    rules = (scenario.move_time, scenario.split_time, scenario.couple_time, scenario.start)
+    times = (event.time for event in problem.events)
+    return math.gcd(60, *times, *(seconds(rule) for rule in rules if rule))
 
 
 def from_plan(

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from sidings.cpmodels.shunting.job import Job
 from sidings.cpmodels.shunting.problem import ENDS, NONE, Slot
-from sidings.scenarios.values import clock, in_metres
+from sidings.scenarios.values import in_metres
 
 _MOST_REASONS = 10
 
@@ -52,7 +52,7 @@ def _why_not_demanded(job: Job, slot: Slot) -> str:
     if unit.arrival > slot.departure:
         return f"unit {name}, which arrives only at {job.time(unit.arrival)}"
     if unit.free_to_leave > job.problem.events[slot.departure].time:
-        return f"unit {name}, which min_dwell holds until {clock(unit.free_to_leave)}"
+        return f"unit {name}, which min_dwell holds until {job.scenario.when(unit.free_to_leave)}"
     return f"unit {name}, which arrives at {job.time(unit.arrival)}, too late to split and couple"
 
 
@@ -62,7 +62,7 @@ def _why_none(job: Job, slot: Slot, line: deque[int]) -> str:
     if not line:
         return f"{wanted}, but none is left in the yard for it"
     if (free := problem.units[line[0]].free_to_leave) > problem.events[slot.departure].time:
-        return f"{wanted}, but min_dwell holds the next one until {clock(free)}"
+        return f"{wanted}, but min_dwell holds the next one until {job.scenario.when(free)}"
     if not any(problem.may_serve(u, slot) for u in chain(line, problem.of_type[slot.type])):
         return f"{wanted}, but none arrives in time to be split and coupled"
     return ""

@@ -1,5 +1,6 @@
 """A shunting scenario: a yard, a timetable and the yard's rules."""
 
+import datetime
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from functools import cached_property
@@ -31,6 +32,7 @@ class ShuntingScenario:
 
     Attributes:
         name: A title.
+        date: The day on which the hours begin. With it, times are shown with their dates.
         unit_types: The kinds of unit.
         tracks: The parking tracks.
         routes: The ways between pairs of tracks. A pair that has routes must use one of them.
@@ -51,6 +53,7 @@ class ShuntingScenario:
     kind: ClassVar[str] = "shunting"
 
     name: str = field(converter=values.text, default="")
+    date: datetime.date | None = field(converter=optional(values.day), default=None)
     unit_types: tuple[UnitType, ...] = field(converter=values.items)
     tracks: tuple[Track, ...] = field(converter=values.items)
     routes: tuple[Route, ...] = field(converter=values.items, default=())
@@ -96,6 +99,19 @@ class ShuntingScenario:
                 raise InputError(problem, f"{place}.id")
             fleet[unit_id] = FleetUnit(unit_id, self._type_of(unit, place), arrival, track)
         return fleet
+
+    @cached_property
+    def cargo(self) -> Mapping[str, tuple[str, ...]]:
+        """The ids that each arrival brings, front first."""
+        cargo = dict.fromkeys((train.name for train in self.arrivals), tuple[str, ...]())
+        for unit in self.fleet.values():
+            if unit.arrival is not None:
+                cargo[unit.arrival.name] += (unit.id,)
+        return cargo
+
+    def when(self, moment: timedelta | int) -> str:
+        """A time in words: `29:30`, or `2026-03-15 05:30` if the scenario has a date."""
+        return values.when(moment, self.date)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -2,13 +2,15 @@
 
 import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 import sidings
-from sidings.cli import making, planning
-from sidings.cli.terminal import Exit, complain
+from sidings.cli import converting, making, planning, reporting
+from sidings.cli.terminal import Exit, complain, warn
+from sidings.scenarios.errors import MissingExtra
 
 app = typer.Typer(
     help="Plan railway yards, and check every plan by replay.",
@@ -20,8 +22,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (planning.solve, planning.validate, making.examples, making.generate, making.schema):
+for command in (
+    planning.solve,
+    planning.validate,
+    reporting.report,
+    converting.export,
+    making.examples,
+    making.generate,
+    making.schema,
+):
     app.command()(command)
+
+importers = typer.Typer(help="Make a scenario from other files.", no_args_is_help=True)
+importers.command("table")(converting.import_table)
+app.add_typer(importers, name="import")
 
 
 def _show_version(asked: bool) -> None:
@@ -44,8 +58,10 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # for names that a terminal lacks
     try:
-        app(arguments, prog_name="sidings")
-    except sidings.InputError as error:
+        with warnings.catch_warnings(action="always", category=sidings.InputWarning):
+            warnings.showwarning = lambda message, *_, **__: warn([message])
+            app(arguments, prog_name="sidings")
+    except (sidings.InputError, MissingExtra) as error:
         complain(f"error: {error}")
         sys.exit(Exit.BAD_INPUT)
     except sidings.SolverBug as bug:

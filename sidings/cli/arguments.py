@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import sidings
-from sidings.kinds import Kind, check_plan, kind_of
+from sidings.kinds import kind_of
 from sidings.scenarios import files
 from sidings.scenarios.errors import InputError, inside
 
@@ -21,29 +21,50 @@ OutputOrScreen = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Stop solving after this long.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The code page of a CSV file, such as cp1250.")
+]
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy|ymd", help="For a table whose dates leave it open.")
+]
 
 
-def load_scenario(path: str) -> tuple[Any, Kind]:
-    scenario = sidings.load(path)
+def load_scenario(path: str) -> Any:
+    is_workbook = path.lower().endswith(".xlsx")
+    scenario = sidings.import_tables(path) if is_workbook else sidings.load(path)
     with inside(source=path):
-        return scenario, kind_of(scenario)
+        kind_of(scenario)
+    return scenario
 
 
-def load_plan(path: str, kind: Kind) -> Any:
-    plan = sidings.load(path)
-    with inside(source=path):
-        check_plan(kind, plan)
-    return plan
+def load_plan(scenario: Any, path: str | None, encoding: str | None, date_order: str | None) -> Any:
+    if path is None:
+        return None
+    with as_options():
+        return sidings.load_plan(scenario, path, encoding=encoding, date_order=date_order)
 
 
-def check_output(output: str | None, *inputs: str) -> None:
+def check_output(output: str | None, *inputs: str | None) -> None:
     """Refuse, before any work, an output that cannot be written or that would replace an input."""
     if output is None:
         return
     files.check_writable(output)
-    for path in inputs:
+    for path in filter(None, inputs):
         if os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output):
             raise InputError("is also the input; choose another name for the output", source=output)
+
+
+def check_folder(folder: str | None) -> None:
+    """Refuse a folder that could not be written to, or made."""
+    if folder is None:
+        return
+    if os.path.isdir(folder):
+        files.check_writable(os.path.join(folder, ".any"))
+    elif os.path.exists(folder) or not folder:
+        raise InputError("is not a folder; choose another name", source=folder)
+    else:
+        files.check_writable(folder)
 
 
 def deliver(text: str, output: str | None) -> None:
@@ -59,6 +80,6 @@ def as_options() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if error.source or not error.field:
+        if error.source or not error.field.isidentifier():
             raise
         raise InputError(error.problem, "--" + error.field.replace("_", "-")) from None

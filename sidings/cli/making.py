@@ -54,7 +54,7 @@ def generate(
     output: OutputOrScreen = None,
 ) -> None:
     """Make a seeded random timetable for a yard."""
-    scenario, _ = arguments.load_scenario(yard)
+    scenario = arguments.load_scenario(yard)
     arguments.check_output(output, yard)
     with arguments.as_options():
         weights = _weights(",".join(mix)) if mix else None

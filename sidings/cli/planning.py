@@ -1,18 +1,24 @@
 """The commands `solve` and `validate`."""
 
+import os
 from typing import Annotated, Any
 
 import typer
 
 import sidings
-from sidings import Result, Status, Stop
+from sidings import Explanation, Result, Status
 from sidings.api import DEFAULT_TIME_LIMIT
 from sidings.cli import arguments, terminal
-from sidings.cli.arguments import AsJson, ScenarioPath, Seed
-from sidings.cli.terminal import Exit, figures, say
-from sidings.scenarios.words import counted
+from sidings.cli.arguments import AsJson, DateOrder, Encoding, ScenarioPath, Seed, TimeLimit
+from sidings.cli.terminal import Exit, say
+from sidings.kinds import kind_of
+from sidings.reports.summary import verdict_summary
+from sidings.results import summary_of
+from sidings.scenarios.documents import Scenario
+from sidings.scenarios.errors import InputError
+from sidings.scenarios.tables.writing import is_table_name
 
-_EXITS = {
+EXITS = {
     Status.OPTIMAL: Exit.YES,
     Status.FEASIBLE: Exit.YES,
     Status.INFEASIBLE: Exit.NO,
@@ -23,11 +29,10 @@ _EXITS = {
 def solve(
     path: ScenarioPath,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")
+        str | None,
+        typer.Option("--output", "-o", metavar="PLAN", help="Save the plan: JSON, .csv or .xlsx."),
     ] = None,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Stop after this long.")
-    ] = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = 0,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Cores to use; by default all.")
@@ -35,78 +40,108 @@ def solve(
     start_plan: Annotated[
         str | None, typer.Option(metavar="PLAN", help="A valid plan to improve on.")
     ] = None,
+    explain: Annotated[
+        bool, typer.Option(help="If there is no plan, look for the cause and for cures.")
+    ] = True,
+    save_cures: Annotated[
+        str | None, typer.Option(metavar="FOLDER", help="Save each cured scenario and its plan.")
+    ] = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the best plan. Ctrl-C stops, and keeps the best so far."""
-    scenario, kind = arguments.load_scenario(path)
-    start = None if start_plan is None else arguments.load_plan(start_plan, kind)
+    """Find the best plan, or why there is none. Ctrl-C stops, and keeps the best so far."""
+    scenario = arguments.load_scenario(path)
+    start = arguments.load_plan(scenario, start_plan, encoding, date_order)
     arguments.check_output(output, path)
-    progress = terminal.ProgressLine()
-    with arguments.as_options(), progress.showing():
-        result = sidings.solve(
-            scenario,
-            time_limit=time_limit,
-            seed=seed,
-            workers=workers,
-            start_plan=start,
-            progress=progress,
-        )
-    _warn(result.warnings)
+    if save_cures is not None and not explain:
+        raise InputError("needs the explanation; leave out --no-explain", "--save-cures")
+    arguments.check_folder(save_cures)
+    result = solve_with_progress(
+        scenario,
+        time_limit=time_limit,
+        seed=seed,
+        workers=workers,
+        start_plan=start,
+        explain=explain,
+    )
+    saved = []
     try:
         if output is not None and result.plan is not None:
-            sidings.save(result.plan, output)
-    finally:  # a plan that cannot be saved is still shown
-        if as_json:
-            terminal.print_json(result.to_dict())
-        else:
-            if result.plan is not None:
-                verdict = sidings.validate(scenario, result.plan)
-                terminal.print_table(kind.work_list(scenario, result.plan, verdict))
-                say("")
-            _summarise(result)
-    if output is not None and not as_json:
-        say(f"Nothing was written to {output}." if result.plan is None else f"Saved to {output}.")
-    raise typer.Exit(_EXITS[result.status])
+            _save_plan(result, output)
+            saved.append(output)
+        if save_cures is not None and result.explanation is not None:
+            saved += _save_cures(result.explanation, save_cures, path)
+    finally:  # what cannot be saved is still shown
+        _show(result, as_json)
+    if not as_json:
+        for name in saved:
+            say(f"Saved to {name}.")
+        if output is not None and result.plan is None:
+            say(f"Nothing was written to {output}.")
+    raise typer.Exit(EXITS[result.status])
 
 
-def _summarise(result: Result[Any]) -> None:
-    took = f"{result.seconds:.2f} s"
-    ended = "interrupted after" if result.stop is Stop.INTERRUPT else "stopped after"
-    if result.status is Status.OPTIMAL:
-        say(f"optimal: {figures(result.objective)} (proven in {took})", "bold green")
-    elif result.status is Status.FEASIBLE:
-        say(f"feasible: {figures(result.objective)} ({ended} {took})", "bold yellow")
-        say(f"A better plan may exist; the bound is {figures(result.bound)}.")
-    elif result.status is Status.INFEASIBLE:
-        say(f"infeasible: there is no plan (proven in {took})", "bold red")
-        for reason in result.reasons:
-            say(f"  {reason}")
-    else:
-        say(f"unknown: no plan found, and none ruled out ({ended} {took})", "bold yellow")
-        if result.stop is Stop.TIME_LIMIT:
-            say("A longer --time-limit may settle it.")
+def solve_with_progress(scenario: Scenario, **options: Any) -> Result[Any]:
+    progress = terminal.ProgressLine()
+    with arguments.as_options(), progress.showing():
+        result = sidings.solve(scenario, progress=progress, **options)
+    terminal.warn(result.warnings)
+    return result
+
+
+def _save_plan(result: Result[Any], output: str) -> None:
+    if is_table_name(output):
+        sidings.export(result.scenario, output, plan=result.plan)
+    elif result.plan is not None:
+        sidings.save(result.plan, output)
+
+
+def _save_cures(explanation: Explanation, folder: str, source: str) -> list[str]:
+    documents = {
+        os.path.join(folder, f"{cure.code}{ending}.json"): document
+        for cure in explanation.cures
+        for ending, document in (("", cure.scenario), ("-plan", cure.plan))
+    }
+    if documents:
+        os.makedirs(folder, exist_ok=True)
+    for name in documents:
+        arguments.check_output(name, source)
+    for name, document in documents.items():
+        sidings.save(document, name)
+    return list(documents)
+
+
+def _show(result: Result[Any], as_json: bool) -> None:
+    if as_json:
+        terminal.print_json(result.to_dict())
+        return
+    if result.plan is not None:
+        verdict = sidings.validate(result.scenario, result.plan)
+        work_list = kind_of(result.scenario).work_list
+        terminal.print_table(work_list(result.scenario, result.plan, verdict))
+        say("")
+    terminal.print_summary(summary_of(result))
 
 
 def validate(
     path: ScenarioPath,
-    plan_path: Annotated[str, typer.Argument(metavar="PLAN", help="The plan to check.")],
+    plan_path: Annotated[
+        str, typer.Argument(metavar="PLAN", help="The plan to check: JSON, CSV or xlsx.")
+    ],
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
     as_json: AsJson = False,
 ) -> None:
     """Replay a plan, and list every rule that it breaks."""
-    scenario, kind = arguments.load_scenario(path)
-    verdict = sidings.validate(scenario, arguments.load_plan(plan_path, kind))
-    _warn(verdict.warnings)
+    scenario = arguments.load_scenario(path)
+    plan = arguments.load_plan(scenario, plan_path, encoding, date_order)
+    verdict = sidings.validate(scenario, plan)
+    terminal.warn(verdict.warnings)
     if as_json:
         terminal.print_json(verdict.to_dict())
-    elif verdict.valid:
-        say(f"valid: {figures(verdict.objective)}", "bold green")
     else:
         for violation in verdict.violations:
             say(f"{violation.message} [{violation.code}]")
-        say(f"invalid: {counted(len(verdict.violations), 'violation')}", "bold red")
+        terminal.print_summary(verdict_summary(verdict))
     raise typer.Exit(Exit.YES if verdict.valid else Exit.NO)
-
-
-def _warn(warnings: tuple[str, ...]) -> None:
-    for warning in warnings:
-        terminal.complain(f"warning: {warning}")

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from time import perf_counter
@@ -15,8 +15,11 @@ from rich.spinner import Spinner
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from sidings.cpmodels.results import Progress
+from sidings import Progress, Status
+from sidings.reports.summary import Summary, figures
 from sidings.reports.table import Table
+
+_STYLES = {"good": "bold green", "open": "bold yellow", "bad": "bold red"}
 
 
 class Exit(IntEnum):
@@ -44,6 +47,11 @@ def complain(text: str) -> None:
     print(_plain(text), file=sys.stderr)
 
 
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        complain(f"warning: {warning}")
+
+
 def print_json(data: object) -> None:
     print(json.dumps(data, indent=1))
 
@@ -60,8 +68,13 @@ def print_table(table: Table) -> None:
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def figures(values: Mapping[str, int]) -> str:
-    return ", ".join(f"{key} {value}" for key, value in values.items())
+def print_summary(summary: Summary) -> None:
+    say(summary.headline, _STYLES[summary.tone])
+    for remark in summary.remarks:
+        say(f"  {remark}")
+    if summary.explanation is not None:
+        for line in ("", *str(summary.explanation).split("\n")):
+            say(line)
 
 
 class ProgressLine:
@@ -75,6 +88,8 @@ class ProgressLine:
     def __call__(self, progress: Progress[Any]) -> None:
         best = f"best: {figures(progress.objective)}" if progress.objective else "no plan yet"
         self._state = f"{best} | bound: {figures(progress.bound)}"
+        if progress.status is Status.INFEASIBLE:
+            self._state = "there is no plan; looking for the cause and for cures"
         worth_a_line = progress.objective or any(progress.bound.values())
         if worth_a_line and not sys.stderr.isatty():
             complain(f"{progress.seconds:6.2f} s  {self._state}")

@@ -54,10 +54,6 @@ class _Replay:
             for unit in self.departs[train.name].units or ()
         }
         self.demanded = {unit.id for train in scenario.departures for unit in train.units}
-        self.cargo: dict[str, list[str]] = {train.name: [] for train in scenario.arrivals}
-        for unit in scenario.fleet.values():
-            if unit.arrival is not None:
-                self.cargo[unit.arrival.name].append(unit.id)
 
     def run(self) -> Trace:
         start = self.yard.changes()
@@ -74,7 +70,7 @@ class _Replay:
     def arrival(self, train: Train) -> Process:
         yield self.env.timeout(seconds(train.time))
         with self.throat.passed_by_train(len(self.steps)) as meets:
-            action, units = self.arrives.get(train.name), tuple(self.cargo[train.name])
+            action, units = self.arrives.get(train.name), self.scenario.cargo[train.name]
             self.yard.present.update(dict.fromkeys(units))
             if enters := self.passage(train, action, units):
                 self.yard.put(enters)

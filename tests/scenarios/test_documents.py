@@ -111,7 +111,7 @@ def test_bad_input_names_the_file_the_field_and_the_cure(tmp_path, path, value, 
         (b'{"kind": "shunting",\n "version": 1,,}', "line 2, column 15: broken JSON"),
         (b"[]", "holds a list"),
         (b'{"kind": "shunting", "kind": "x"}', "has the field 'kind' twice"),
-        (b'{\n"name": "K\xf6ln"}', "line 2: is not Unicode text; save the file as UTF-8"),
+        (b'{\n"name": "K\x81\xf6\x8d\x90"}', "line 2: is not text in an encoding that can be told"),
         pytest.param(b"[" * 200_000, "too large to read", id="deep"),
     ],
 )

@@ -9,7 +9,7 @@ from sidings.sim.shunting import Trace, replay
 from sidings.validators.shunting.movements import movement_faults
 from sidings.validators.shunting.paperwork import paperwork_faults
 from sidings.validators.shunting.timing import timing_faults
-from sidings.validators.verdict import Verdict
+from sidings.validators.verdict import Verdict, Violation
 
 
 def validate(scenario: ShuntingScenario, plan: ShuntingPlan) -> Verdict:
@@ -20,7 +20,14 @@ def validate(scenario: ShuntingScenario, plan: ShuntingPlan) -> Verdict:
         *timing_faults(scenario, trace),
     ]
     violations.sort(key=lambda fault: timedelta.min if fault.time is None else fault.time)
-    return Verdict(tuple(violations), _objective(scenario, plan, trace), scenario.warnings, trace)
+    timed = tuple(_with_time(scenario, fault) for fault in violations)
+    return Verdict(timed, _objective(scenario, plan, trace), scenario.warnings, trace)
+
+
+def _with_time(scenario: ShuntingScenario, fault: Violation) -> Violation:
+    if fault.time is None:
+        return fault
+    return evolve(fault, message=f"{scenario.when(fault.time)} {fault.message}")
 
 
 def spelled_out(plan: ShuntingPlan, verdict: Verdict) -> ShuntingPlan:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from enum import StrEnum
 
 from sidings.scenarios.shunting import Move, ShuntingScenario
-from sidings.scenarios.values import centimetres, clock
+from sidings.scenarios.values import centimetres
 from sidings.scenarios.words import listed
 from sidings.sim.shunting import Step
 from sidings.validators.verdict import Violation
@@ -51,8 +51,8 @@ def fault(
     train: str | None = None,
     units: Iterable[str] = (),
 ) -> Violation:
-    message = words if time is None else f"{clock(time)} {words}"
-    return Violation(code.value, message, time, track, train, tuple(units))
+    """`validate` puts the time in front of the words."""
+    return Violation(code.value, words, time, track, train, tuple(units))
 
 
 def step_fault(

@@ -12,7 +12,7 @@ from sidings.scenarios.shunting import (
     ShuntingScenario,
     Train,
 )
-from sidings.scenarios.values import centimetres, clock, in_metres
+from sidings.scenarios.values import centimetres, in_metres
 from sidings.scenarios.words import counted, listed
 from sidings.sim.shunting import Passage, Step, Trace
 from sidings.validators.shunting.faults import (
@@ -129,9 +129,9 @@ class _Judge:
             self.blamed_for_absence.add(unit)
             arrival = self.scenario.fleet[unit].arrival
             if gone := self.left_with.get(unit):
-                whereabouts = f"left with {subject(gone)} at {clock(gone.time)}"
+                whereabouts = f"left with {subject(gone)} at {self.scenario.when(gone.time)}"
             elif arrival is not None:
-                whereabouts = f"arrives with {arrival.name} at {clock(arrival.time)}"
+                whereabouts = f"arrives with {arrival.name} at {self.scenario.when(arrival.time)}"
             else:
                 whereabouts = "is not in the yard"
             words = f"cannot take {unit}: it {whereabouts}"

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from sidings.reports.table import Table
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
-from sidings.scenarios.values import clock
 from sidings.sim.shunting import Passage, Trace
 from sidings.validators.verdict import Verdict
 
 
 def work_list(scenario: ShuntingScenario, plan: ShuntingPlan, verdict: Verdict) -> Table:
+    """The start, then a row for each step of the trace."""
     trace: Trace = verdict.trace
     outside = set(plan.unparked)
 
@@ -24,11 +24,12 @@ def work_list(scenario: ShuntingScenario, plan: ShuntingPlan, verdict: Verdict) 
         return f"{passage.track} ({passage.side})" if two_ended else passage.track
 
     rows = [("start", "stand", "", f, units(line)) for f, line in trace.start.items() if line]
-    if waiting := [unit for unit in plan.unparked if scenario.fleet[unit].arrival is None]:
+    if waiting := [u.id for u in scenario.fleet.values() if u.id in outside and not u.arrival]:
         rows.append(("start", "stand", "", "outside", units(waiting)))
     for step in trace.steps:
         tracks = " -> ".join(place(passage) for passage in (step.leaves, step.enters) if passage)
         train = step.train.name if step.train else ""
-        rows.append((clock(step.time), step.kind, train, tracks or "outside", units(step.units)))
+        when = scenario.when(step.time)
+        rows.append((when, step.kind, train, tracks or "outside", units(step.units)))
     moves = {index for index, row in enumerate(rows) if row[1] == "move"}
     return Table(("Time", "Action", "Train", "Track", "Units"), rows, moves)

@@ -1,0 +1,104 @@
+"""The times in a plan table, which the scenario helps to read."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
+from itertools import accumulate
+
+from sidings.scenarios import limits
+from sidings.scenarios.shunting.parts import Train
+from sidings.scenarios.shunting.scenario import ShuntingScenario
+from sidings.scenarios.tables.rows import Row
+from sidings.scenarios.tables.times import DAY, Moment, row_moments
+from sidings.scenarios.values import seconds
+
+Span = tuple[int, int]
+
+_NEVER = limits.HOURS * 3600
+
+
+def move_times(
+    scenario: ShuntingScenario,
+    rows: Sequence[Row],
+    moves: Iterable[Row],
+    trains: Mapping[Row, Train | None],
+    date_order: str | None,
+) -> dict[Row, timedelta]:
+    """Also checks that the rows of trains have the timetable's times, if they have any."""
+    timetable = [seconds(train.time) for train in (*scenario.arrivals, *scenario.departures)]
+    start = min(timetable, default=0) if scenario.start is None else seconds(scenario.start)
+    horizon = (start, max(timetable, default=0))
+    moves, first_day = list(moves), scenario.date
+    days = range(horizon[1] // DAY + 1)
+    expected = {first_day + timedelta(days=n) for n in days} if first_day else ()
+    found = row_moments([*moves, *(row for row in rows if trains[row])], date_order, expected)
+    first_day = first_day or _day_shown_by_trains(found, trains)
+    for row, moment in found.items():
+        if (train := trains[row]) and not _agrees(moment, first_day, train):
+            raise row["time"].refusal(
+                f"is not the time of {train.name}, which the scenario has at "
+                f"{scenario.when(train.time)}; correct one of the two, or clear the cell"
+            )
+    counts_on = any(moment.seconds >= DAY for moment in found.values())
+    neighbours, times = _neighbours(rows, trains), {}
+    for row in moves:
+        if (given := found.get(row)) is None:
+            raise row["time"].refusal("is not a time; give the time at which the move begins")
+        if given.day and first_day is None:
+            raise row["time"].refusal('has a date, but the scenario has none; set its "date"')
+        time = given.since(first_day)
+        if not 0 <= time <= _NEVER:
+            raise row["time"].refusal("is outside the scenario's days; correct it")
+        if given.day is None and time < DAY <= horizon[1]:
+            time = _on_its_day(row, time, horizon, neighbours[row], counts_on)
+        times[row] = timedelta(seconds=time)
+    return times
+
+
+def _day_shown_by_trains(
+    found: Mapping[Row, Moment], trains: Mapping[Row, Train | None]
+) -> date | None:
+    for row, moment in found.items():
+        if (train := trains[row]) and moment.day:
+            return moment.day - timedelta(days=train.time.days - moment.seconds // DAY)
+    return None
+
+
+def _agrees(moment: Moment, first_day: date | None, train: Train) -> bool:
+    """Spreadsheets drop seconds, and people drop the day."""
+    late = seconds(train.time) - moment.since(first_day)
+    if moment.day is None and moment.seconds < DAY:
+        late %= DAY
+    return late == 0 or (0 < late < 60 and moment.seconds % 60 == 0)
+
+
+def _neighbours(rows: Sequence[Row], trains: Mapping[Row, Train | None]) -> dict[Row, Span]:
+    """The times of the nearest trains above and below each row."""
+    times = [seconds(train.time) if (train := trains[row]) else None for row in rows]
+
+    def latest(known: int, time: int | None) -> int:
+        return known if time is None else time
+
+    above = list(accumulate(times, latest, initial=0))[1:]
+    below = list(accumulate(reversed(times), latest, initial=_NEVER))[:0:-1]
+    return dict(zip(rows, zip(above, below, strict=True), strict=True))
+
+
+def _on_its_day(row: Row, time: int, horizon: Span, neighbours: Span, counts_on: bool) -> int:
+    """A time of day, in a scenario of several days. `counts_on`: the table has hours past 24."""
+
+    def within(span: Span, candidates: Iterable[int]) -> list[int]:
+        return [candidate for candidate in candidates if span[0] <= candidate <= span[1]]
+
+    if counts_on and within(neighbours, [time]):
+        return time
+    every_day = range(time, horizon[1] + DAY, DAY)
+    if not (possible := within(horizon, every_day)):
+        return min(every_day, key=lambda each: max(horizon[0] - each, each - horizon[1]))
+    if len(possible) == 1 or len(possible := within(neighbours, possible)) == 1:
+        return possible[0]
+    if counts_on:
+        return time
+    raise row["time"].refusal(
+        "could be on several days; add its date, count the hours on past 24, or put the row "
+        "between the trains before and after it"
+    )

@@ -1,0 +1,149 @@
+"""Scenarios and plans as rows that read back as they were."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, time, timedelta
+
+from sidings.scenarios.shunting.parts import Route, Track, Train, Unit
+from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, ShuntingPlan
+from sidings.scenarios.shunting.scenario import ShuntingScenario
+from sidings.scenarios.shunting.tables.settings import READERS
+from sidings.scenarios.tables.cells import Value
+from sidings.scenarios.tables.names import joined
+from sidings.scenarios.tables.writing import Rows
+
+_PLAN_COLUMNS = ("time", "action", "train", "track", "from", "to", "side", "units", "types")
+_RANKS = {Arrive: 0, Move: 1, Depart: 2}
+
+Fields = Mapping[str, Value]
+
+
+def _rows(columns: Sequence[str], records: Iterable[Fields]) -> Rows:
+    return [columns, *([record.get(column) for column in columns] for record in records)]
+
+
+def _when(scenario: ShuntingScenario, moment: timedelta) -> Value:
+    return datetime.combine(scenario.date, time()) + moment if scenario.date else moment
+
+
+def plan_tables(scenario: ShuntingScenario, plan: ShuntingPlan) -> dict[str, Rows]:
+    """The work list, in time order. The plan need not be valid."""
+    timetable: dict[tuple[type, str], Train] = {
+        (action_type, train.name): train
+        for action_type, trains in ((Arrive, scenario.arrivals), (Depart, scenario.departures))
+        for train in trains
+    }
+    file_order = {name: index for index, name in enumerate(timetable)}
+
+    def units(ids: Sequence[str]) -> Fields:
+        known = (scenario.fleet.get(unit) for unit in ids)
+        types = (unit.type.name if unit else "?" for unit in known)
+        return {"units": joined(ids), "types": joined(types)}
+
+    def order(action: Action) -> tuple[timedelta, int, int]:
+        if isinstance(action, Move):
+            return action.time, _RANKS[Move], 0
+        if (name := (type(action), action.train)) not in timetable:
+            return timedelta.max, 0, 0
+        return timetable[name].time, _RANKS[type(action)], file_order[name]
+
+    def fields(action: Action) -> Fields:
+        if isinstance(action, Move):
+            tracks = {"from": action.from_track, "to": action.to_track, "side": action.side}
+            when = _when(scenario, action.time)
+            return {"time": when, "action": "move", **tracks, **units(action.units)}
+        own = {"train": action.train, "track": action.track, "side": action.side}
+        record: dict[str, Value] = {"action": action.action, **own}
+        if train := timetable.get((type(action), action.train)):
+            record["time"] = _when(scenario, train.time)
+            record["types"] = _composition(train.units)["units"]
+        if ids := action.units if isinstance(action, Depart) else scenario.cargo.get(action.train):
+            record |= units(ids)
+        return record
+
+    records = [
+        *(
+            {"action": "stand", "track": p.track, **units(p.units)}
+            for p in plan.standing
+            if p.units
+        ),
+        *({"action": "unparked", **units([unit])} for unit in plan.unparked),
+        *map(fields, sorted(plan.actions, key=order)),
+    ]
+    return {"plan": _rows(_PLAN_COLUMNS, records)}
+
+
+def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
+    def train_fields(train: Train, direction: str) -> Fields:
+        when = _when(scenario, train.time)
+        fields = {"train": train.name, "direction": direction, "time": when, "side": train.side}
+        return {**fields, **_composition(train.units)}
+
+    trains = [
+        *(train_fields(train, "arrival") for train in scenario.arrivals),
+        *(train_fields(train, "departure") for train in scenario.departures),
+    ]
+    return {
+        "tracks": _rows(
+            ("track", "length", "open", "reverses", "max_train_length", "costs"),
+            map(_track_fields, scenario.tracks),
+        ),
+        "types": [
+            ("type", "length", "family"),
+            *((kind.name, kind.length, joined([kind.family])) for kind in scenario.unit_types),
+        ],
+        "trains": _rows(("train", "direction", "time", "units", "side", "ids", "prefer"), trains),
+        "standing": _rows(
+            ("track", "units", "ids"),
+            ({"track": g.track, **_composition(g.units)} for g in scenario.standing if g.units),
+        ),
+        "routes": _rows(
+            ("from", "to", "max_length", "via", "overhang"), map(_route_fields, scenario.routes)
+        ),
+        "settings": [("setting", "value"), *((name, _setting(scenario, name)) for name in READERS)],
+    }
+
+
+def _composition(units: Sequence[Unit]) -> Fields:
+    def names(given: Sequence[str | None]) -> str:
+        return joined(given) if any(given) else ""
+
+    return {
+        "units": joined(unit.type for unit in units),
+        "ids": names([unit.id for unit in units]),
+        "prefer": names([unit.prefer for unit in units]),
+    }
+
+
+def _yes_or_no(value: Value) -> Value:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def _track_fields(track: Track) -> Fields:
+    return {
+        "track": track.name,
+        "length": track.length,
+        "open": track.open,
+        "reverses": _yes_or_no(track.reverses),
+        "max_train_length": track.max_train_length,
+        "costs": joined(f"{name}={cost}" for name, cost in track.costs.items()),
+    }
+
+
+def _route_fields(route: Route) -> Fields:
+    return {
+        "from": route.between[0],
+        "to": route.between[1],
+        "max_length": route.max_length,
+        "via": joined(via.track for via in route.via),
+        "overhang": joined(str(via.overhang) for via in route.via),
+    }
+
+
+def _setting(scenario: ShuntingScenario, name: str) -> Value:
+    if name == "day_start":  # the hours count on past 24, so nothing is left to infer
+        return None if scenario.date else timedelta(0)
+    if name == "start" and scenario.start is not None:
+        return _when(scenario, scenario.start)
+    if name == "date":
+        return scenario.date and scenario.date.isoformat()
+    return _yes_or_no(getattr(scenario, name))

@@ -1,0 +1,66 @@
+"""Numbers, flags and choices in cells."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+from sidings.scenarios.tables.cells import Cell, folded
+from sidings.scenarios.tables.rows import key
+from sidings.scenarios.words import listed
+
+T = TypeVar("T")
+
+YES_OR_NO = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "waar", "wahr", "oui", "vrai"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch", "non"), False),
+    "faux": False,
+}
+_METRES = re.compile(r"(m|metres?|meters?)$")
+_GROUPED = {
+    ".": re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]*)?(e[+-]?[0-9]{1,2})?"),
+    ",": re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(\.[0-9]{3})+)(,[0-9]*)?(e[+-]?[0-9]{1,2})?"),
+}
+
+
+def numbers(cells: Iterable[Cell], decimal: str | None) -> dict[Cell, float]:
+    """One column's numbers, but for blanks. Its other cells settle whether 1.200 is 1200."""
+    readings = {cell: _readings(cell) for cell in cells if not cell.is_blank}
+    marks = {decimal} if decimal else {m for r in readings.values() if len(r) == 1 for m in r}
+    found = {}
+    for cell, by_mark in readings.items():
+        if len(set(by_mark.values())) > 1 and len(marks) == 1:
+            by_mark = {mark: by_mark[mark] for mark in marks}
+        least, most = min(by_mark.values()), max(by_mark.values())
+        # Nothing in a yard is ten kilometres long, so 69.360 has decimals.
+        if least != most and most < 10_000:
+            raise cell.refusal(
+                f'could be {least:g} or {most:g}; give --decimal "." or --decimal ","'
+            )
+        found[cell] = least
+    return found
+
+
+def number(cell: Cell, decimal: str | None = None) -> float | None:
+    return numbers([cell], decimal).get(cell)
+
+
+def _readings(cell: Cell) -> dict[str, float]:
+    """The cell's value under each decimal mark that it allows."""
+    if isinstance(cell.value, int | float) and not isinstance(cell.value, bool):
+        return dict.fromkeys(_GROUPED, cell.value)
+    text = _METRES.sub("", folded(cell.text)).replace("'", "").replace("\u2019", "")
+    readings = {}
+    for mark, pattern in _GROUPED.items():
+        if len(text) < 40 and pattern.fullmatch(text) and re.match(r"[+-]?[.,]?[0-9]", text):
+            value = float(text.replace("," if mark == "." else ".", "").replace(mark, "."))
+            readings[mark] = int(value) if value.is_integer() else value
+    if not readings:
+        raise cell.refusal("is not a number; write one such as 108.56")
+    return readings
+
+
+def word(cell: Cell, meanings: Mapping[str, T], usual: Iterable[str]) -> T:
+    """What a cell means, by its letters alone. `usual` are the words to recommend."""
+    if (found := key(cell.text)) not in meanings:
+        raise cell.refusal(f"is not understood; write {listed(usual, 'or')}")
+    return meanings[found]

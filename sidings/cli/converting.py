@@ -1,0 +1,95 @@
+"""The commands that go between spreadsheets and sidings: `import table` and `export`."""
+
+from typing import Annotated
+
+import typer
+
+import sidings
+from sidings.cli import arguments, terminal
+from sidings.cli.arguments import DateOrder, Encoding, OutputOrScreen, ScenarioPath
+from sidings.cli.terminal import Exit
+from sidings.scenarios.documents import to_json
+from sidings.scenarios.errors import InputError, quoted
+from sidings.scenarios.shunting.tables import read_scenario
+from sidings.scenarios.tables.cells import Cell, Reading
+from sidings.scenarios.tables.writing import is_table_name
+from sidings.scenarios.words import counted
+
+
+def _table(what: str) -> object:
+    return typer.Option(metavar="TABLE", help=what)
+
+
+def import_table(
+    workbook: Annotated[
+        str | None,
+        typer.Argument(metavar="[WORKBOOK]", help="An xlsx file with a sheet for each table."),
+    ] = None,
+    tracks: Annotated[str | None, _table("Columns: track, length, open, ...")] = None,
+    types: Annotated[str | None, _table("Columns: type, length, family.")] = None,
+    trains: Annotated[str | None, _table("Columns: train, direction, time, units, ...")] = None,
+    standing: Annotated[str | None, _table("Columns: track, units, ids.")] = None,
+    routes: Annotated[str | None, _table("Columns: from, to, max_length, via, overhang.")] = None,
+    settings: Annotated[str | None, _table("Columns: setting, value.")] = None,
+    rules: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="One setting, such as move_time=0:05."),
+    ] = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar=".|,", help="The decimal mark, if numbers leave it open.")
+    ] = None,
+    day_start: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Earlier times are on the next day.")
+    ] = None,
+    output: OutputOrScreen = None,
+) -> None:
+    """Make a shunting scenario from CSV files or a workbook."""
+    paths = {"tracks": tracks, "types": types, "trains": trains}
+    paths |= {"standing": standing, "routes": routes, "settings": settings}
+    arguments.check_output(output, workbook, *paths.values())
+    given = dict(map(_setting, rules or ()))
+    if day_start is not None:
+        given["day_start"] = Cell(day_start, "day_start")
+    with arguments.as_options():
+        scenario = read_scenario(workbook, paths, given, Reading(encoding, date_order, decimal))
+    terminal.warn(scenario.warnings)
+    if output is not None and is_table_name(output):
+        sidings.export(scenario, output)
+    else:
+        arguments.deliver(to_json(scenario), output)
+    if output is not None:
+        sizes = {"track": scenario.tracks, "unit": scenario.fleet}
+        sizes |= {"arrival": scenario.arrivals, "departure": scenario.departures}
+        read = ", ".join(counted(len(items), noun) for noun, items in sizes.items())
+        terminal.say(f"Saved to {output}: {read}.")
+
+
+def _setting(entry: str) -> tuple[str, Cell]:
+    name, equals, value = entry.partition("=")
+    if not equals:
+        raise InputError(f"{quoted(entry)} is not understood; write it as move_time=0:05", "--set")
+    return name, Cell(value, name, "--set")
+
+
+def export(
+    path: ScenarioPath,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file.")
+    ],
+    plan_path: Annotated[
+        str | None, typer.Argument(metavar="[PLAN]", help="Without it, the scenario is written.")
+    ] = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Write a plan as a work list, or a scenario as a workbook."""
+    scenario = arguments.load_scenario(path)
+    plan = arguments.load_plan(scenario, plan_path, encoding, date_order)
+    arguments.check_output(output, path, plan_path)
+    sidings.export(scenario, output, plan=plan)
+    terminal.say(f"Saved to {output}.")
+    if plan is not None and not (verdict := sidings.validate(scenario, plan)):
+        terminal.warn([f"the plan is invalid, so not fit to work from: {verdict.violations[0]}"])
+        raise typer.Exit(Exit.NO)

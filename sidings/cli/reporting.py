@@ -1,0 +1,84 @@
+"""The command `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sidings
+from sidings import viewing
+from sidings.api import DEFAULT_TIME_LIMIT
+from sidings.cli import arguments, planning, terminal
+from sidings.cli.arguments import DateOrder, Encoding, ScenarioPath, TimeLimit
+from sidings.cli.terminal import Exit
+from sidings.reports.summary import verdict_summary
+from sidings.results import summary_of
+from sidings.scenarios import files
+from sidings.scenarios.documents import Scenario
+from sidings.scenarios.errors import InputError
+from sidings.scenarios.tables.cells import Cell
+from sidings.scenarios.tables.times import moments
+from sidings.scenarios.values import clock
+
+_PAGES = ("html", "htm")
+_PICTURES = ("png", "svg", "pdf")
+
+
+def report(
+    path: ScenarioPath,
+    output: Annotated[
+        str,
+        typer.Option("--output", "-o", metavar="FILE", help="A .html, .png, .svg or .pdf file."),
+    ] = "report.html",
+    plan_path: Annotated[
+        str | None, typer.Argument(metavar="[PLAN]", help="Without it, the scenario is solved.")
+    ] = None,
+    view: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For a picture: tracks, yard or fill.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The moment that the view yard shows.")
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Show a plan, valid or not, as one HTML page or as a picture."""
+    file_type = Path(output).suffix.lower().removeprefix(".")
+    if file_type not in (*_PAGES, *_PICTURES):
+        raise InputError(
+            "is no page or picture; end it in .html, .png, .svg or .pdf", source=output
+        )
+    if file_type in _PAGES and (view or at):
+        raise InputError("is for pictures; a page has all views", "--view" if view else "--at")
+    if file_type in _PICTURES:
+        from sidings.reports import figures  # before solving, in case Matplotlib is missing
+    scenario = arguments.load_scenario(path)
+    shown = arguments.load_plan(scenario, plan_path, encoding, date_order)
+    moment = at and _moment(scenario, at)
+    arguments.check_output(output, path, plan_path)
+    if shown is None:
+        shown = planning.solve_with_progress(
+            scenario, time_limit=time_limit, explain=file_type in _PAGES
+        )
+        summary, code = summary_of(shown), planning.EXITS[shown.status]
+    else:
+        verdict = sidings.validate(scenario, shown)
+        summary, code = verdict_summary(verdict), Exit.YES if verdict else Exit.NO
+    terminal.print_summary(summary)
+    if file_type in _PAGES:
+        sidings.report(scenario, shown).save(output)
+    else:
+        with arguments.as_options():
+            ax = viewing.draw(scenario, shown, view or (at and "yard"), moment, None, for_file=True)
+        files.write_bytes(output, figures.picture_bytes(ax, file_type))
+    terminal.say(f"Saved to {output}.")
+    raise typer.Exit(code)
+
+
+def _moment(scenario: Scenario, text: str) -> str:
+    cell = Cell(text, "--at")
+    moment = moments([cell])[cell]
+    if (moment.day and not scenario.date) or (time := moment.since(scenario.date)) < 0:
+        raise cell.refusal("is not on one of the scenario's days; give a time such as 25:10")
+    return clock(time)

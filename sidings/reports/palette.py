@@ -1,0 +1,30 @@
+"""Fills that differ in pattern as well as colour, for print and for colour-blind readers."""
+
+from attrs import frozen
+
+INK = "#1c2430"
+TRACK = "#e9ecef"
+MOVE = "#0072b2"
+FAULT = "#c43c00"
+
+# Tints of Okabe and Ito's colours, light enough for dark text.
+_COLOURS = ("#a5d6f3", "#f5cf7a", "#8fd6bf", "#e8bbd5", "#f6ef9b", "#f2ae85", "#c6c9d0")
+# Each as a Matplotlib hatch, and as an SVG path in a tile of 8 by 8.
+_PATTERNS = (
+    ("", ""),
+    ("//", "M-2 10L10-2M-2 2L2-2M6 10L10 6"),
+    ("..", "M2 2h.1M6 6h.1"),
+    ("\\\\", "M-2-2L10 10M6-2L10 2M-2 6L2 10"),
+    ("||", "M4 0v8"),
+)
+
+
+@frozen
+class Fill:
+    colour: str
+    hatch: str
+    path: str
+
+
+def fill(number: int) -> Fill:
+    return Fill(_COLOURS[number % len(_COLOURS)], *_PATTERNS[number % len(_PATTERNS)])

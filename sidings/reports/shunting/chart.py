@@ -1,0 +1,124 @@
+"""The chart of tracks against time, in pixels, cut into panels that each fit a printed page."""
+
+from collections.abc import Iterator, Sequence
+
+from attrs import frozen
+
+from sidings.reports.page import Mark
+from sidings.reports.shunting import labels
+from sidings.reports.shunting.picture import Arrow, Band, Picture
+from sidings.reports.time_axis import TimeAxis
+
+WIDTH = 1100
+LEFT = 96
+RIGHT = 1076
+
+_TOP = 36
+_TALLEST_PANEL = 1000
+_UNIT_HEIGHT = 13
+_LEAST_LANE = 24
+_BETWEEN_LANES = 7
+_CHARACTER_WIDTH = 6.1
+
+Spot = tuple[float, float]
+
+
+def x_of(axis: TimeAxis, time: int) -> float:
+    return round(LEFT + (RIGHT - LEFT) * axis.share(time), 1)
+
+
+@frozen
+class Shape:
+    band: Band
+    corners: str
+    words: str
+    left: tuple[float, float, str]
+    right: tuple[float, float, str]
+
+
+class Panel:
+    """Some tracks over a stretch of time. A lane has its A end on top, and its height to scale."""
+
+    def __init__(self, picture: Picture, axis: TimeAxis, tracks: Sequence[str], scale: float):
+        self.picture = picture
+        self.axis = axis
+        self._scale = scale
+        self._zero: dict[str, float] = {}
+        top = float(_TOP)
+        for track in tracks:
+            low, high = picture.extents[track]
+            height = _lane_height(picture, track, scale)
+            self._zero[track] = top + (height - (high - low) * scale) / 2 - low * scale
+            top += height + _BETWEEN_LANES
+        self.top, self.height = _TOP, round(top)
+
+    def y(self, track: str, offset: int) -> float:
+        return round(self._zero[track] + offset * self._scale, 1)
+
+    def lanes(self) -> Iterator[tuple[str, float, float]]:
+        for track in self._zero:
+            yield track, self.y(track, 0), self.y(track, self.picture.room[track])
+
+    def shapes(self) -> Iterator[Shape]:
+        for band in self.picture.bands:
+            if band.track not in self._zero or not (pieces := band.within(self.axis)):
+                continue
+            corners = " ".join(
+                f"{x_of(self.axis, time)},{self.y(band.track, offset)}"
+                for time, offset in band.outline(pieces)
+            )
+            widest = max(pieces, key=lambda piece: piece.end - piece.begin)
+            begin, end = (x_of(self.axis, time) for time in (widest.begin, widest.end))
+            # The markers of a move need room at the ends.
+            begin += 11 if band.comes_with.startswith("move ") else 3
+            end -= 11 if band.leaves_with.startswith("move ") else 3
+            room = (end - begin) / _CHARACTER_WIDTH if band.length * self._scale > 9 else 0
+            left, right = labels.band_labels(self.picture.scenario, band, room)
+            middle = self.y(band.track, widest.offset + band.length // 2)
+            words = labels.band_in_words(self.picture.scenario, band)
+            yield Shape(band, corners, words, (begin, middle, left), (end, middle, right))
+
+    def arrows(self) -> Iterator[tuple[Arrow, float, float | None, float | None]]:
+        for arrow in self.picture.arrows:
+            source, target = (
+                self.y(*end) if end and end[0] in self._zero else None
+                for end in (arrow.source, arrow.target)
+            )
+            if self.axis.begin <= arrow.time <= self.axis.end and (source or target):
+                yield arrow, x_of(self.axis, arrow.time), source, target
+
+    def marks(self) -> Iterator[tuple[Mark, float, float]]:
+        """Marks at one spot fan out to the right."""
+        taken: dict[Spot, int] = {}
+        for mark in self.picture.marks:
+            if mark.time is None or not self.axis.begin <= mark.time <= self.axis.end:
+                continue
+            track = mark.violation.track or ""
+            if track in self._zero or track not in self.picture.room:
+                y = self.y(track, self.picture.room[track] // 2) if track in self._zero else _TOP
+                spot = x_of(self.axis, mark.time), y
+                taken[spot] = taken.get(spot, -1) + 1
+                yield mark, spot[0] + 20 * taken[spot], y
+
+
+def panels(picture: Picture) -> list[Panel]:
+    longest = max(high - low for low, high in picture.extents.values())
+    shortest = min(picture.lengths.values(), default=longest)
+    scale = min(_UNIT_HEIGHT / shortest, (_TALLEST_PANEL - _TOP) / longest)
+    # A small yard gets more room for each unit.
+    scale = max(scale, min(2 * _UNIT_HEIGHT / shortest, 400 / sum(picture.room.values())))
+    groups: list[list[str]] = [[]]
+    height = float(_TOP)
+    for track in picture.room:
+        needed = _lane_height(picture, track, scale) + _BETWEEN_LANES
+        if groups[-1] and height + needed > _TALLEST_PANEL:
+            groups.append([])
+            height = _TOP
+        groups[-1].append(track)
+        height += needed
+    return [Panel(picture, axis, group, scale) for axis in picture.axis.parts() for group in groups]
+
+
+def _lane_height(picture: Picture, track: str, scale: float) -> float:
+    low, high = picture.extents[track]
+    return max(_LEAST_LANE, (high - low) * scale)

@@ -1,0 +1,28 @@
+"""What is known of a scenario or a plan, in a few lines that the terminal and the page share."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from attrs import frozen
+
+from sidings.explaining.explanation import Explanation
+from sidings.scenarios.words import counted
+from sidings.validators.verdict import Verdict
+
+
+@frozen
+class Summary:
+    headline: str
+    tone: Literal["good", "open", "bad"]
+    remarks: tuple[str, ...] = ()
+    explanation: Explanation | None = None
+
+
+def figures(values: Mapping[str, int]) -> str:
+    return ", ".join(f"{key} {value}" for key, value in values.items())
+
+
+def verdict_summary(verdict: Verdict) -> Summary:
+    if verdict.valid:
+        return Summary(f"valid: {figures(verdict.objective)}", "good")
+    return Summary(f"invalid: {counted(len(verdict.violations), 'violation')}", "bad")

@@ -1,0 +1,67 @@
+"""Run a solver, and let no plan out that has not passed the replay."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from sidings.cpmodels import portfolio
+from sidings.cpmodels.board import State
+from sidings.cpmodels.control import Control, Stopped
+from sidings.cpmodels.results import SolverBug, Stop
+from sidings.explaining.probing import Answer
+from sidings.kinds import kind_of
+from sidings.scenarios.documents import Plan, Scenario
+
+
+class Run:
+    """`start_plan` must be valid and spelled out."""
+
+    def __init__(self, scenario: Scenario, control: Control, start_plan: Plan | None) -> None:
+        self._scenario = scenario
+        self._control = control
+        self._kind = kind_of(scenario)
+        self._work = self._kind.prepare(scenario, control, start_plan)
+        self._checked: tuple[object, Plan | None] = (None, None)
+
+    @property
+    def state(self) -> State[Any]:
+        return self._work.board.state
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._scenario.warnings + self._work.warnings
+
+    def search(self, watch: Callable[[State[Any]], object]) -> Stop:
+        work = self._work
+        return portfolio.run(work.tasks, work.board, self._control, work.threads, watch)
+
+    def plan(self, state: State[Any]) -> Plan | None:
+        """The only way from a solver's solution to a plan."""
+        if state.solution is not self._checked[0]:
+            plan = self._work.to_plan(state.solution)
+            verdict = self._kind.validate(self._scenario, plan)
+            if not verdict.valid:
+                raise SolverBug(f"the solver's plan fails the replay: {verdict.violations[0]}")
+            if verdict.objective != state.objective:
+                raise SolverBug(
+                    f"the solver counts {state.objective}, the replay {verdict.objective}"
+                )
+            self._checked = (state.solution, plan)
+        return self._checked[1]
+
+
+def attempt(
+    outer: Control, scenario: Scenario, seconds: float, keys: int, start_plan: Plan | None
+) -> Answer:
+    """A short solve within a longer one, until a plan is best in its first so many keys."""
+
+    def stop_if_enough(state: State[Any]) -> None:
+        if state.solution is not None and state.open_key >= keys:
+            raise Stopped
+
+    run = Run(scenario, Control(seconds, outer.seed, outer.workers), start_plan)
+    with suppress(Stopped):
+        if run.search(stop_if_enough) is Stop.INTERRUPT:
+            raise KeyboardInterrupt
+    state = run.state
+    return Answer(state.status, run.plan(state), state.open_key)

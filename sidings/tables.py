@@ -1,0 +1,104 @@
+"""Scenarios and plans from spreadsheets, and back."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from sidings.kinds import check_plan, kind_of
+from sidings.scenarios import documents, files
+from sidings.scenarios.documents import Plan, Scenario
+from sidings.scenarios.errors import inside
+from sidings.scenarios.files import FilePath
+from sidings.scenarios.shunting import ShuntingScenario
+from sidings.scenarios.shunting.tables import read_scenario
+from sidings.scenarios.tables.cells import Cell, Reading
+from sidings.scenarios.tables.grids import grids_of, is_workbook
+from sidings.scenarios.tables.writing import is_table_name, write_tables
+
+
+def import_tables(
+    workbook: FilePath | None = None,
+    *,
+    tracks: FilePath | None = None,
+    types: FilePath | None = None,
+    trains: FilePath | None = None,
+    standing: FilePath | None = None,
+    routes: FilePath | None = None,
+    settings: FilePath | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    day_start: str | None = None,
+) -> ShuntingScenario:
+    """Read a shunting scenario from CSV files or workbooks. Each guess is an InputWarning.
+
+    Args:
+        workbook: An xlsx file with a sheet for each table. A table given by itself takes the
+            place of the sheet of its name.
+        tracks: The table of tracks; needed, like `types` and `trains`.
+        types: The table of unit types.
+        trains: The table of arrivals and departures.
+        standing: The table of units present at the start.
+        routes: The table of routes between tracks.
+        settings: The table of single values, such as `move_time`.
+        encoding: The code page of CSV files that are not Unicode, such as `cp1250`.
+        date_order: `dmy`, `mdy` or `ymd`, where the dates leave it open.
+        decimal: `.` or `,`, where the numbers leave it open.
+        day_start: Times of day before this one are on the next day.
+
+    Raises:
+        InputError: A table is wrong or ambiguous. The message names the cell.
+    """
+    paths = {"tracks": tracks, "types": types, "trains": trains}
+    paths |= {"standing": standing, "routes": routes, "settings": settings}
+    given = {} if day_start is None else {"day_start": Cell(day_start, "day_start")}
+    return read_scenario(workbook, paths, given, Reading(encoding, date_order, decimal))
+
+
+def load_plan(
+    scenario: Scenario,
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    date_order: str | None = None,
+) -> Any:
+    """Read a plan for a scenario from a table (CSV or xlsx) with one row an action, or from JSON.
+
+    `encoding` and `date_order` are as for `import_tables`.
+    """
+    kind, reading = kind_of(scenario), Reading(encoding, date_order)
+    content, source = files.read_bytes(path), os.fspath(path)
+    if _is_table(content, source):
+        return kind.read_plan(scenario, grids_of(content, source, encoding), source, reading)
+    with inside(source=source):
+        plan = documents.from_json(content, source)
+        check_plan(kind, plan)
+    return plan
+
+
+def export(scenario: Scenario, path: FilePath, *, plan: Plan | None = None) -> None:
+    """Write a plan as a work list (`.csv` or `.xlsx`), or without one the scenario as a workbook.
+
+    A valid plan's departures get the units that the replay works out. An invalid plan is written
+    as it is. The file is written whole or not at all.
+    """
+    kind = kind_of(scenario)
+    tables: Mapping[str, Any]
+    if plan is None:
+        tables = kind.scenario_tables(scenario)
+    else:
+        check_plan(kind, plan)
+        verdict = kind.validate(scenario, plan)
+        tables = kind.plan_tables(scenario, kind.spelled_out(plan, verdict) if verdict else plan)
+    write_tables(tables, path)
+
+
+def _is_table(content: bytes, name: str) -> bool:
+    """By its content, since a name can mislead or, for a pipe, be missing."""
+    if is_workbook(content):
+        return True
+    start = re.sub(rb"[\0\s\xef\xbb\xbf\xfe\xff]", b"", content[:1000])
+    if start.startswith(b"{"):
+        return False
+    return is_table_name(name) or (bool(start) and not name.lower().endswith(".json"))

@@ -1,0 +1,13 @@
+"""Property-based tests for a planner of your own. Needs the extra `testing`."""
+
+from importlib.util import find_spec
+
+from sidings.scenarios.errors import MissingExtra
+
+if find_spec("hypothesis") is None:
+    raise MissingExtra("sidings.testing needs", "hypothesis", "testing")
+
+from sidings.testing import shunting
+from sidings.testing.judging import PlannerFailure, assert_plan, check_planner
+
+__all__ = ["PlannerFailure", "assert_plan", "check_planner", "shunting"]

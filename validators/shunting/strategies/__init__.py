@@ -1,0 +1,1 @@
+"""Hypothesis strategies for shunting. `sidings.testing.shunting` makes them public."""
