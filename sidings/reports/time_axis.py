@@ -36,7 +36,7 @@ class TimeAxis:
         margin = 60 * min(60, max(5, (last - first) // 1800))
         return cls(max(0, (first - margin) // 60 * 60), (last + margin) // 60 * 60, first_day)
 
-    def share(self, time: int) -> float:
+    def share(self, time: float) -> float:
         return (time - self.begin) / (self.end - self.begin)
 
     def parts(self) -> list["TimeAxis"]:

@@ -16,14 +16,13 @@ RIGHT = 1076
 _TOP = 36
 _TALLEST_PANEL = 1000
 _UNIT_HEIGHT = 13
+_LEAST_LABELLED = 9
 _LEAST_LANE = 24
 _BETWEEN_LANES = 7
 _CHARACTER_WIDTH = 6.1
 
-Spot = tuple[float, float]
 
-
-def x_of(axis: TimeAxis, time: int) -> float:
+def x_of(axis: TimeAxis, time: float) -> float:
     return round(LEFT + (RIGHT - LEFT) * axis.share(time), 1)
 
 
@@ -32,8 +31,7 @@ class Shape:
     band: Band
     corners: str
     words: str
-    left: tuple[float, float, str]
-    right: tuple[float, float, str]
+    labels: Sequence[tuple[float, float, labels.Label]]
 
 
 class Panel:
@@ -60,6 +58,8 @@ class Panel:
             yield track, self.y(track, 0), self.y(track, self.picture.room[track])
 
     def shapes(self) -> Iterator[Shape]:
+        scenario = self.picture.scenario
+        seconds_a_character = (self.axis.end - self.axis.begin) * _CHARACTER_WIDTH / (RIGHT - LEFT)
         for band in self.picture.bands:
             if band.track not in self._zero or not (pieces := band.within(self.axis)):
                 continue
@@ -67,16 +67,13 @@ class Panel:
                 f"{x_of(self.axis, time)},{self.y(band.track, offset)}"
                 for time, offset in band.outline(pieces)
             )
-            widest = max(pieces, key=lambda piece: piece.end - piece.begin)
-            begin, end = (x_of(self.axis, time) for time in (widest.begin, widest.end))
-            # The markers of a move need room at the ends.
-            begin += 11 if band.comes_with.startswith("move ") else 3
-            end -= 11 if band.leaves_with.startswith("move ") else 3
-            room = (end - begin) / _CHARACTER_WIDTH if band.length * self._scale > 9 else 0
-            left, right = labels.band_labels(self.picture.scenario, band, room)
-            middle = self.y(band.track, widest.offset + band.length // 2)
-            words = labels.band_in_words(self.picture.scenario, band)
-            yield Shape(band, corners, words, (begin, middle, left), (end, middle, right))
+            texts = []
+            if band.length * self._scale > _LEAST_LABELLED:
+                for label in labels.band_labels(scenario, band, pieces, seconds_a_character):
+                    texts.append(
+                        (x_of(self.axis, label.time), self.y(band.track, label.offset), label)
+                    )
+            yield Shape(band, corners, labels.band_in_words(scenario, band), texts)
 
     def arrows(self) -> Iterator[tuple[Arrow, float, float | None, float | None]]:
         for arrow in self.picture.arrows:
@@ -88,17 +85,16 @@ class Panel:
                 yield arrow, x_of(self.axis, arrow.time), source, target
 
     def marks(self) -> Iterator[tuple[Mark, float, float]]:
-        """Marks at one spot fan out to the right."""
-        taken: dict[Spot, int] = {}
+        """Marks that would overlap fan out to the right."""
+        last_x: dict[float, float] = {}
         for mark in self.picture.marks:
             if mark.time is None or not self.axis.begin <= mark.time <= self.axis.end:
                 continue
             track = mark.violation.track or ""
             if track in self._zero or track not in self.picture.room:
                 y = self.y(track, self.picture.room[track] // 2) if track in self._zero else _TOP
-                spot = x_of(self.axis, mark.time), y
-                taken[spot] = taken.get(spot, -1) + 1
-                yield mark, spot[0] + 20 * taken[spot], y
+                last_x[y] = min(WIDTH, max(x_of(self.axis, mark.time), last_x.get(y, 0) + 19))
+                yield mark, last_x[y], y
 
 
 def panels(picture: Picture) -> list[Panel]:

@@ -1,7 +1,19 @@
 """The words in a picture, cut to the room that they have."""
 
-from sidings.reports.shunting.picture import Band
+from collections.abc import Iterator, Sequence
+
+from attrs import frozen
+
+from sidings.reports.shunting.picture import Band, Piece
 from sidings.scenarios.shunting import ShuntingScenario
+
+
+@frozen
+class Label:
+    time: float
+    offset: int
+    text: str
+    align: str
 
 
 def title(scenario: ShuntingScenario) -> str:
@@ -12,17 +24,33 @@ def shortened(text: str, characters: int) -> str:
     return text if len(text) <= characters else text[: characters - 1] + "\u2026"
 
 
-def band_labels(scenario: ShuntingScenario, band: Band, characters: float) -> tuple[str, str]:
-    """For the band's left and right ends: the unit, and what takes it away."""
-    unit = scenario.fleet[band.unit]
+def band_labels(
+    scenario: ShuntingScenario, band: Band, pieces: Sequence[Piece], seconds_a_character: float
+) -> Iterator[Label]:
+    """The unit at the left of the widest piece, and what takes it away at the right of the last."""
+    unit, last = scenario.fleet[band.unit], pieces[-1]
+    widest = max(pieces, key=lambda piece: piece.end - piece.begin)
+    # The marker of a move needs room.
+    before, after = (
+        2 if name.startswith("move ") else 0.5 for name in (band.comes_with, band.leaves_with)
+    )
+
+    def room(piece: Piece) -> float:
+        return (piece.end - piece.begin) / seconds_a_character - before - after
+
     typed = f"{unit.id} {unit.type.name}"
     tells_train = unit.id.startswith(f"{band.comes_with}.") or not band.comes_with
-    whole = typed if tells_train else f"{band.comes_with} \u2192 {typed}"
-    leaves = band.leaves_with and f"\u2192 {band.leaves_with}"
-    for left, right in ((whole, leaves), (typed, leaves), (unit.id, leaves), (unit.id, "")):
-        if len(left) + len(right) + 1 + bool(right) <= characters:
-            return left, right
-    return "", ""
+    choices = (typed if tells_train else f"{band.comes_with} \u2192 {typed}", typed, unit.id)
+    right = f"\u2192 {band.leaves_with}" if band.leaves_with else ""
+    if len(right) + (len(unit.id) + 1 if last is widest else 0) > room(last):
+        right = ""
+    spare = room(widest) - (len(right) + 1 if right and last is widest else 0)
+    if left := next((text for text in choices if len(text) <= spare), ""):
+        time = widest.begin + before * seconds_a_character
+        yield Label(time, widest.offset + band.length // 2, left, "left")
+    if right:
+        time = last.end - after * seconds_a_character
+        yield Label(time, last.offset + band.length // 2, right, "right")
 
 
 def band_in_words(scenario: ShuntingScenario, band: Band) -> str:

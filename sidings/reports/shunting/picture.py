@@ -1,11 +1,11 @@
 """A trace as shapes in seconds and centimetres, which the page and the plots both draw."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
 
 from attrs import define, field, frozen
 
 from sidings.reports.page import Mark
+from sidings.reports.shunting.places import places
 from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.shunting import ShuntingScenario
 from sidings.scenarios.shunting.demand import demand
@@ -73,7 +73,8 @@ class Picture:
             name: centimetres(unit.type.length) for name, unit in scenario.fleet.items()
         }
         self.room = {track.name: centimetres(track.length) for track in scenario.tracks}
-        self.extents = {track: (0, room) for track, room in self.room.items()}
+        self._places = places(scenario, self.trace, self.lengths)
+        self.extents = {track: self._extent(track) for track in self.room}
         """How far units reach on each track; beyond its ends if it is overfilled."""
         self.frames: list[Frame] = []
         self.bands: list[Band] = []
@@ -97,6 +98,11 @@ class Picture:
     def layout(self, frame: int) -> Frame:
         return {track: units for each in self.frames[: frame + 1] for track, units in each.items()}
 
+    def _extent(self, track: str) -> tuple[int, int]:
+        placed = [item for offsets in self._places[track] for item in offsets.items()]
+        far_ends = (offset + self.lengths[unit] for unit, offset in placed)
+        return min([0, *(offset for _, offset in placed)]), max([self.room[track], *far_ends])
+
     def _add_step(self, step: Step) -> None:
         source = self._middle(step)
         self._add_frame(step.after, step)
@@ -115,7 +121,7 @@ class Picture:
         time = self.axis.begin if step is None else seconds(step.time)
         name = "" if step is None else step.train.name if step.train else None
         name = f"move {len(self.arrows) + 1}" if name is None else name
-        frame = {track: self._placed(track, line, step) for track, line in changed.items()}
+        frame = {track: self._places[track].popleft() for track in changed}
         filled = self.filled[-1] if self.filled else 0
         for track, offsets in frame.items():
             before, self._offsets[track] = self._offsets[track], offsets
@@ -133,20 +139,6 @@ class Picture:
                 self._open[unit, track].pieces.append(Piece(time, self.axis.end, offsets[unit]))
         self.frames.append(frame)
         self.filled.append(filled)
-
-    def _placed(self, track: str, line: Sequence[str], step: Step | None) -> dict[str, int]:
-        """Units stand against a closed end. Between two open ends they stay put if they can."""
-        *behind, total = accumulate((self.lengths[unit] for unit in line), initial=0)
-        spare, ends = self.room[track] - total, self.scenario.track_named[track].open
-        entered = step.enters.side if step and step.enters and ends == "AB" else ends
-        first = {"A": spare, "B": 0, "AB": spare // 2}[entered]
-        before = self._offsets[track]
-        staying = [before[u] - ahead for u, ahead in zip(line, behind, strict=True) if u in before]
-        if ends == "AB" and staying and spare >= 0:
-            first = min(max(0, staying[0]), spare)
-        low, high = self.extents[track]
-        self.extents[track] = min(low, first), max(high, first + total)
-        return {unit: first + ahead for unit, ahead in zip(line, behind, strict=True)}
 
     def _marks(self, violations: Sequence[Violation]) -> Iterator[Mark]:
         at: dict[int, list[int]] = {}

@@ -10,7 +10,7 @@ from sidings.reports import figures, palette  # isort: split
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Polygon, Rectangle
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import Normal, PathPatchEffect, withStroke
 
 from sidings.reports.shunting import labels
 from sidings.reports.shunting.picture import Picture, needed_fill
@@ -73,9 +73,11 @@ def _styles(ax: Axes, picture: Picture) -> Mapping[str, dict[str, Any]]:
     used = {unit.type.name for unit in picture.scenario.fleet.values()}
     names = [name for name in picture.scenario.type_named if name in used]
     styles: dict[str, dict[str, Any]] = {}
+    # A hatch takes the colour of the edge, but should be fainter.
+    outline = [Normal(), PathPatchEffect(facecolor="none", edgecolor=palette.INK, linewidth=0.6)]
     for number, name in enumerate(names):
         fill = palette.fill(number)
-        edge = {"edgecolor": palette.INK + "70", "linewidth": 0.6}
+        edge = {"edgecolor": palette.INK + "38", "path_effects": outline}
         styles[name] = {"facecolor": fill.colour, "hatch": fill.hatch, "zorder": 2, **edge}
     if 0 < len(names) <= _MOST_IN_LEGEND:
         patches = [Patch(**style) for style in styles.values()]
@@ -122,13 +124,11 @@ def _draw_tracks(ax: Axes, picture: Picture) -> None:
     for band in picture.bands:
         corners = [(time / HOUR, zero[band.track] + y) for time, y in band.outline(band.pieces)]
         ax.add_artist(Polygon(corners, **styles[scenario.fleet[band.unit].type.name]))
-        widest = max(band.pieces, key=lambda piece: piece.end - piece.begin)
         size = min(_LARGEST_FONT, 0.85 * height * band.length / bottom)
-        points = width * (axis.share(widest.end) - axis.share(widest.begin))
-        left, right = labels.band_labels(scenario, band, points / size / _CHARACTER_WIDTH - 4)
-        y = zero[band.track] + widest.offset + band.length / 2
-        _write(ax, widest.begin / HOUR, y, left and f"   {left}", size, "left")
-        _write(ax, widest.end / HOUR, y, right and f"{right}   ", size, "right")
+        seconds_a_character = (axis.end - axis.begin) * size * _CHARACTER_WIDTH / width
+        for label in labels.band_labels(scenario, band, band.pieces, seconds_a_character):
+            y = zero[band.track] + label.offset
+            _write(ax, label.time / HOUR, y, label.text, size, label.align)
     for arrow in picture.arrows:
         if arrow.source and arrow.target:
             start, tip = ((arrow.time / HOUR, zero[f] + y) for f, y in (arrow.source, arrow.target))

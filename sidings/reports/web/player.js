@@ -32,7 +32,7 @@ const player = (() => {
 
   function caption() {
     const chosen = document.querySelector("#violations .chosen span");
-    if (chosen) return chosen.textContent;
+    if (chosen) return chosen.firstChild.data;
     if (!moment.frame) return "The start";
     return [...stepRows[moment.frame - 1].cells].map((cell) => cell.firstChild?.data).filter(Boolean).join(" · ");
   }
