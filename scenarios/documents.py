@@ -9,6 +9,7 @@ from sidings.scenarios.decoding import decode
 from sidings.scenarios.errors import InputError, inside, quoted, suggestion, unknown
 from sidings.scenarios.examples import example_bytes, examples
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+from sidings.scenarios.values import unquoted
 
 VERSION = 1
 
@@ -52,7 +53,7 @@ def from_dict(data: object) -> Document:
     if not isinstance(data, dict):
         raise InputError(f'holds {quoted(data)}; write one object with "kind" and "version"')
     fields = {name: value for name, value in data.items() if name != "$schema"}
-    kind, version = fields.pop("kind", None), fields.pop("version", None)
+    kind, version = fields.pop("kind", None), unquoted(fields.pop("version", None))
     if not isinstance(kind, str):
         raise InputError(f"is missing; write {' or '.join(map(quoted, KINDS))}", "kind")
     if type(version) in (int, float) and version > VERSION:

@@ -26,7 +26,7 @@ def text(value: str) -> str:
         value = str(value)
     if not isinstance(value, str):
         raise InputError(f"{quoted(value)} is not text; write it in double quotes")
-    value = unicodedata.normalize("NFC", value).strip()
+    value = unicodedata.normalize("NFC", value).replace("\xa0", " ").strip()
     if len(value) > limits.NAME_CHARACTERS:
         raise InputError(f"{quoted(value)} is too long; use {limits.NAME_CHARACTERS} characters")
     if _UNPRINTABLE.search(value):
@@ -64,6 +64,7 @@ def flag(value: bool) -> bool:
 
 def count(value: int) -> int:
     """A whole number from 0 up."""
+    value = unquoted(value)
     if _is_number(value) and 0 <= value <= limits.WHOLE_NUMBER and value == int(value):
         return int(value)
     raise InputError(
@@ -73,6 +74,7 @@ def count(value: int) -> int:
 
 def distance(value: float) -> float:
     """Metres from 0 up, exact to the centimetre."""
+    value = unquoted(value)
     if not _is_number(value):
         raise InputError(f"{quoted(value)} is not a number; write metres, such as 108.56")
     if not 0 <= value <= limits.METRES:
@@ -151,6 +153,13 @@ def when(moment: timedelta | int, first_day: date | None) -> str:
 
 def in_metres(length_cm: int) -> str:
     return f"{length_cm / 100:.2f}".rstrip("0").rstrip(".") + " m"
+
+
+def unquoted(value: Any) -> Any:
+    """Some programs write their numbers as text."""
+    if isinstance(value, str) and re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,20})?", value.strip()):
+        return float(value) if "." in value else int(value)
+    return value
 
 
 def _is_number(value: object) -> bool:

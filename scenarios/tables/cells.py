@@ -55,7 +55,8 @@ def as_text(value: Value) -> str:
 
 def folded(text: str) -> str:
     """What is left of a name when letter case, spaces and the kind of dash do not count."""
-    return "".join(as_text(text).translate(_DASHES).casefold().split())
+    narrow = unicodedata.normalize("NFKC", as_text(text))
+    return "".join(narrow.translate(_DASHES).casefold().split())
 
 
 def means_nothing(text: str) -> bool:

@@ -107,8 +107,12 @@ class Names:
 
 
 def _spellings(name: str) -> tuple[str, str, str]:
-    """From strict to loose. A spreadsheet makes 7 of 007, and may make 52.0 of 52."""
+    """From strict to loose. A spreadsheet makes 7 of 007, and 3561.0 or 3,561 of 3561."""
     as_number = loose = folded(name)
-    if number := re.fullmatch(r"0*([0-9]+)(?:[.,]0+|[.,]([0-9]+))?", loose):
+    if re.fullmatch(r"[1-9][0-9]{0,2}([.,'][0-9]{3})+", loose):
+        as_number = re.sub(r"\D", "", loose)
+    elif re.fullmatch(r"[1-9][.,][0-9]{1,14}e\+[01][0-9]", loose):
+        as_number = as_text(float(loose.replace(",", ".")))
+    elif number := re.fullmatch(r"0*([0-9]+)(?:[.,]0+|[.,]([0-9]+))?", loose):
         as_number = ".".join(filter(None, number.groups()))
     return as_text(name), loose, as_number

@@ -10,13 +10,14 @@ from attrs import frozen
 
 from sidings.scenarios import limits
 from sidings.scenarios.errors import InputError, quoted, warn
-from sidings.scenarios.tables.cells import Cell, Value, as_text
+from sidings.scenarios.tables.cells import Cell, Value, as_text, folded
 from sidings.scenarios.tables.grids import Grid
 from sidings.scenarios.words import listed
 
 _LINES_ABOVE_HEADER = 50
 _REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "description"}
 _ASIDE = re.compile(r"\s*(\((m|metres?|meters?|h?h:mm(:ss)?)\)|\[m\]|[ _](in )?m)$", re.IGNORECASE)
+_DECORATION = re.compile(r"[-=]+|```\w*|[(\[]?(k?m|metres|meters|h?h:mm(:ss)?)[)\]]?")
 _TOTAL = re.compile(r"((grand )?totals?|sum|totaal|summe|gesamt):?", re.IGNORECASE)
 
 
@@ -66,7 +67,7 @@ class Row:
 
 
 def key(title: Value) -> str:
-    return re.sub(r"[\W_]", "", _ASIDE.sub("", as_text(title)).casefold())
+    return re.sub(r"[\W_]", "", folded(_ASIDE.sub("", as_text(title))))
 
 
 def is_named(grid: Grid, layout: Layout) -> bool:
@@ -129,7 +130,9 @@ def _filled(line: Sequence[Value]) -> list[str]:
 
 
 def _is_aside(filled: Sequence[str], layout: Layout, is_last: bool) -> bool:
-    """A comment, a total, or a sentence below the table."""
+    """A comment, a row of units or rules, a total, or a sentence below the table."""
+    if all(map(_DECORATION.fullmatch, filled)):
+        return True
     if re.match(r"#( |$)", filled[0]) or (len(filled) == 1 and filled[0].startswith("#")):
         return True
     sentence = len(filled) == 1 and (filled[0].count(" ") > 2 or ": " in filled[0])

@@ -201,3 +201,14 @@ def test_the_schema_rejects_what_the_reader_rejects(sample, path, value):
 
 def test_the_schema_describes_every_field():
     assert '"description": ""' not in json.dumps(schema())
+
+
+def test_quoted_numbers_and_no_break_spaces_read_as_plain_ones(tmp_path):
+    file = tmp_path / "quoted.json"
+    file.write_text(
+        '{"kind": "shunting", "version": "1", "max_moves_per_unit": "2", "unit_types": [],'
+        ' "tracks": [{"name": "North\\u00a01", "length": "431.5"}]}'
+    )
+    assert sidings.load(file) == sidings.ShuntingScenario(
+        unit_types=[], tracks=[sidings.Track("North 1", 431.5)], max_moves_per_unit=2
+    )

@@ -239,3 +239,29 @@ def test_damaged_and_oversized_workbooks_are_refused():
         archive.writestr("xl/sharedStrings.xml", bytes(51_000_000))
     with pytest.raises(InputError, match="unpacks to over 50 MB"):
         sidings.import_tables("book.xlsx")
+
+
+@pytest.mark.parametrize(
+    "tracks", [TRACKS.replace("open\n", "open\n-,m,\n"), f"```csv\n{TRACKS}```\n"]
+)
+def test_a_row_of_units_or_a_fence_is_no_entry(tracks):
+    with pytest.warns(InputWarning, match="is no entry"):
+        assert read(tracks=tracks) == NIGHT
+
+
+def test_full_width_letters_and_digits():
+    def wide(text):
+        return "".join(chr(ord(letter) + 0xFEE0) for letter in text)
+
+    trains = CLEAN["trains"].replace("arrival", wide("arrival"))
+    assert read(tracks=TRACKS.replace("480", wide("480")), trains=trains) == NIGHT
+
+
+@pytest.mark.parametrize("formatted", ['"3,561"', "3.561", "3 561", "3.561E+03", "3561.0"])
+def test_a_train_number_formatted_as_a_number_is_found_again(formatted):
+    sidings.export(NIGHT, "plan.csv", plan=sidings.solve(NIGHT).plan)
+    with open("plan.csv", encoding="utf-8") as file:
+        table = file.read()
+    assert ",3561," in table
+    save("plan.csv", table.replace(",3561,", f",{formatted},"))
+    assert sidings.validate(NIGHT, sidings.load_plan(NIGHT, "plan.csv")).valid
