@@ -37,8 +37,8 @@ class Run:
     units: int
     method: str
     status: str = "unknown"
-    value: int | None = None
-    bound: int | None = None
+    value: float | None = None
+    bound: float | None = None
     valid: bool | None = None
     first_plan: float | None = None
     seconds: float = 0
@@ -73,7 +73,7 @@ def _measure(run: Run, scenario: ShuntingScenario, limit: float, backend: str) -
 
         result = sidings.solve(scenario, time_limit=limit, progress=note)
         status, plan = result.status, result.plan
-        bound: int | None = result.bound[key]
+        bound: float | None = result.bound[key]
     else:
         problem = from_scenario(scenario)
         answer = RIVALS[run.method](problem, Mip(backend, limit, os.cpu_count() or 1))

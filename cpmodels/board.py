@@ -2,14 +2,18 @@
 
 import threading
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Generic, TypeVar
 
 from attrs import evolve, frozen
 
 from sidings.cpmodels.results import NoObjective, SolverBug, Status
+from sidings.scenarios.values import plain
 
 Solution = TypeVar("Solution")
 Score = tuple[int, ...]
+
+NO_CEILING = 10**30
 
 
 @frozen
@@ -23,6 +27,8 @@ class State(Generic[Solution]):
     solution: Solution | None = None
     reasons: tuple[str, ...] = ()
     """Why there is no solution, once that is proven."""
+    scales: Score = ()
+    """For each key, how many points of a score make one of the objective; by default one."""
 
     @property
     def status(self) -> Status:
@@ -38,23 +44,25 @@ class State(Generic[Solution]):
         return next(gaps, len(self.keys))
 
     @property
-    def objective(self) -> dict[str, int]:
-        return (
-            NoObjective() if self.score is None else dict(zip(self.keys, self.score, strict=True))
-        )
+    def objective(self) -> dict[str, float]:
+        return NoObjective() if self.score is None else self._named(self.score)
 
     @property
-    def bound(self) -> dict[str, int]:
+    def bound(self) -> dict[str, float]:
         """The floor says nothing about a key while one before it is open."""
         known = -1 if self.reasons else self.open_key
-        return {name: self.floor[key] if key <= known else 0 for key, name in enumerate(self.keys)}
+        return self._named([low if key <= known else 0 for key, low in enumerate(self.floor)])
+
+    def _named(self, score: Sequence[int]) -> dict[str, float]:
+        pairs = zip(score, self.scales or [1] * len(score), strict=True)
+        return dict(zip(self.keys, (plain(Fraction(*pair)) for pair in pairs), strict=True))
 
 
 class Board(Generic[Solution]):
     """`ceilings` holds, for each key, a value that no optimal solution exceeds."""
 
-    def __init__(self, keys: tuple[str, ...], ceilings: Score) -> None:
-        self.state: State[Solution] = State(keys, ceilings, (0,) * len(keys))
+    def __init__(self, keys: tuple[str, ...], ceilings: Score, scales: Score = ()) -> None:
+        self.state: State[Solution] = State(keys, ceilings, (0,) * len(keys), scales=scales)
         self.changed = threading.Event()
         self._lock = threading.Lock()
 

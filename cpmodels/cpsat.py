@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable
-from enum import Enum, auto
 from typing import Any
 
 from attrs import frozen
 from ortools.sat.python import cp_model
 
 from sidings.cpmodels.control import Control
-from sidings.cpmodels.results import SolverBug
+from sidings.cpmodels.results import Answer, SolverBug
 
 Model = cp_model.CpModel
 Bool = cp_model.IntVar
+Domain = cp_model.Domain
 Literal = cp_model.LiteralT
 Expression = cp_model.LinearExprT
 Value = Callable[[Any], int]
@@ -27,13 +27,6 @@ CLAUSE_LEARNING: dict[str, Any] = {
     "cp_model_presolve": False,
     "use_sat_inprocessing": False,
 }
-
-
-class Answer(Enum):
-    SOLVED = auto()
-    """There is a solution, and it is optimal if the model has an objective."""
-    IMPOSSIBLE = auto()
-    OPEN = auto()
 
 
 @frozen

@@ -14,6 +14,9 @@ from sidings.cpmodels.results import Stop
 Steps = Generator[float, None, None]
 """Work in slices. Each yields its effort: roughly seconds, but the same in every run."""
 
+IDLE = 0.05
+"""The effort booked by a task that has nothing to do just now."""
+
 _TICK = 0.05
 
 
@@ -59,6 +62,22 @@ def run(
     if pool.failure is not None:
         raise pool.failure
     return Stop.DONE if board.is_decided else stop
+
+
+def run_within(
+    tasks: Sequence[Task], control: Control, effort: float, is_enough: Callable[[], bool]
+) -> float:
+    """Work in the calling thread, as one step of a larger solve. Returns the effort spent."""
+    open_tasks, spent = list(tasks), 0.0
+    while open_tasks and spent < effort and not is_enough():
+        control.check()
+        task = min(open_tasks, key=lambda task: task.spent)
+        if (step := next(task.steps, None)) is None:
+            open_tasks.remove(task)
+        else:
+            task.spent += step / task.share
+            spent += step
+    return spent
 
 
 class _Pool:

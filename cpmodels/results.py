@@ -1,6 +1,6 @@
 """The words in which every solver reports."""
 
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 
 
 class Status(StrEnum):
@@ -20,10 +20,19 @@ class Stop(StrEnum):
     INTERRUPT = "interrupt"
 
 
-class NoObjective(dict[str, int]):
+class Answer(Enum):
+    """What came of one model."""
+
+    SOLVED = auto()
+    """There is a solution, and it is optimal if the model has an objective."""
+    IMPOSSIBLE = auto()
+    OPEN = auto()
+
+
+class NoObjective(dict[str, float]):
     """The objective where there is no plan: empty, and it says why when asked for a value."""
 
-    def __missing__(self, key: str) -> int:
+    def __missing__(self, key: str) -> float:
         raise KeyError(f"there is no plan, so {key!r} has no value; check the status first")
 
 

@@ -17,4 +17,5 @@ class Solve:
     tasks: Sequence[Task]
     threads: int
     to_plan: Callable[[Any], Any]
-    warnings: tuple[str, ...] = ()
+    warnings: Sequence[str] = ()
+    """Tasks may add to them."""

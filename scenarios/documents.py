@@ -2,22 +2,27 @@
 
 import json
 import os
-from typing import Any
+from typing import Any, get_args
 
 from sidings.scenarios import files, records
+from sidings.scenarios.circulation import CirculationChanges, CirculationPlan, CirculationScenario
 from sidings.scenarios.decoding import decode
 from sidings.scenarios.errors import InputError, inside, quoted, suggestion, unknown
 from sidings.scenarios.examples import example_bytes, examples
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.values import unquoted
+from sidings.scenarios.words import listed
 
 VERSION = 1
 
-Scenario = ShuntingScenario
-Plan = ShuntingPlan
-Document = Scenario | Plan
+Scenario = ShuntingScenario | CirculationScenario
+Plan = ShuntingPlan | CirculationPlan
+Changes = CirculationChanges
+Document = Scenario | Plan | Changes
 
-KINDS: dict[str, type[Document]] = {cls.kind: cls for cls in (ShuntingScenario, ShuntingPlan)}
+KINDS: dict[str, type[Document]] = {cls.kind: cls for cls in get_args(Document)}
+
+_LONGEST_LINE = 300
 
 
 def load(path: files.FilePath) -> Any:
@@ -55,7 +60,7 @@ def from_dict(data: object) -> Document:
     fields = {name: value for name, value in data.items() if name != "$schema"}
     kind, version = fields.pop("kind", None), unquoted(fields.pop("version", None))
     if not isinstance(kind, str):
-        raise InputError(f"is missing; write {' or '.join(map(quoted, KINDS))}", "kind")
+        raise InputError(f"is missing; write {listed(map(quoted, KINDS), 'or')}", "kind")
     if type(version) in (int, float) and version > VERSION:
         problem = f"{quoted(version)} is newer than this sidings reads ({VERSION}); upgrade sidings"
         raise InputError(problem, "version")
@@ -76,17 +81,20 @@ def to_dict(document: Document) -> dict[str, Any]:
 
 def to_json(document: Document) -> str:
     """One line for each track, train or action, so that files read and compare well."""
+    return _laid_out(to_dict(document), 0) + "\n"
 
-    def dump(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False)
 
-    def entry(name: str, value: object) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            rows = ",\n".join(f"  {dump(item)}" for item in value)
-            return f" {dump(name)}: [\n{rows}\n ]"
-        return f" {dump(name)}: {dump(value)}"
-
-    return "{\n" + ",\n".join(entry(*item) for item in to_dict(document).items()) + "\n}\n"
+def _laid_out(value: object, depth: int) -> str:
+    line = json.dumps(value, ensure_ascii=False)
+    is_long = len(line) > _LONGEST_LINE and "[{" in line
+    if isinstance(value, dict) and (is_long or not depth):
+        rows = [f"{_laid_out(name, 0)}: {_laid_out(v, depth + 1)}" for name, v in value.items()]
+    elif isinstance(value, list) and line.startswith("[{") and (is_long or depth == 1):
+        rows = [_laid_out(item, depth + 1) for item in value]
+    else:
+        return line
+    indent = " " * depth
+    return f"{line[0]}\n{indent} " + f",\n{indent} ".join(rows) + f"\n{indent}{line[-1]}"
 
 
 def _parse(content: str) -> object:

@@ -79,5 +79,11 @@ def suggestion(name: str, known: Collection[str]) -> str:
     return f"use one of {listed}" + (", ..." if len(known) > _MOST_LISTED else "")
 
 
+def require(what: str, name: str | None, known: Collection[str], field: str = "") -> None:
+    """Refuse a name that is given but not known."""
+    if name is not None and name not in known:
+        raise unknown(what, name, known, field)
+
+
 def unknown(what: str, name: str, known: Collection[str], field: str = "") -> InputError:
     return InputError(f"unknown {what} {quoted(name)}; {suggestion(name, known)}", field)

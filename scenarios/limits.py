@@ -1,4 +1,4 @@
-"""Limits on the size of input, far above real use. docs/shunting.md lists them."""
+"""Limits on the size of input, far above real use. Each kind's page in docs/ lists them."""
 
 from collections.abc import Sized
 
@@ -18,6 +18,10 @@ UNIT_TYPES = 200
 UNITS = 20_000
 UNITS_IN_A_TRAIN = 30
 ROUTES = 20_000
+PRICE = 10**9
+KILOMETRES = 100_000
+STATIONS = 2_000
+TRIPS = 20_000
 
 
 def check_count(items: Sized, limit: int, what: str, field: str = "") -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, timedelta
-from types import UnionType
+from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
 import attrs
@@ -10,13 +10,16 @@ import cattrs
 from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn
 
 from sidings.scenarios import values
-from sidings.scenarios.errors import InputError, placed, quoted, unknown
+from sidings.scenarios.errors import InputError, inside, placed, quoted, unknown
 
 T = TypeVar("T")
 Hook = Callable[[Any, Any], Any]
 
 TAG = "action"
 """The key, and the class attribute, that tells the records of a union apart."""
+
+ALWAYS_WRITTEN = {"always": True}
+"""Field metadata: files have the field even at its default."""
 
 
 def located(cls: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
@@ -33,12 +36,15 @@ def one_of(*choices: object) -> dict[str, Any]:
 
 def _naming(field: "attrs.Attribute[Any]") -> Callable[[Any, Any], Any]:
     convert: Any = field.converter
-    members = member_types(field.type)
+    single = record_type(field.type)
+    members = (single,) if single else member_types(field.type)
 
     def convert_or_name(value: Any, record: Any) -> Any:
         try:
-            converted = convert(value)
-            for item in converted if members else ():
+            converted = convert(value) if convert else value
+            if single and converted is None is field.default:
+                return None
+            for item in [converted] if single else converted if members else ():
                 if not isinstance(item, members):
                     wanted = " or ".join(member.__name__ for member in members)
                     raise InputError(f"{quoted(item)} is not a {wanted}; build one first")
@@ -62,6 +68,13 @@ def member_types(annotation: Any) -> tuple[type, ...]:
     item = get_args(annotation)[0]
     members = get_args(item) if isinstance(item, UnionType) else (item,)
     return members if all(map(attrs.has, members)) else ()
+
+
+def record_type(annotation: Any) -> type | None:
+    """The type of a field that holds one record, or one or None."""
+    choices = get_args(annotation) if isinstance(annotation, UnionType) else (annotation,)
+    only, *others = (choice for choice in choices if choice is not NoneType)
+    return only if not others and isinstance(only, type) and attrs.has(only) else None
 
 
 def index_by_name(records: Iterable[T], what: str, field: str) -> dict[str, T]:
@@ -111,15 +124,24 @@ def _list_reader(field: "attrs.Attribute[Any]") -> Hook:
     return read_list
 
 
+def _field_reader(field: "attrs.Attribute[Any]") -> Hook:
+    if member_types(field.type):
+        return _list_reader(field)
+    if (single := record_type(field.type)) is None:
+        return lambda data, _: data  # the record's own converters check plain values
+
+    def read_single(data: Any, _: Any) -> Any:
+        with inside(key(field)):
+            return _converter.structure(data, single)
+
+    return read_single
+
+
 def _record_reader(cls: Any) -> Hook:
     fields = {key(field): field for field in attrs.fields(cls)}
     required = [name for name, field in fields.items() if field.default is attrs.NOTHING]
-    # Plain values pass through as they are: the record's own converters check them.
     overrides: dict[str, Any] = {
-        field.name: cattrs.override(
-            rename=name,
-            struct_hook=_list_reader(field) if member_types(field.type) else lambda data, _: data,
-        )
+        field.name: cattrs.override(rename=name, struct_hook=_field_reader(field))
         for name, field in fields.items()
     }
     build: Hook = make_dict_structure_fn(cls, _converter, **overrides)

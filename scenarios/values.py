@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
@@ -92,6 +93,47 @@ def length(value: float) -> float:
     return checked
 
 
+def price(value: float) -> float:
+    return _amount(value, limits.PRICE, 4)
+
+
+def kilometres(value: float) -> float:
+    return _amount(value, limits.KILOMETRES, 3)
+
+
+def _amount(value: float, most: int, decimals: int) -> float:
+    value = unquoted(value)
+    if not _is_number(value) or not 0 <= value <= most:
+        raise InputError(f"{quoted(value)} is not allowed; write a number from 0 to {most:,}")
+    rounded = round(float(value), decimals)
+    if abs(value - rounded) > 1e-9 * max(1, rounded):
+        raise InputError(f"{quoted(value)} is too fine; round it to {decimals} decimals")
+    return plain(exact(rounded))
+
+
+def counts(value: Mapping[str, int]) -> Mapping[str, int]:
+    """A whole number for each of some names."""
+    if not isinstance(value, Mapping):
+        raise InputError(f'{quoted(value)} is not an object; write it as {{"SLT-4": 2}}')
+    counted = {}
+    for given, number in value.items():
+        cleaned = name(given)
+        with inside(cleaned):
+            counted[cleaned] = count(number)
+    return counted
+
+
+def totals(value: Mapping[str, float]) -> Mapping[str, float]:
+    """A sum of money for each of some names."""
+    if not isinstance(value, Mapping):
+        raise InputError(f'{quoted(value)} is not an object; write it as {{"unit_km": 12.5}}')
+    found = {name(part): unquoted(amount) for part, amount in value.items()}
+    for part, amount in found.items():
+        if not _is_number(amount) or not 0 <= amount < 1e30:
+            raise InputError(f"{quoted(amount)} is not allowed; write a number from 0 up", part)
+    return found
+
+
 def time(value: str | timedelta) -> timedelta:
     """A time of day or a duration, in whole seconds."""
     if isinstance(value, timedelta):
@@ -126,6 +168,15 @@ def choice(value: object, allowed: tuple[str, ...]) -> str:
             return word
     listed = " or ".join(f'"{word}"' for word in allowed)
     raise InputError(f"{quoted(value)} is not allowed; write {listed}")
+
+
+def exact(amount: float) -> Fraction:
+    """The decimal that was written, so that sums of prices do not depend on their order."""
+    return Fraction(repr(amount))
+
+
+def plain(amount: Fraction) -> float:
+    return int(amount) if amount.denominator == 1 else float(amount)
 
 
 def centimetres(metres: float) -> int:

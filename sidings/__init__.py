@@ -1,11 +1,14 @@
 """Plan railway yards with CP-SAT, and check every plan with an independent SimPy replay.
 
-The public interface is the names listed here, and `sidings.testing`. Other submodules are internal.
+The public interface is the names listed here, and `sidings.testing`. Other modules are internal.
 """
 
+from sidings import circulation
 from sidings.api import solve, validate
 from sidings.cpmodels.results import SolverBug, Status, Stop
 from sidings.explaining.explanation import Cure, Explanation
+from sidings.replanning import replan
+from sidings.reports.differences import Difference
 from sidings.reports.page import Report
 from sidings.results import Progress, Result
 from sidings.scenarios.documents import load, save
@@ -37,6 +40,7 @@ __all__ = [
     "Arrive",
     "Cure",
     "Depart",
+    "Difference",
     "Explanation",
     "InputError",
     "InputWarning",
@@ -59,6 +63,7 @@ __all__ = [
     "Verdict",
     "Via",
     "Violation",
+    "circulation",
     "examples",
     "export",
     "generate",
@@ -66,6 +71,7 @@ __all__ = [
     "load",
     "load_plan",
     "plot",
+    "replan",
     "report",
     "save",
     "solve",

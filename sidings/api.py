@@ -85,13 +85,14 @@ def solve(
     state, explanation = run.state, None
     with suppress(KeyboardInterrupt):
         report(state)
-        if explain and state.status is Status.INFEASIBLE:
+        if explain and kind.explain and state.status is Status.INFEASIBLE:
             explanation = kind.explain(scenario, Prober(partial(attempt, control), control))
     return Result(
         scenario=scenario,
         status=state.status,
         plan=run.plan(state),
         objective=state.objective,
+        parts=run.parts,
         bound=state.bound,
         stop=stop,
         seconds=control.elapsed,

@@ -8,8 +8,9 @@ from attrs import field, frozen
 from sidings.cpmodels.results import Status, Stop
 from sidings.explaining.explanation import Explanation
 from sidings.kinds import kind_of
+from sidings.reports.differences import Difference
 from sidings.reports.page import Report, render
-from sidings.reports.summary import Summary, figures
+from sidings.reports.summary import Summary, by_part, figures
 from sidings.scenarios.documents import Plan, to_dict
 
 PlanT = TypeVar("PlanT", bound=Plan)
@@ -30,8 +31,8 @@ class Progress(Generic[PlanT]):
     seconds: float
     status: Status
     plan: PlanT | None = field(repr=False)
-    objective: Mapping[str, int]
-    bound: Mapping[str, int]
+    objective: Mapping[str, float]
+    bound: Mapping[str, float]
 
 
 @frozen(kw_only=True)
@@ -43,36 +44,42 @@ class Result(Generic[PlanT]):
         status: What is known.
         plan: The best plan found, or None.
         objective: That plan's objective, in priority order; empty without a plan.
+        parts: That plan's cost by part, for the kinds that have a cost.
         bound: For each key, a proven lower bound on its value in an optimal plan.
         stop: Why the search ended.
         seconds: How long it took.
         reasons: Why there is no plan, in words, when the status is `infeasible`.
         explanation: The cause and the cures, if the status is `infeasible` and they were asked for.
         warnings: What is allowed but is probably not meant.
+        differences: After `replan`, what has changed.
     """
 
     scenario: Any = field(repr=False)
     status: Status
     plan: PlanT | None = field(repr=False)
-    objective: Mapping[str, int]
-    bound: Mapping[str, int]
+    objective: Mapping[str, float]
+    bound: Mapping[str, float]
+    parts: Mapping[str, float] = field(factory=dict)
     stop: Stop
     seconds: float
     reasons: tuple[str, ...] = ()
     explanation: Explanation | None = None
     warnings: tuple[str, ...] = ()
+    differences: tuple[Difference, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `sidings solve --json` prints it."""
         return {
             "status": self.status.value,
             "objective": None if self.plan is None else dict(self.objective),
+            "parts": dict(self.parts),
             "bound": dict(self.bound),
             "seconds": round(self.seconds, 3),
             "stop": self.stop.value,
             "reasons": list(self.reasons),
             "explanation": self.explanation and self.explanation.to_dict(),
             "warnings": list(self.warnings),
+            "differences": [difference.to_dict() for difference in self.differences],
             "plan": None if self.plan is None else to_dict(self.plan),
         }
 
@@ -85,10 +92,18 @@ def summary_of(result: Result[Any]) -> Summary:
     took = f"{searching:.2f} s"
     ended = f"{'interrupted' if result.stop is Stop.INTERRUPT else 'stopped'} after {took}"
     if result.status is Status.OPTIMAL:
-        return Summary(f"optimal: {figures(result.objective)} (proven in {took})", "good")
+        return Summary(
+            f"optimal: {figures(result.objective)} (proven in {took})",
+            "good",
+            by_part(result.parts),
+        )
     if result.status is Status.FEASIBLE:
         bound = f"A better plan may exist; the bound is {figures(result.bound)}."
-        return Summary(f"feasible: {figures(result.objective)} ({ended})", "open", (bound,))
+        return Summary(
+            f"feasible: {figures(result.objective)} ({ended})",
+            "open",
+            (*by_part(result.parts), bound),
+        )
     if result.status is Status.INFEASIBLE:
         headline = f"infeasible: there is no plan (proven in {took})"
         return Summary(headline, "bad", result.reasons, result.explanation)

@@ -1,6 +1,6 @@
 """Run a solver, and let no plan out that has not passed the replay."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -22,6 +22,8 @@ class Run:
         self._kind = kind_of(scenario)
         self._work = self._kind.prepare(scenario, control, start_plan)
         self._checked: tuple[object, Plan | None] = (None, None)
+        self.parts: Mapping[str, float] = {}
+        """Of the cost of the last plan that was checked."""
 
     @property
     def state(self) -> State[Any]:
@@ -29,7 +31,7 @@ class Run:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._scenario.warnings + self._work.warnings
+        return (*self._scenario.warnings, *self._work.warnings)
 
     def search(self, watch: Callable[[State[Any]], object]) -> Stop:
         work = self._work
@@ -46,7 +48,7 @@ class Run:
                 raise SolverBug(
                     f"the solver counts {state.objective}, the replay {verdict.objective}"
                 )
-            self._checked = (state.solution, plan)
+            self._checked, self.parts = (state.solution, plan), verdict.parts
         return self._checked[1]
 
 

@@ -3,15 +3,15 @@
 import os
 import re
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
 from sidings.kinds import check_plan, kind_of
 from sidings.scenarios import documents, files
 from sidings.scenarios.documents import Plan, Scenario
-from sidings.scenarios.errors import inside
+from sidings.scenarios.errors import InputError, inside
 from sidings.scenarios.files import FilePath
-from sidings.scenarios.shunting import ShuntingScenario
-from sidings.scenarios.shunting.tables import read_scenario
+from sidings.scenarios.tables.books import Book
 from sidings.scenarios.tables.cells import Cell, Reading
 from sidings.scenarios.tables.grids import grids_of, is_workbook
 from sidings.scenarios.tables.writing import is_table_name, write_tables
@@ -23,6 +23,9 @@ def import_tables(
     tracks: FilePath | None = None,
     types: FilePath | None = None,
     trains: FilePath | None = None,
+    trips: FilePath | None = None,
+    stations: FilePath | None = None,
+    units: FilePath | None = None,
     standing: FilePath | None = None,
     routes: FilePath | None = None,
     settings: FilePath | None = None,
@@ -30,15 +33,20 @@ def import_tables(
     date_order: str | None = None,
     decimal: str | None = None,
     day_start: str | None = None,
-) -> ShuntingScenario:
-    """Read a shunting scenario from CSV files or workbooks. Each guess is an InputWarning.
+) -> Any:
+    """Read a scenario from CSV files or workbooks. Each guess is an InputWarning.
+
+    With `trips` it is a circulation, and otherwise a shunting scenario.
 
     Args:
         workbook: An xlsx file with a sheet for each table. A table given by itself takes the
             place of the sheet of its name.
-        tracks: The table of tracks; needed, like `types` and `trains`.
+        tracks: The table of tracks.
         types: The table of unit types.
         trains: The table of arrivals and departures.
+        trips: The table of trips.
+        stations: The table of stations.
+        units: The table of named units and their rules.
         standing: The table of units present at the start.
         routes: The table of routes between tracks.
         settings: The table of single values, such as `move_time`.
@@ -51,9 +59,15 @@ def import_tables(
         InputError: A table is wrong or ambiguous. The message names the cell.
     """
     paths = {"tracks": tracks, "types": types, "trains": trains}
+    paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"standing": standing, "routes": routes, "settings": settings}
     given = {} if day_start is None else {"day_start": Cell(day_start, "day_start")}
-    return read_scenario(workbook, paths, given, Reading(encoding, date_order, decimal))
+    return read_scenario(Book.open(workbook, paths, given, Reading(encoding, date_order, decimal)))
+
+
+def read_scenario(book: Book) -> Any:
+    kind = "circulation" if book.has("trips") else "shunting"
+    return import_module(f"sidings.scenarios.{kind}.tables").read_scenario(book)
 
 
 def load_plan(
@@ -86,6 +100,8 @@ def export(scenario: Scenario, path: FilePath, *, plan: Plan | None = None) -> N
     kind = kind_of(scenario)
     tables: Mapping[str, Any]
     if plan is None:
+        if kind.scenario_tables is None:
+            raise InputError(f'kind "{scenario.kind}" is saved as JSON only; give a plan to export')
         tables = kind.scenario_tables(scenario)
     else:
         check_plan(kind, plan)

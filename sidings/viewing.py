@@ -43,8 +43,8 @@ def plot(
 
     Args:
         scenario: What the plan is for.
-        plan: A plan, or the result of solving the scenario. Without a plan, only `fill` is drawn.
-        view: For shunting `tracks` (against time; the default), `yard` or `fill`.
+        plan: A plan, or the result of solving the scenario. Some views need none.
+        view: Which picture; docs/reports.md lists those of each kind.
         at: The moment that `yard` shows; by default the fullest.
         ax: Where to draw; by default in a new figure.
     """
@@ -60,9 +60,10 @@ def draw(
     for_file: bool,
 ) -> "Axes":
     verdict = _verdict(scenario, plan)
+    shown = plan.plan if isinstance(plan, Result) else plan
     with inside("at"):
         moment = None if at is None else values.time(at)
-    return kind_of(scenario).plot(scenario, verdict, view, moment, ax, for_file)
+    return kind_of(scenario).plot(scenario, shown, verdict, view, moment, ax, for_file)
 
 
 def _verdict(scenario: Scenario, plan: Plan | Result[Any] | None) -> Verdict | None:

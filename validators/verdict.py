@@ -1,10 +1,10 @@
 """What a validator returns, for every kind of problem."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from sidings.scenarios.values import clock
 
@@ -18,8 +18,9 @@ class Violation:
         message: What went wrong, in words, starting with the time if there is one.
         time: When it happens; None for a fault in the plan as a whole.
         track: Where it happens, if on a track.
-        train: The timetabled train concerned, if any.
+        train: The timetabled train or trip concerned, if any.
         units: The ids of the units concerned.
+        station: Where it happens, if in a network.
     """
 
     code: str
@@ -28,6 +29,7 @@ class Violation:
     track: str | None = None
     train: str | None = None
     units: tuple[str, ...] = ()
+    station: str | None = None
 
     def __str__(self) -> str:
         return self.message
@@ -40,7 +42,36 @@ class Violation:
             "track": self.track,
             "train": self.train,
             "units": list(self.units),
+            "station": self.station,
         }
+
+
+Faults = Iterator[Violation]
+
+
+def fault(
+    code: str,
+    words: str,
+    time: timedelta | None = None,
+    *,
+    track: str | None = None,
+    train: str | None = None,
+    units: Iterable[str] = (),
+    station: str | None = None,
+) -> Violation:
+    """`in_time_order` puts the time in front of the words."""
+    return Violation(str(code), words, time, track, train, tuple(units), station)
+
+
+def in_time_order(
+    faults: Iterable[Violation], when: Callable[[timedelta], str]
+) -> tuple[Violation, ...]:
+    return tuple(
+        each if each.time is None else evolve(each, message=f"{when(each.time)} {each.message}")
+        for each in sorted(
+            faults, key=lambda each: timedelta.min if each.time is None else each.time
+        )
+    )
 
 
 @frozen
@@ -52,12 +83,14 @@ class Verdict:
         objective: The plan's objective as the replay counts it, in priority order.
         warnings: What is allowed but is probably a mistake.
         trace: Who stood where, when.
+        parts: The cost by part, for the kinds that have a cost.
     """
 
     violations: tuple[Violation, ...]
-    objective: Mapping[str, int]
+    objective: Mapping[str, float]
     warnings: tuple[str, ...]
     trace: Any = field(repr=False, eq=False)
+    parts: Mapping[str, float] = field(factory=dict)
 
     @property
     def valid(self) -> bool:
@@ -72,5 +105,6 @@ class Verdict:
             "valid": self.valid,
             "violations": [violation.to_dict() for violation in self.violations],
             "objective": dict(self.objective),
+            "parts": dict(self.parts),
             "warnings": list(self.warnings),
         }

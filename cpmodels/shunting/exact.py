@@ -5,14 +5,12 @@ from itertools import count
 
 from sidings.cpmodels import cpsat
 from sidings.cpmodels.control import Control
-from sidings.cpmodels.cpsat import Answer, Outcome
-from sidings.cpmodels.portfolio import Steps
+from sidings.cpmodels.cpsat import Outcome
+from sidings.cpmodels.portfolio import IDLE, Steps
+from sidings.cpmodels.results import Answer
 from sidings.cpmodels.shunting import model
 from sidings.cpmodels.shunting.job import Job
 from sidings.cpmodels.shunting.problem import MOVES, UNPARKED, Problem
-
-IDLE = 0.05
-"""The effort booked by a task that has nothing to do just now."""
 
 _FIRST_EFFORT = 1.0
 _MOST_CONSTRAINTS = 600_000  # keeps the model within about 400 MB

@@ -1,29 +1,32 @@
 """One shunting solve, as its tasks see it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from sidings.cpmodels.board import Board, State
+from sidings.cpmodels.board import NO_CEILING, Board, State
 from sidings.cpmodels.control import Control
 from sidings.cpmodels.shunting.mirror import View, views
-from sidings.cpmodels.shunting.problem import NONE, Problem, from_scenario, trains_in_order
+from sidings.cpmodels.shunting.problem import NONE, History, Problem, from_scenario, trains_in_order
 from sidings.cpmodels.shunting.schedule import Schedule, score
 from sidings.scenarios.shunting import ShuntingScenario
 
-_NO_CEILING = 2**62
-
 
 class Job:
-    def __init__(self, scenario: ShuntingScenario, control: Control) -> None:
+    def __init__(
+        self,
+        scenario: ShuntingScenario,
+        control: Control,
+        histories: Mapping[str, History] | None = None,
+    ) -> None:
         self.scenario = scenario
         self.control = control
-        self.problem: Problem = from_scenario(scenario)
+        self.problem: Problem = from_scenario(scenario, histories)
         may_stay_out = sum(unit.start_track == NONE for unit in self.problem.units)
         ceilings = (
             may_stay_out if scenario.allow_unparked else 0,
             self.problem.most_moves,
-            _NO_CEILING,
-            _NO_CEILING,
+            NO_CEILING,
+            NO_CEILING,
         )
         self.board: Board[Schedule] = Board(self.problem.keys, ceilings[: len(self.problem.keys)])
 

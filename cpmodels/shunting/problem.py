@@ -43,6 +43,16 @@ class Unit:
     settled: int
     free_to_leave: int
     demanded: bool
+    moves_made: int = 0
+    """Before the scenario begins."""
+
+
+@frozen
+class History:
+    """What binds a standing unit, where a scenario is the rest of a longer one."""
+
+    free_to_leave: int = LONG_AGO
+    moves_made: int = 0
 
 
 @frozen
@@ -171,9 +181,11 @@ def trains_in_order(scenario: shunting.ShuntingScenario) -> list[shunting.Train]
     return sorted((*scenario.arrivals, *scenario.departures), key=lambda train: train.time)
 
 
-def from_scenario(scenario: shunting.ShuntingScenario) -> Problem:
+def from_scenario(
+    scenario: shunting.ShuntingScenario, histories: Mapping[str, History] | None = None
+) -> Problem:
     trains = trains_in_order(scenario)
-    units = _units(scenario, trains)
+    units = _units(scenario, trains, histories or {})
     events, slots = _events_and_slots(scenario, trains, units)
     moves_per_unit = scenario.max_moves_per_unit
     tracks = [_track(scenario, track) for track in scenario.tracks]
@@ -215,14 +227,19 @@ def _track(scenario: shunting.ShuntingScenario, track: shunting.Track) -> Track:
     )
 
 
-def _units(scenario: shunting.ShuntingScenario, trains: Sequence[shunting.Train]) -> list[Unit]:
+def _units(
+    scenario: shunting.ShuntingScenario,
+    trains: Sequence[shunting.Train],
+    histories: Mapping[str, History],
+) -> list[Unit]:
     event_of = {train.name: e for e, train in enumerate(trains)}
     type_of, track_of = numbered(scenario.type_named), numbered(scenario.track_named)
     family_of = numbered({unit_type.family: None for unit_type in scenario.unit_types})
     demanded = {unit.id for train in scenario.departures for unit in train.units}
     units = []
     for unit in scenario.fleet.values():
-        arrival, settled, free_to_leave = NONE, LONG_AGO, LONG_AGO
+        history = histories.get(unit.id, History())
+        arrival, settled, free_to_leave = NONE, LONG_AGO, history.free_to_leave
         if train := unit.arrival:
             arrival = event_of[train.name]
             settled = seconds(train.time + scenario.split_time * (len(train.units) > 1))
@@ -237,6 +254,7 @@ def _units(scenario: shunting.ShuntingScenario, trains: Sequence[shunting.Train]
                 settled=settled,
                 free_to_leave=free_to_leave,
                 demanded=unit.id in demanded,
+                moves_made=history.moves_made,
             )
         )
     return units

@@ -28,7 +28,7 @@ def _unserved_departures(job: Job) -> Iterator[str]:
             if not problem.units[u].demanded:
                 waiting[problem.units[u].type].append(u)
 
-    admit(problem.standing)
+    admit(sorted(problem.standing, key=lambda u: problem.units[u].free_to_leave))
     for e, event in enumerate(problem.events):
         if not event.departs:
             admit(event.members)

@@ -33,17 +33,20 @@ def prepare(scenario: ShuntingScenario, control: Control, start: ShuntingPlan | 
     job = Job(scenario, control)
     if start is not None:
         job.offer(from_plan(scenario, job.problem, start))
-    if reasons := screen(job):
-        job.board.refute(reasons)
     # CP-SAT gains little from a second worker, so it gets more only on a large machine.
     model_workers = control.workers // 2 if control.workers >= 8 else 1
     threads = control.workers - model_workers + 1
-    tasks = [] if job.board.is_decided else _tasks(job, threads, model_workers)
+    tasks = tasks_for(job, threads, model_workers)
     warnings = () if is_compiled() else (_NOT_COMPILED,)
     return Solve(job.board, tasks, threads, partial(to_plan, scenario, job.problem), warnings)
 
 
-def _tasks(job: Job, threads: int, model_workers: int) -> list[Task]:
+def tasks_for(job: Job, threads: int = 1, model_workers: int = 1) -> list[Task]:
+    """None, if the screens settle it."""
+    if reasons := screen(job):
+        job.board.refute(reasons)
+    if job.board.is_decided:
+        return []
     models = list(_model_tasks(job, model_workers))
     if not is_compiled():
         return models

@@ -8,7 +8,7 @@ from attrs import Factory, field, frozen
 from attrs.converters import optional
 
 from sidings.scenarios import limits, values
-from sidings.scenarios.errors import InputError, inside, quoted
+from sidings.scenarios.errors import InputError, quoted
 from sidings.scenarios.records import located, one_of
 
 _ABOVE_ZERO = {"schema": {"exclusiveMinimum": 0}}
@@ -26,17 +26,6 @@ def reversing_ends(value: bool | str) -> bool | str:
 
 def train_side(value: str) -> str:
     return values.choice(value, ("A", "B", "any"))
-
-
-def type_costs(value: Mapping[str, int]) -> Mapping[str, int]:
-    if not isinstance(value, Mapping):
-        raise InputError(f'{quoted(value)} is not an object; write it as {{"SLT-4": 2}}')
-    costs = {}
-    for unit_type, cost in value.items():
-        name = values.name(unit_type)
-        with inside(name):
-            costs[name] = values.count(cost)
-    return costs
 
 
 @frozen(field_transformer=located)
@@ -76,7 +65,7 @@ class Track:
         converter=reversing_ends, default=False, metadata=one_of(False, True, "A", "B")
     )
     max_train_length: float | None = field(converter=optional(values.length), default=None)
-    costs: Mapping[str, int] = field(converter=type_costs, factory=dict, hash=False)
+    costs: Mapping[str, int] = field(converter=values.counts, factory=dict, hash=False)
 
 
 @frozen(field_transformer=located)

@@ -7,10 +7,9 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from sidings.scenarios import values
-from sidings.scenarios.records import located, one_of
+from sidings.scenarios.records import ALWAYS_WRITTEN, located, one_of
 
 _ENDS = one_of("A", "B")
-_ALWAYS_WRITTEN = {"always": True}
 
 
 def track_end(value: str) -> str:
@@ -75,7 +74,7 @@ class Move:
     units: tuple[str, ...] = field(converter=values.names)
     from_track: str = field(converter=values.name, metadata={"key": "from"})
     to_track: str = field(converter=values.name, metadata={"key": "to"})
-    side: str = field(converter=track_end, default="A", metadata=_ENDS | _ALWAYS_WRITTEN)
+    side: str = field(converter=track_end, default="A", metadata=_ENDS | ALWAYS_WRITTEN)
 
 
 Action = Arrive | Move | Depart
@@ -106,8 +105,6 @@ class ShuntingPlan:
 
     kind: ClassVar[str] = "shunting-plan"
 
-    unparked: tuple[str, ...] = field(converter=values.names, default=(), metadata=_ALWAYS_WRITTEN)
+    unparked: tuple[str, ...] = field(converter=values.names, default=(), metadata=ALWAYS_WRITTEN)
     standing: tuple[Placement, ...] = field(converter=values.items, default=())
-    actions: tuple[Action, ...] = field(
-        converter=values.items, default=(), metadata=_ALWAYS_WRITTEN
-    )
+    actions: tuple[Action, ...] = field(converter=values.items, default=(), metadata=ALWAYS_WRITTEN)

@@ -15,6 +15,7 @@ YES_OR_NO = {
     **dict.fromkeys(("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch", "non"), False),
     "faux": False,
 }
+_ABSURD_LENGTH = 10_000  # nothing in a yard is so long, so 69.360 has decimals
 _METRES = re.compile(r"(m|metres?|meters?)$")
 _GROUPED = {
     ".": re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]*)?(e[+-]?[0-9]{1,2})?"),
@@ -22,7 +23,9 @@ _GROUPED = {
 }
 
 
-def numbers(cells: Iterable[Cell], decimal: str | None) -> dict[Cell, float]:
+def numbers(
+    cells: Iterable[Cell], decimal: str | None, absurd: float = _ABSURD_LENGTH
+) -> dict[Cell, float]:
     """One column's numbers, but for blanks. Its other cells settle whether 1.200 is 1200."""
     readings = {cell: _readings(cell) for cell in cells if not cell.is_blank}
     marks = {decimal} if decimal else {m for r in readings.values() if len(r) == 1 for m in r}
@@ -31,8 +34,7 @@ def numbers(cells: Iterable[Cell], decimal: str | None) -> dict[Cell, float]:
         if len(set(by_mark.values())) > 1 and len(marks) == 1:
             by_mark = {mark: by_mark[mark] for mark in marks}
         least, most = min(by_mark.values()), max(by_mark.values())
-        # Nothing in a yard is ten kilometres long, so 69.360 has decimals.
-        if least != most and most < 10_000:
+        if least != most and most < absurd:
             raise cell.refusal(
                 f'could be {least:g} or {most:g}; give --decimal "." or --decimal ","'
             )

@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from sidings.scenarios import files
@@ -14,8 +14,20 @@ from sidings.scenarios.values import clock
 Rows = Sequence[Sequence[Value]]
 """The header comes first."""
 
+Fields = Mapping[str, Value]
+
 SUFFIXES = (".csv", ".xlsx")
 _WIDEST_COLUMN = 60
+
+
+def as_rows(columns: Sequence[str], records: Iterable[Fields]) -> Rows:
+    return [columns, *([record.get(column) for column in columns] for record in records)]
+
+
+def as_time(moment: timedelta | None, first_day: date | None) -> Value:
+    if first_day is None or moment is None:
+        return moment
+    return datetime.combine(first_day, time()) + moment
 
 
 def is_table_name(path: files.FilePath) -> bool:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import sidings
-from sidings.cli import converting, making, planning, reporting
+from sidings.cli import converting, making, planning, replanning, reporting
 from sidings.cli.terminal import Exit, complain, warn
 from sidings.scenarios.errors import MissingExtra
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 for command in (
     planning.solve,
     planning.validate,
+    replanning.replan,
     reporting.report,
     converting.export,
     making.examples,

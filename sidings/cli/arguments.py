@@ -11,6 +11,9 @@ import sidings
 from sidings.kinds import kind_of
 from sidings.scenarios import files
 from sidings.scenarios.errors import InputError, inside
+from sidings.scenarios.tables.cells import Cell
+from sidings.scenarios.tables.times import moments
+from sidings.scenarios.values import clock
 
 ScenarioPath = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of an example.")
@@ -21,6 +24,7 @@ OutputOrScreen = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Stop solving after this long.")]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of a CSV file, such as cp1250.")
@@ -53,6 +57,20 @@ def check_output(output: str | None, *inputs: str | None) -> None:
     for path in filter(None, inputs):
         if os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output):
             raise InputError("is also the input; choose another name for the output", source=output)
+
+
+def check_apart(one: str | None, other: str | None) -> None:
+    if one is not None and other is not None and os.path.realpath(one) == os.path.realpath(other):
+        raise InputError("is given for two outputs; choose another name for one", source=one)
+
+
+def moment(scenario: Any, text: str, option: str) -> str:
+    """A time as people type it, with or without a date."""
+    cell = Cell(text, option)
+    given = moments([cell])[cell]
+    if (given.day and not scenario.date) or (time := given.since(scenario.date)) < 0:
+        raise cell.refusal("is not on one of the scenario's days; give a time such as 25:10")
+    return clock(time)
 
 
 def check_folder(folder: str | None) -> None:

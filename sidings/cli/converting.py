@@ -10,10 +10,20 @@ from sidings.cli.arguments import DateOrder, Encoding, OutputOrScreen, ScenarioP
 from sidings.cli.terminal import Exit
 from sidings.scenarios.documents import to_json
 from sidings.scenarios.errors import InputError, quoted
-from sidings.scenarios.shunting.tables import read_scenario
+from sidings.scenarios.tables.books import Book
 from sidings.scenarios.tables.cells import Cell, Reading
 from sidings.scenarios.tables.writing import is_table_name
 from sidings.scenarios.words import counted
+from sidings.tables import read_scenario
+
+_COUNTED = {
+    "tracks": "track",
+    "stations": "station",
+    "fleet": "unit",
+    "arrivals": "arrival",
+    "departures": "departure",
+    "trips": "trip",
+}
 
 
 def _table(what: str) -> object:
@@ -28,6 +38,9 @@ def import_table(
     tracks: Annotated[str | None, _table("Columns: track, length, open, ...")] = None,
     types: Annotated[str | None, _table("Columns: type, length, family.")] = None,
     trains: Annotated[str | None, _table("Columns: train, direction, time, units, ...")] = None,
+    trips: Annotated[str | None, _table("Columns: trip, from, to, departs, arrives, ...")] = None,
+    stations: Annotated[str | None, _table("Columns: station, coupling, start, end, ...")] = None,
+    units: Annotated[str | None, _table("Columns: id, max_km, ends_at, ...")] = None,
     standing: Annotated[str | None, _table("Columns: track, units, ids.")] = None,
     routes: Annotated[str | None, _table("Columns: from, to, max_length, via, overhang.")] = None,
     settings: Annotated[str | None, _table("Columns: setting, value.")] = None,
@@ -45,25 +58,30 @@ def import_table(
     ] = None,
     output: OutputOrScreen = None,
 ) -> None:
-    """Make a shunting scenario from CSV files or a workbook."""
+    """Make a scenario from CSV files or a workbook: a circulation if there are trips."""
     paths = {"tracks": tracks, "types": types, "trains": trains}
+    paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"standing": standing, "routes": routes, "settings": settings}
     arguments.check_output(output, workbook, *paths.values())
     given = dict(map(_setting, rules or ()))
     if day_start is not None:
         given["day_start"] = Cell(day_start, "day_start")
     with arguments.as_options():
-        scenario = read_scenario(workbook, paths, given, Reading(encoding, date_order, decimal))
+        scenario = read_scenario(
+            Book.open(workbook, paths, given, Reading(encoding, date_order, decimal))
+        )
     terminal.warn(scenario.warnings)
     if output is not None and is_table_name(output):
         sidings.export(scenario, output)
     else:
         arguments.deliver(to_json(scenario), output)
     if output is not None:
-        sizes = {"track": scenario.tracks, "unit": scenario.fleet}
-        sizes |= {"arrival": scenario.arrivals, "departure": scenario.departures}
-        read = ", ".join(counted(len(items), noun) for noun, items in sizes.items())
-        terminal.say(f"Saved to {output}: {read}.")
+        terminal.say(f"Saved to {output}: {contents(scenario)}.")
+
+
+def contents(scenario: object) -> str:
+    sizes = ((noun, getattr(scenario, name, None)) for name, noun in _COUNTED.items())
+    return ", ".join(counted(len(items), noun) for noun, items in sizes if items is not None)
 
 
 def _setting(entry: str) -> tuple[str, Cell]:

@@ -4,12 +4,21 @@ import os
 from typing import Annotated, Any
 
 import typer
+from attrs import evolve
 
 import sidings
 from sidings import Explanation, Result, Status
 from sidings.api import DEFAULT_TIME_LIMIT
 from sidings.cli import arguments, terminal
-from sidings.cli.arguments import AsJson, DateOrder, Encoding, ScenarioPath, Seed, TimeLimit
+from sidings.cli.arguments import (
+    AsJson,
+    DateOrder,
+    Encoding,
+    ScenarioPath,
+    Seed,
+    TimeLimit,
+    Workers,
+)
 from sidings.cli.terminal import Exit, say
 from sidings.kinds import kind_of
 from sidings.reports.summary import verdict_summary
@@ -17,6 +26,8 @@ from sidings.results import summary_of
 from sidings.scenarios.documents import Scenario
 from sidings.scenarios.errors import InputError
 from sidings.scenarios.tables.writing import is_table_name
+
+_MOST_ROWS, _FIRST_ROWS = 400, 20
 
 EXITS = {
     Status.OPTIMAL: Exit.YES,
@@ -34,9 +45,7 @@ def solve(
     ] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = 0,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Cores to use; by default all.")
-    ] = None,
+    workers: Workers = None,
     start_plan: Annotated[
         str | None, typer.Option(metavar="PLAN", help="A valid plan to improve on.")
     ] = None,
@@ -68,7 +77,7 @@ def solve(
     saved = []
     try:
         if output is not None and result.plan is not None:
-            _save_plan(result, output)
+            save_plan(result, output)
             saved.append(output)
         if save_cures is not None and result.explanation is not None:
             saved += _save_cures(result.explanation, save_cures, path)
@@ -90,7 +99,7 @@ def solve_with_progress(scenario: Scenario, **options: Any) -> Result[Any]:
     return result
 
 
-def _save_plan(result: Result[Any], output: str) -> None:
+def save_plan(result: Result[Any], output: str) -> None:
     if is_table_name(output):
         sidings.export(result.scenario, output, plan=result.plan)
     elif result.plan is not None:
@@ -119,7 +128,12 @@ def _show(result: Result[Any], as_json: bool) -> None:
     if result.plan is not None:
         verdict = sidings.validate(result.scenario, result.plan)
         work_list = kind_of(result.scenario).work_list
-        terminal.print_table(work_list(result.scenario, result.plan, verdict))
+        table = work_list(result.scenario, result.plan, verdict)
+        if len(table.rows) > _MOST_ROWS:
+            terminal.print_table(evolve(table, rows=table.rows[:_FIRST_ROWS]))
+            say(f"... and {len(table.rows) - _FIRST_ROWS} more rows; -o saves the whole plan.")
+        else:
+            terminal.print_table(table)
         say("")
     terminal.print_summary(summary_of(result))
 

@@ -14,11 +14,7 @@ from sidings.cli.terminal import Exit
 from sidings.reports.summary import verdict_summary
 from sidings.results import summary_of
 from sidings.scenarios import files
-from sidings.scenarios.documents import Scenario
 from sidings.scenarios.errors import InputError
-from sidings.scenarios.tables.cells import Cell
-from sidings.scenarios.tables.times import moments
-from sidings.scenarios.values import clock
 
 _PAGES = ("html", "htm")
 _PICTURES = ("png", "svg", "pdf")
@@ -34,7 +30,7 @@ def report(
         str | None, typer.Argument(metavar="[PLAN]", help="Without it, the scenario is solved.")
     ] = None,
     view: Annotated[
-        str | None, typer.Option(metavar="NAME", help="For a picture: tracks, yard or fill.")
+        str | None, typer.Option(metavar="NAME", help="Which picture, such as tracks or trains.")
     ] = None,
     at: Annotated[
         str | None, typer.Option(metavar="TIME", help="The moment that the view yard shows.")
@@ -55,7 +51,7 @@ def report(
         from sidings.reports import figures  # before solving, in case Matplotlib is missing
     scenario = arguments.load_scenario(path)
     shown = arguments.load_plan(scenario, plan_path, encoding, date_order)
-    moment = at and _moment(scenario, at)
+    moment = at and arguments.moment(scenario, at, "--at")
     arguments.check_output(output, path, plan_path)
     if shown is None:
         shown = planning.solve_with_progress(
@@ -74,11 +70,3 @@ def report(
         files.write_bytes(output, figures.picture_bytes(ax, file_type))
     terminal.say(f"Saved to {output}.")
     raise typer.Exit(code)
-
-
-def _moment(scenario: Scenario, text: str) -> str:
-    cell = Cell(text, "--at")
-    moment = moments([cell])[cell]
-    if (moment.day and not scenario.date) or (time := moment.since(scenario.date)) < 0:
-        raise cell.refusal("is not on one of the scenario's days; give a time such as 25:10")
-    return clock(time)

@@ -18,11 +18,15 @@ class Summary:
     explanation: Explanation | None = None
 
 
-def figures(values: Mapping[str, int]) -> str:
+def figures(values: Mapping[str, float]) -> str:
     return ", ".join(f"{key} {value}" for key, value in values.items())
+
+
+def by_part(parts: Mapping[str, float]) -> tuple[str, ...]:
+    return (f"By part: {figures(parts)}.",) if len(parts) > 1 else ()
 
 
 def verdict_summary(verdict: Verdict) -> Summary:
     if verdict.valid:
-        return Summary(f"valid: {figures(verdict.objective)}", "good")
+        return Summary(f"valid: {figures(verdict.objective)}", "good", by_part(verdict.parts))
     return Summary(f"invalid: {counted(len(verdict.violations), 'violation')}", "bad")

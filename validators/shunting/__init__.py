@@ -1,7 +1,5 @@
 """The validator for shunting plans."""
 
-from datetime import timedelta
-
 from attrs import evolve
 
 from sidings.scenarios.shunting import Depart, ShuntingPlan, ShuntingScenario
@@ -9,25 +7,19 @@ from sidings.sim.shunting import Trace, replay
 from sidings.validators.shunting.movements import movement_faults
 from sidings.validators.shunting.paperwork import paperwork_faults
 from sidings.validators.shunting.timing import timing_faults
-from sidings.validators.verdict import Verdict, Violation
+from sidings.validators.verdict import Faults, Verdict, in_time_order
 
 
 def validate(scenario: ShuntingScenario, plan: ShuntingPlan) -> Verdict:
     trace = replay(scenario, plan)
-    violations = [
-        *paperwork_faults(scenario, plan),
-        *movement_faults(scenario, plan, trace),
-        *timing_faults(scenario, trace),
-    ]
-    violations.sort(key=lambda fault: timedelta.min if fault.time is None else fault.time)
-    timed = tuple(_with_time(scenario, fault) for fault in violations)
-    return Verdict(timed, _objective(scenario, plan, trace), scenario.warnings, trace)
+    violations = in_time_order(faults(scenario, plan, trace), scenario.when)
+    return Verdict(violations, _objective(scenario, plan, trace), scenario.warnings, trace)
 
 
-def _with_time(scenario: ShuntingScenario, fault: Violation) -> Violation:
-    if fault.time is None:
-        return fault
-    return evolve(fault, message=f"{scenario.when(fault.time)} {fault.message}")
+def faults(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> Faults:
+    yield from paperwork_faults(scenario, plan)
+    yield from movement_faults(scenario, plan, trace)
+    yield from timing_faults(scenario, trace)
 
 
 def spelled_out(plan: ShuntingPlan, verdict: Verdict) -> ShuntingPlan:

@@ -1,14 +1,13 @@
 """The codes of shunting violations, and how one is put into words."""
 
 from collections.abc import Iterable
-from datetime import timedelta
 from enum import StrEnum
 
 from sidings.scenarios.shunting import Move, ShuntingScenario
 from sidings.scenarios.values import centimetres
 from sidings.scenarios.words import listed
 from sidings.sim.shunting import Step
-from sidings.validators.verdict import Violation
+from sidings.validators.verdict import Violation, fault
 
 
 class Code(StrEnum):
@@ -42,21 +41,8 @@ class Code(StrEnum):
     MIN_DWELL = "min-dwell"
 
 
-def fault(
-    code: Code,
-    words: str,
-    time: timedelta | None = None,
-    *,
-    track: str | None = None,
-    train: str | None = None,
-    units: Iterable[str] = (),
-) -> Violation:
-    """`validate` puts the time in front of the words."""
-    return Violation(code.value, words, time, track, train, tuple(units))
-
-
 def step_fault(
-    code: Code, step: Step, words: str, *, track: str | None = None, units: Iterable[str] = ()
+    code: str, step: Step, words: str, *, track: str | None = None, units: Iterable[str] = ()
 ) -> Violation:
     """A fault of one step; `words` follow on the step's name."""
     passage = step.leaves or step.enters

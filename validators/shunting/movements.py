@@ -1,7 +1,6 @@
 """Faults of place: ends, lengths, blocking, compositions, blocks and routes (rules 2 to 4, 8)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 
 from sidings.scenarios.shunting import (
     Arrive,
@@ -17,15 +16,12 @@ from sidings.scenarios.words import counted, listed
 from sidings.sim.shunting import Passage, Step, Trace
 from sidings.validators.shunting.faults import (
     Code,
-    fault,
     step_fault,
     subject,
     total_length,
     with_types,
 )
-from sidings.validators.verdict import Violation
-
-Faults = Iterator[Violation]
+from sidings.validators.verdict import Faults, fault
 
 
 def movement_faults(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> Faults:

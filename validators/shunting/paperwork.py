@@ -13,8 +13,8 @@ from sidings.scenarios.shunting import (
     Train,
 )
 from sidings.scenarios.words import listed
-from sidings.validators.shunting.faults import Code, fault, move_name
-from sidings.validators.verdict import Violation
+from sidings.validators.shunting.faults import Code, move_name
+from sidings.validators.verdict import Violation, fault
 
 
 def paperwork_faults(scenario: ShuntingScenario, plan: ShuntingPlan) -> Iterator[Violation]:

@@ -11,9 +11,9 @@ from itertools import accumulate, groupby, pairwise
 
 from attrs import define, evolve
 
-from sidings.cpmodels.cpsat import Answer
-from sidings.cpmodels.portfolio import Steps
-from sidings.cpmodels.shunting.exact import IDLE, has_plan, is_manageable
+from sidings.cpmodels.portfolio import IDLE, Steps
+from sidings.cpmodels.results import Answer
+from sidings.cpmodels.shunting.exact import has_plan, is_manageable
 from sidings.cpmodels.shunting.job import Job
 from sidings.cpmodels.shunting.problem import LONG_AGO, MOVES, NONE, UNPARKED, Problem, Slot, Unit
 
@@ -39,8 +39,8 @@ def window(problem: Problem, first: int, stop: int) -> Problem:
             return evolve(unit, arrival=unit.arrival - first)
         if not first:
             return unit
-        return evolve(
-            unit, arrival=NONE, start_track=NONE, settled=LONG_AGO, free_to_leave=LONG_AGO
+        return Unit(
+            unit.type, unit.length, unit.family, NONE, NONE, LONG_AGO, LONG_AGO, unit.demanded
         )
 
     def cut_slot(slot: Slot) -> Slot:

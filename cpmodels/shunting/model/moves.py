@@ -132,6 +132,6 @@ def moved_units_have_time_to_couple(v: Variables) -> None:
 
 def units_move_only_so_often(v: Variables) -> None:
     """`max_moves_per_unit`."""
-    if v.problem.moves_per_unit < v.token_count:
-        for u in range(len(v.problem.units)):
-            v.model.add(total(seat.carries[u] for seat in v.seats) <= v.problem.moves_per_unit)
+    for u, unit in enumerate(v.problem.units):
+        if (left := max(0, v.problem.moves_per_unit - unit.moves_made)) < v.token_count:
+            v.model.add(total(seat.carries[u] for seat in v.seats) <= left)

@@ -1,6 +1,7 @@
 """The model's contents page: every rule of the yard, by name."""
 
 from sidings.cpmodels.control import Control
+from sidings.cpmodels.cpsat import Model
 from sidings.cpmodels.shunting.model import moves, stays, trains
 from sidings.cpmodels.shunting.model.variables import Variables
 from sidings.cpmodels.shunting.problem import Problem
@@ -27,9 +28,11 @@ RULES = (
 )
 
 
-def build(problem: Problem, most_moves: int, control: Control) -> Variables:
+def build(
+    problem: Problem, most_moves: int, control: Control, within: Model | None = None
+) -> Variables:
     """A model whose solutions are exactly the valid plans of up to `most_moves` moves."""
-    variables = Variables(problem, min(most_moves, problem.most_moves), control)
+    variables = Variables(problem, min(most_moves, problem.most_moves), control, within or Model())
     for rule in RULES:
         control.check()
         rule(variables)

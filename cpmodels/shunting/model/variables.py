@@ -71,10 +71,10 @@ class Token:
 
 
 class Variables:
-    def __init__(self, problem: Problem, token_count: int, control: Control) -> None:
+    def __init__(self, problem: Problem, token_count: int, control: Control, model: Model) -> None:
         self.problem = problem
         self.control = control
-        self.model = Model()
+        self.model = model
         self.token_count = token_count
         self.seat_count = min(problem.units_per_move, self._most_units_on_a_track())
         # Every train and token has a run of keys: one half to leave by, one half to enter by.

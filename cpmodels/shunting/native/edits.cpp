@@ -354,7 +354,10 @@ void Editor::land(int u) {
   const int target = departure == kNone ? kNone : draft_.place(departure).track;
   const auto [first, last] = chances_for(u);
   const bool must_move = target != kNone && target != source;
-  if (way.unparked || !most_hops_ || first > last) {
+  const int most_hops =
+      std::clamp(problem_.moves_per_unit - problem_.units[u].moves_made, 0, most_hops_);
+  if (way.hop_count > most_hops) way.hop_count = 0;  // taken over from another unit
+  if (way.unparked || !most_hops || first > last) {
     way.hop_count = 0;
     return draft_.drop(u);
   }
@@ -369,7 +372,7 @@ void Editor::land(int u) {
   if (wish == Wish::kDetour)
     hops = target == kNone ? 1 + random_.percent(20) : 2 + random_.percent(20);
   if (wish == Wish::kDirect && random_.percent(30)) hops = 0;
-  hops = std::min(hops, most_hops_);
+  hops = std::min(hops, most_hops);
   if (hops == 1 && target == source) hops = 0;
 
   // A move fits in few places, so take the best of some tries.

@@ -37,7 +37,8 @@ Problem read_problem(py::handle source) {
   for (py::handle u : source.attr("units")) {
     problem.units.push_back({number(u, "type"), number(u, "length"), number(u, "family"),
                              number(u, "arrival"), number(u, "start_track"), number(u, "settled"),
-                             number(u, "free_to_leave"), get<bool>(u, "demanded")});
+                             number(u, "free_to_leave"), get<bool>(u, "demanded"),
+                             number(u, "moves_made")});
   }
   for (py::handle s : source.attr("slots")) {
     problem.slots.push_back(

@@ -31,6 +31,7 @@ struct Track {
 struct Unit {
   int type, length, family, arrival, start_track, settled, free_to_leave;
   bool demanded;
+  int moves_made;
 };
 
 struct Slot {

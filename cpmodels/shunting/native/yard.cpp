@@ -39,7 +39,8 @@ Yard Rules::start() const {
   yard.starts.assign(outside_ + 2, 0);
   for (int u = 0; u < count(problem_.units); ++u) {
     const Unit& unit = problem_.units[u];
-    if (unit.start_track != kNone) yard.insert(unit.start_track, 1, 0, {u, unit.settled, 0});
+    if (unit.start_track == kNone) continue;
+    yard.insert(unit.start_track, 1, 0, {u, unit.settled, unit.moves_made});
   }
   return yard;
 }

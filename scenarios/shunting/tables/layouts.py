@@ -30,7 +30,6 @@ ROUTES = Layout(
     required={"from": (), "to": ()},
     optional={"max_length": (), "via": (), "overhang": ()},
 )
-SETTINGS = Layout(("settings", "rules"), required={"setting": ("name",), "value": ()}, optional={})
 PLAN = Layout(
     ("plan", "work list", "actions"),
     required={"action": ()},
@@ -46,9 +45,6 @@ PLAN = Layout(
         "types": (),
     },
 )
-
-NEEDED = (TRACKS, TYPES, TRAINS)
-SCENARIO = (*NEEDED, STANDING, ROUTES, SETTINGS)
 
 DIRECTIONS = {
     **dict.fromkeys(("arrival", "arrive", "arrives", "arriving", "arr", "a", "in"), "arrive"),

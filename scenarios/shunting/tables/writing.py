@@ -1,7 +1,7 @@
 """Scenarios and plans as rows that read back as they were."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Sequence
+from datetime import timedelta
 
 from sidings.scenarios.shunting.parts import Route, Track, Train, Unit
 from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, ShuntingPlan
@@ -9,20 +9,10 @@ from sidings.scenarios.shunting.scenario import ShuntingScenario
 from sidings.scenarios.shunting.tables.settings import READERS
 from sidings.scenarios.tables.cells import Value
 from sidings.scenarios.tables.names import joined
-from sidings.scenarios.tables.writing import Rows
+from sidings.scenarios.tables.writing import Fields, Rows, as_rows, as_time
 
 _PLAN_COLUMNS = ("time", "action", "train", "track", "from", "to", "side", "units", "types")
 _RANKS = {Arrive: 0, Move: 1, Depart: 2}
-
-Fields = Mapping[str, Value]
-
-
-def _rows(columns: Sequence[str], records: Iterable[Fields]) -> Rows:
-    return [columns, *([record.get(column) for column in columns] for record in records)]
-
-
-def _when(scenario: ShuntingScenario, moment: timedelta) -> Value:
-    return datetime.combine(scenario.date, time()) + moment if scenario.date else moment
 
 
 def plan_tables(scenario: ShuntingScenario, plan: ShuntingPlan) -> dict[str, Rows]:
@@ -49,12 +39,12 @@ def plan_tables(scenario: ShuntingScenario, plan: ShuntingPlan) -> dict[str, Row
     def fields(action: Action) -> Fields:
         if isinstance(action, Move):
             tracks = {"from": action.from_track, "to": action.to_track, "side": action.side}
-            when = _when(scenario, action.time)
+            when = as_time(action.time, scenario.date)
             return {"time": when, "action": "move", **tracks, **units(action.units)}
         own = {"train": action.train, "track": action.track, "side": action.side}
         record: dict[str, Value] = {"action": action.action, **own}
         if train := timetable.get((type(action), action.train)):
-            record["time"] = _when(scenario, train.time)
+            record["time"] = as_time(train.time, scenario.date)
             record["types"] = _composition(train.units)["units"]
         if ids := action.units if isinstance(action, Depart) else scenario.cargo.get(action.train):
             record |= units(ids)
@@ -69,12 +59,12 @@ def plan_tables(scenario: ShuntingScenario, plan: ShuntingPlan) -> dict[str, Row
         *({"action": "unparked", **units([unit])} for unit in plan.unparked),
         *map(fields, sorted(plan.actions, key=order)),
     ]
-    return {"plan": _rows(_PLAN_COLUMNS, records)}
+    return {"plan": as_rows(_PLAN_COLUMNS, records)}
 
 
 def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
     def train_fields(train: Train, direction: str) -> Fields:
-        when = _when(scenario, train.time)
+        when = as_time(train.time, scenario.date)
         fields = {"train": train.name, "direction": direction, "time": when, "side": train.side}
         return {**fields, **_composition(train.units)}
 
@@ -83,7 +73,7 @@ def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
         *(train_fields(train, "departure") for train in scenario.departures),
     ]
     return {
-        "tracks": _rows(
+        "tracks": as_rows(
             ("track", "length", "open", "reverses", "max_train_length", "costs"),
             map(_track_fields, scenario.tracks),
         ),
@@ -91,12 +81,12 @@ def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
             ("type", "length", "family"),
             *((kind.name, kind.length, joined([kind.family])) for kind in scenario.unit_types),
         ],
-        "trains": _rows(("train", "direction", "time", "units", "side", "ids", "prefer"), trains),
-        "standing": _rows(
+        "trains": as_rows(("train", "direction", "time", "units", "side", "ids", "prefer"), trains),
+        "standing": as_rows(
             ("track", "units", "ids"),
             ({"track": g.track, **_composition(g.units)} for g in scenario.standing if g.units),
         ),
-        "routes": _rows(
+        "routes": as_rows(
             ("from", "to", "max_length", "via", "overhang"), map(_route_fields, scenario.routes)
         ),
         "settings": [("setting", "value"), *((name, _setting(scenario, name)) for name in READERS)],
@@ -143,7 +133,7 @@ def _setting(scenario: ShuntingScenario, name: str) -> Value:
     if name == "day_start":  # the hours count on past 24, so nothing is left to infer
         return None if scenario.date else timedelta(0)
     if name == "start" and scenario.start is not None:
-        return _when(scenario, scenario.start)
+        return as_time(scenario.start, scenario.date)
     if name == "date":
         return scenario.date and scenario.date.isoformat()
     return _yes_or_no(getattr(scenario, name))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from sidings.scenarios.shunting.parts import Route, Track, UnitType, Via
 from sidings.scenarios.tables.cells import Cell
+from sidings.scenarios.tables.columns import tally
 from sidings.scenarios.tables.names import Names, new_name, optional_name, split
 from sidings.scenarios.tables.numbers import YES_OR_NO, number, numbers, word
 from sidings.scenarios.tables.rows import Row
@@ -45,7 +46,7 @@ def read_tracks(rows: Sequence[Row], types: Names, decimal: str | None) -> list[
                 "A" if ends.is_blank else word(ends, _OPEN, ("A", "B", "AB")),
                 not reverses.is_blank and word(reverses, _REVERSES, ("yes", "no", "A", "B")),
                 longest.get(row["max_train_length"]),
-                _costs(row["costs"], types),
+                tally(row["costs"], types),
             )
         tracks.append(track)
     return tracks
@@ -53,18 +54,6 @@ def read_tracks(rows: Sequence[Row], types: Names, decimal: str | None) -> list[
 
 def _part(cell: Cell, text: str) -> Cell:
     return Cell(text, cell.place, cell.source)
-
-
-def _costs(cell: Cell, types: Names) -> dict[str, int]:
-    costs: dict[str, int] = {}
-    for entry in [] if cell.is_blank else split(cell):
-        name, _, price = entry.rpartition("=")
-        if not name or not price.strip().isdecimal():
-            raise cell.refusal("is not understood; write it as SLT-4=2 + VIRM-6=3")
-        if (unit_type := types.require(name.strip(), cell)) in costs:
-            raise cell.refusal(f"has {unit_type} twice; keep one")
-        costs[unit_type] = int(number(_part(cell, price)) or 0)
-    return costs
 
 
 def read_routes(rows: Sequence[Row], tracks: Names, decimal: str | None) -> list[Route]:

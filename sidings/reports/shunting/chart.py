@@ -4,26 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
+from sidings.reports.drawing import CHARACTER_WIDTH, LEFT, RIGHT, TALLEST_PANEL, TOP, WIDTH, x_of
 from sidings.reports.page import Mark
 from sidings.reports.shunting import labels
 from sidings.reports.shunting.picture import Arrow, Band, Picture
 from sidings.reports.time_axis import TimeAxis
 
-WIDTH = 1100
-LEFT = 96
-RIGHT = 1076
-
-_TOP = 36
-_TALLEST_PANEL = 1000
 _UNIT_HEIGHT = 13
 _LEAST_LABELLED = 9
 _LEAST_LANE = 24
 _BETWEEN_LANES = 7
-_CHARACTER_WIDTH = 6.1
-
-
-def x_of(axis: TimeAxis, time: float) -> float:
-    return round(LEFT + (RIGHT - LEFT) * axis.share(time), 1)
 
 
 @frozen
@@ -42,13 +32,13 @@ class Panel:
         self.axis = axis
         self._scale = scale
         self._zero: dict[str, float] = {}
-        top = float(_TOP)
+        top = float(TOP)
         for track in tracks:
             low, high = picture.extents[track]
             height = _lane_height(picture, track, scale)
             self._zero[track] = top + (height - (high - low) * scale) / 2 - low * scale
             top += height + _BETWEEN_LANES
-        self.top, self.height = _TOP, round(top)
+        self.top, self.height = TOP, round(top)
 
     def y(self, track: str, offset: int) -> float:
         return round(self._zero[track] + offset * self._scale, 1)
@@ -59,7 +49,7 @@ class Panel:
 
     def shapes(self) -> Iterator[Shape]:
         scenario = self.picture.scenario
-        seconds_a_character = (self.axis.end - self.axis.begin) * _CHARACTER_WIDTH / (RIGHT - LEFT)
+        seconds_a_character = (self.axis.end - self.axis.begin) * CHARACTER_WIDTH / (RIGHT - LEFT)
         for band in self.picture.bands:
             if band.track not in self._zero or not (pieces := band.within(self.axis)):
                 continue
@@ -92,7 +82,7 @@ class Panel:
                 continue
             track = mark.violation.track or ""
             if track in self._zero or track not in self.picture.room:
-                y = self.y(track, self.picture.room[track] // 2) if track in self._zero else _TOP
+                y = self.y(track, self.picture.room[track] // 2) if track in self._zero else TOP
                 last_x[y] = min(WIDTH, max(x_of(self.axis, mark.time), last_x.get(y, 0) + 19))
                 yield mark, last_x[y], y
 
@@ -100,16 +90,16 @@ class Panel:
 def panels(picture: Picture) -> list[Panel]:
     longest = max(high - low for low, high in picture.extents.values())
     shortest = min(picture.lengths.values(), default=longest)
-    scale = min(_UNIT_HEIGHT / shortest, (_TALLEST_PANEL - _TOP) / longest)
+    scale = min(_UNIT_HEIGHT / shortest, (TALLEST_PANEL - TOP) / longest)
     # A small yard gets more room for each unit.
     scale = max(scale, min(2 * _UNIT_HEIGHT / shortest, 400 / sum(picture.room.values())))
     groups: list[list[str]] = [[]]
-    height = float(_TOP)
+    height = float(TOP)
     for track in picture.room:
         needed = _lane_height(picture, track, scale) + _BETWEEN_LANES
-        if groups[-1] and height + needed > _TALLEST_PANEL:
+        if groups[-1] and height + needed > TALLEST_PANEL:
             groups.append([])
-            height = _TOP
+            height = TOP
         groups[-1].append(track)
         height += needed
     return [Panel(picture, axis, group, scale) for axis in picture.axis.parts() for group in groups]

@@ -20,10 +20,6 @@ def title(scenario: ShuntingScenario) -> str:
     return scenario.name or "Shunting plan"
 
 
-def shortened(text: str, characters: int) -> str:
-    return text if len(text) <= characters else text[: characters - 1] + "\u2026"
-
-
 def band_labels(
     scenario: ShuntingScenario, band: Band, pieces: Sequence[Piece], seconds_a_character: float
 ) -> Iterator[Label]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from sidings.reports import drawing
 from sidings.reports.page import Page, Playback
 from sidings.reports.shunting import chart, labels
 from sidings.reports.shunting.picture import Corner, Picture, needed_fill
@@ -26,8 +27,7 @@ def page(scenario: ShuntingScenario, plan: ShuntingPlan | None, verdict: Verdict
     types = [kind for kind in scenario.unit_types if kind.name in used]
     views: dict[str, Any] = {
         "scenario": scenario,
-        "chart": chart,
-        "labels": labels,
+        "chart": drawing,
         "types": types,
         "type_numbers": {kind.name: number for number, kind in enumerate(types)},
     }
@@ -67,11 +67,11 @@ def _fill_chart(axis: TimeAxis, fill: Sequence[Corner], room: int) -> dict[str, 
         return round(_FILL_BOTTOM - (_FILL_BOTTOM - _FILL_TOP) * max(0, level) / highest, 1)
 
     corners = [
-        f"{chart.x_of(axis, time)},{y_of(level)}"
+        f"{drawing.x_of(axis, time)},{y_of(level)}"
         for (begin, level), (end, _) in pairwise([*fill, (axis.end, 0)])
         for time in (begin, end)
     ]
-    floor = [f"{chart.RIGHT},{_FILL_BOTTOM}", f"{chart.LEFT},{_FILL_BOTTOM}"]
+    floor = [f"{drawing.RIGHT},{_FILL_BOTTOM}", f"{drawing.LEFT},{_FILL_BOTTOM}"]
     return {
         "axis": axis,
         "top": _FILL_TOP - 8,
@@ -86,9 +86,9 @@ def _yard(picture: Picture) -> dict[str, Any]:
     columns = 1 if len(picture.room) <= _MOST_TRACKS_IN_A_COLUMN else 2
     low = min(low for low, _ in picture.extents.values())
     high = max(high for _, high in picture.extents.values())
-    width = chart.WIDTH // columns
-    scale = (width - chart.LEFT - 80) / (high - low)
-    zero = chart.LEFT + 12 - low * scale
+    width = drawing.WIDTH // columns
+    scale = (width - drawing.LEFT - 80) / (high - low)
+    zero = drawing.LEFT + 12 - low * scale
     return {"columns": columns, "width": width, "scale": scale, "zero": round(zero, 1)}
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from sidings.reports import figures, palette  # isort: split
 
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch, Polygon, Rectangle
-from matplotlib.patheffects import Normal, PathPatchEffect, withStroke
+from matplotlib.patches import Polygon, Rectangle
 
+from sidings.reports.drawing import shortened
 from sidings.reports.shunting import labels
 from sidings.reports.shunting.picture import Picture, needed_fill
 from sidings.reports.time_axis import DAY, HOUR
@@ -21,11 +21,6 @@ from sidings.scenarios.shunting import ShuntingScenario
 from sidings.validators.verdict import Verdict
 
 VIEWS = ("tracks", "yard", "fill")
-
-_CHARACTER_WIDTH = 0.62  # of the font size
-_SMALLEST_FONT, _LARGEST_FONT = 4, 8
-_LONGEST_NAME = 24
-_MOST_IN_LEGEND = 30
 
 
 def plot(
@@ -72,42 +67,11 @@ def _styles(ax: Axes, picture: Picture) -> Mapping[str, dict[str, Any]]:
     """By unit type. Also draws the legend."""
     used = {unit.type.name for unit in picture.scenario.fleet.values()}
     names = [name for name in picture.scenario.type_named if name in used]
-    styles: dict[str, dict[str, Any]] = {}
-    # A hatch takes the colour of the edge, but should be fainter.
-    outline = [Normal(), PathPatchEffect(facecolor="none", edgecolor=palette.INK, linewidth=0.6)]
-    for number, name in enumerate(names):
-        fill = palette.fill(number)
-        edge = {"edgecolor": palette.INK + "38", "path_effects": outline}
-        styles[name] = {"facecolor": fill.colour, "hatch": fill.hatch, "zorder": 2, **edge}
-    if 0 < len(names) <= _MOST_IN_LEGEND:
-        patches = [Patch(**style) for style in styles.values()]
-        # Matplotlib would hide a name that begins with an underscore.
-        titles = [f" {labels.shortened(name, _LONGEST_NAME)}" for name in names]
-        ax.legend(
-            patches, titles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8
-        )
-    return styles
-
-
-def _write(ax: Axes, x: float, y: float, text: str, size: float, align: str) -> None:
-    if text and size >= _SMALLEST_FONT:
-        halo = [withStroke(linewidth=1.6, foreground="#ffffffd0")]
-        style: dict[str, Any] = {"color": palette.INK, "path_effects": halo, "in_layout": False}
-        ax.text(x, y, text, fontsize=size, ha=align, va="center_baseline", clip_on=True, **style)
-
-
-def _badge(ax: Axes, x: float, y: float, number: int, shape: str, colour: str) -> None:
-    box = {"boxstyle": f"{shape},pad=0.2", "facecolor": colour, "edgecolor": "white"}
-    ax.text(
-        x, y, str(number), fontsize=7, color="white", ha="center", va="center", bbox=box, zorder=5
-    )
+    return dict(zip(names, figures.fills_with_legend(ax, names), strict=True))
 
 
 def _name_tracks(ax: Axes, middles: Mapping[str, float]) -> None:
-    names = [labels.shortened(name, _LONGEST_NAME) for name in middles]
-    ax.set_yticks(list(middles.values()), names, fontsize=8)
-    ax.tick_params(axis="y", length=0)
-    ax.spines[["top", "right", "left"]].set_visible(False)
+    figures.name_rows(ax, {y: shortened(name, figures.LONGEST_NAME) for name, y in middles.items()})
 
 
 def _draw_tracks(ax: Axes, picture: Picture) -> None:
@@ -124,22 +88,22 @@ def _draw_tracks(ax: Axes, picture: Picture) -> None:
     for band in picture.bands:
         corners = [(time / HOUR, zero[band.track] + y) for time, y in band.outline(band.pieces)]
         ax.add_artist(Polygon(corners, **styles[scenario.fleet[band.unit].type.name]))
-        size = min(_LARGEST_FONT, 0.85 * height * band.length / bottom)
-        seconds_a_character = (axis.end - axis.begin) * size * _CHARACTER_WIDTH / width
+        size = min(figures.LARGEST_FONT, 0.85 * height * band.length / bottom)
+        seconds_a_character = (axis.end - axis.begin) * size * figures.CHARACTER_WIDTH / width
         for label in labels.band_labels(scenario, band, band.pieces, seconds_a_character):
             y = zero[band.track] + label.offset
-            _write(ax, label.time / HOUR, y, label.text, size, label.align)
+            figures.write(ax, label.time / HOUR, y, label.text, size, label.align)
     for arrow in picture.arrows:
         if arrow.source and arrow.target:
             start, tip = ((arrow.time / HOUR, zero[f] + y) for f, y in (arrow.source, arrow.target))
             line = {"arrowstyle": "-|>", "color": palette.MOVE, "linewidth": 1.4, "shrinkB": 0}
             ax.annotate("", tip, start, arrowprops=line, zorder=4)
-            _badge(ax, *start, arrow.number, "circle", palette.MOVE)
+            figures.badge(ax, *start, arrow.number, "circle", palette.MOVE)
     for mark in picture.marks:
         if mark.time is not None:
             track = mark.violation.track or ""
             y = zero[track] + picture.room[track] / 2 if track in zero else 0
-            _badge(ax, mark.time / HOUR, y, mark.number, "square", palette.FAULT)
+            figures.badge(ax, mark.time / HOUR, y, mark.number, "square", palette.FAULT)
 
 
 def _draw_yard(ax: Axes, picture: Picture, at: timedelta | None) -> str:
@@ -153,7 +117,10 @@ def _draw_yard(ax: Axes, picture: Picture, at: timedelta | None) -> str:
     ax.tick_params(axis="x", labelsize=8)
     _name_tracks(ax, {track: row for row, track in enumerate(picture.room)})
     width, height = figures.size_in_points(ax)
-    size, layout = min(_LARGEST_FONT, 0.6 * height / len(picture.room)), picture.layout(frame)
+    size, layout = (
+        min(figures.LARGEST_FONT, 0.6 * height / len(picture.room)),
+        picture.layout(frame),
+    )
     for row, track in enumerate(scenario.tracks):
         ax.plot([0, track.length], [row, row], color="#8b939e", linewidth=1.5, zorder=1)
         closed = [x for end, x in (("A", 0), ("B", track.length)) if end not in track.open]
@@ -162,9 +129,9 @@ def _draw_yard(ax: Axes, picture: Picture, at: timedelta | None) -> str:
             kind = scenario.fleet[name].type
             box = Rectangle((offset / 100, row - 0.33), kind.length, 0.66, **styles[kind.name])
             ax.add_artist(box)
-            room = width * kind.length / (high - low) / size / _CHARACTER_WIDTH
+            room = width * kind.length / (high - low) / size / figures.CHARACTER_WIDTH
             text = next((t for t in (f"{name} {kind.name}", name) if len(t) <= room), "")
-            _write(ax, offset / 100 + kind.length / 2, row, text, size, "center")
+            figures.write(ax, offset / 100 + kind.length / 2, row, text, size, "center")
     if at is None and not frame:
         return "at the start"
     return scenario.when(picture.times[frame - 1] if at is None else at)
@@ -178,7 +145,7 @@ def _draw_fill(ax: Axes, scenario: ShuntingScenario, picture: Picture | None) ->
     ax.stairs(metres, hours, fill=True, color=palette.fill(0).colour)
     ax.stairs(metres, hours, color=palette.MOVE, baseline=None)
     ax.axhline(room, color=palette.INK, linestyle="--", linewidth=1)
-    _write(ax, hours[0], room * 1.05, " all tracks", _LARGEST_FONT, "left")
+    figures.write(ax, hours[0], room * 1.05, " all tracks", figures.LARGEST_FONT, "left")
     figures.set_time_axis(ax, axis)
     ax.set_ylim(0, 1.12 * max(room, *metres))
     ax.set_ylabel("metres of units", fontsize=8)

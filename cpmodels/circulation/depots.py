@@ -1,0 +1,115 @@
+"""Ask the shunting solver whether a depot can carry out its part of a draft."""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+
+from attrs import evolve
+
+from sidings.cpmodels import portfolio
+from sidings.cpmodels.circulation.draft import Draft, Movement, Slot
+from sidings.cpmodels.circulation.network import Network
+from sidings.cpmodels.circulation.start import Waiting, Yard
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.results import Status
+from sidings.cpmodels.shunting.job import Job
+from sidings.cpmodels.shunting.problem import History
+from sidings.cpmodels.shunting.solver import tasks_for
+from sidings.scenarios.shunting import ShuntingScenario, Standing, Train, Unit
+
+Source = str | Slot
+"""A unit in a station's stock: its id if it was there at the start, or else its arrival."""
+
+_POLISH = 0.1
+
+
+class Shunting:
+    """One depot's work, whole or up to a movement. Unit n and train n are named `n`."""
+
+    def __init__(
+        self,
+        draft: Draft,
+        yard: Yard,
+        movements: Sequence[Movement],
+        wishes: Mapping[Slot, Source],
+        control: Control,
+    ) -> None:
+        self.movements = movements
+        lines: dict[str | None, Sequence[Waiting]] = dict(yard.lines.items())
+        lines[None] = draft.stock[yard.station] if draft.fleet else yard.unplaced
+        standing = [unit for line in lines.values() for unit in line]
+        self.sources: list[Source] = [unit.id for unit in standing]
+        self.sources += [movement.slot for movement in movements if not movement.slot.departs]
+        """By the number of each unit."""
+        number = {source: str(n) for n, source in enumerate(self.sources)}
+        kinds: dict[Source, int] = {unit.id: unit.kind for unit in standing}
+        kinds |= {slot: kind for slot, kind, _ in movements if not slot.departs}
+        trains: dict[bool, list[Train]] = {False: [], True: []}
+        for n, (slot, kind, _) in enumerate(movements):
+            wish = wishes.get(slot, "")
+            unit = Unit(str(kind), prefer=number[wish] if kinds.get(wish) == kind else None)
+            unit = unit if slot.departs else Unit(str(kind), number[slot])
+            time = timedelta(seconds=slot.time)
+            trains[slot.departs].append(Train(str(n), time, [unit], yard.depot.side))
+        scenario = _yard_scenario(
+            draft.network,
+            yard,
+            standing=[
+                Standing(track=track, units=[Unit(str(u.kind), number[u.id]) for u in line])
+                for track, line in lines.items()
+                if line
+            ],
+            arrivals=trains[False],
+            departures=trains[True],
+        )
+        histories = {number[u.id]: History(u.ready, u.moves_made) for u in standing}
+        self.job = Job(scenario, control, histories)
+        self._tasks = tasks_for(self.job)
+        self._is_polished = False
+
+    @property
+    def has_plan(self) -> bool | None:
+        status = self.job.state.status
+        return None if status is Status.UNKNOWN else status is not Status.INFEASIBLE
+
+    def work(self, effort: float) -> float:
+        """Until it is known whether there is a plan."""
+        control = self.job.control
+        return portfolio.run_within(self._tasks, control, effort, lambda: self.has_plan is not None)
+
+    def polish(self) -> None:
+        """A first plan tends to have needless moves."""
+        if not self._is_polished and self.job.control.remaining > 10 * _POLISH:
+            board = self.job.board
+            portfolio.run_within(self._tasks, self.job.control, _POLISH, lambda: board.is_decided)
+        self._is_polished = True
+
+
+def _yard_scenario(network: Network, yard: Yard, **fields: object) -> ShuntingScenario:
+    """With a type for each kind, named by its number."""
+    kinds = list(enumerate(network.start.types))
+    if not network.scenario.recovery:
+        kinds = kinds[: len(network.scenario.unit_types)]
+    return yard.depot.as_yard(
+        [evolve(unit_type, name=str(kind)) for kind, unit_type in kinds],
+        tracks=[
+            evolve(
+                track,
+                costs={str(k): track.costs[t.name] for k, t in kinds if t.name in track.costs},
+            )
+            for track in yard.depot.tracks
+        ],
+        min_dwell=timedelta(seconds=yard.dwell),
+        **fields,
+    )
+
+
+def first_failure(draft: Draft, yard: Yard, control: Control, effort: float) -> Slot | None:
+    """The end of the shortest beginning known to have no plan; None if the start has none."""
+    movements = draft.movements[yard.station]
+    fine, failing = -1, len(movements)
+    while failing - fine > 1:
+        middle = (fine + failing) // 2
+        beginning = Shunting(draft, yard, movements[:middle], {}, control)
+        beginning.work(effort)
+        fine, failing = (fine, middle) if beginning.has_plan is False else (middle, failing)
+    return movements[failing - 1].slot if failing else None

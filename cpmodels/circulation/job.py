@@ -1,0 +1,58 @@
+"""One circulation solve, as its tasks see it."""
+
+import math
+import threading
+from collections.abc import Hashable
+
+from sidings.cpmodels.circulation.depots import Shunting
+from sidings.cpmodels.circulation.lessons import Lessons
+from sidings.cpmodels.circulation.network import Network
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.priced import PricedBoard
+from sidings.scenarios.circulation import CirculationPlan, CirculationScenario
+from sidings.scenarios.circulation.recovery import Situation
+from sidings.scenarios.words import listed
+
+
+class Job:
+    def __init__(
+        self, scenario: CirculationScenario, situation: Situation | None, control: Control
+    ) -> None:
+        self.scenario = scenario
+        self.situation = situation
+        self.control = control
+        self.network = Network(scenario, situation)
+        self.board: PricedBoard[CirculationPlan] = PricedBoard(("cost",), self.network.scale)
+        self.lessons = Lessons()
+        """Only what is proven."""
+        self.shunted: dict[Hashable, Shunting] = {}
+        """Depot work that is known to have a plan."""
+        self._lock = threading.Lock()
+
+    def learn(self, lessons: Lessons) -> None:
+        with self._lock:
+            self.lessons |= lessons
+
+    def prove(self, bound: float) -> None:
+        """No plan costs less, or none but the best so far."""
+        if not self.network.is_whole:
+            return
+        if (bound := min(bound, self.board.best)) < math.inf:
+            self.board.prove(bound)
+        else:
+            self.board.refute([self._searched_in_vain()])
+
+    def _searched_in_vain(self) -> str:
+        scenario, lessons = self.scenario, self.lessons
+        aims = ["gives every trip its units" if scenario.costs.cancellation is None else ""]
+        if scenario.cyclic:
+            aims.append("ends each station as it began")
+        elif scenario.costs.missing_unit is None and any(s.end for s in scenario.stations):
+            aims.append("meets each station's end")
+        if depots := {*lessons.horizons, *(cut.station for cut in lessons.cuts if cut.station)}:
+            aims.append(f"can be shunted at {listed(sorted(depots))}")
+        elif self.network.start.yards:
+            aims.append("fits the depots")
+        if lessons.tracked:
+            aims.append(f"keeps the rules of {listed(sorted(lessons.tracked))}")
+        return f"there is no choice of compositions that {listed(filter(None, aims))}"

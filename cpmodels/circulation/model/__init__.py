@@ -1,0 +1,25 @@
+"""The model's contents page: a flow of compositions, and whatever has been learnt beyond it."""
+
+from sidings.cpmodels.circulation.lessons import Lessons
+from sidings.cpmodels.circulation.model import cuts, stacks, stock, tracking
+from sidings.cpmodels.circulation.model.flow import Flow, Kernel
+from sidings.cpmodels.circulation.network import Network
+from sidings.cpmodels.control import Control
+
+__all__ = ["Flow", "Kernel", "build"]
+
+
+def build(network: Network, kernel: Kernel, lessons: Lessons, control: Control) -> Flow:
+    flow = Flow(network, kernel, control)
+    for station in network.scenario.stations:
+        control.check()
+        stock.units_are_there_to_leave(flow, station)
+        stock.stations_end_as_wanted(flow, station)
+    for yard in network.start.yards.values():
+        stock.depots_hold_their_units(flow, yard)
+    for name, horizon in lessons.horizons.items():
+        stacks.tracks_are_last_in_first_out(flow, network.start.yards[name], horizon)
+    tracking.single_units_keep_their_rules(flow, sorted(lessons.tracked))
+    for cut in lessons.cuts:
+        cuts.a_failed_draft_does_not_return(flow, cut)
+    return flow

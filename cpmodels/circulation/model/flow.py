@@ -1,0 +1,106 @@
+"""The variables: a composition for each leg, and a change for each link."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+from sidings.cpmodels.circulation.changes import Change
+from sidings.cpmodels.circulation.draft import Draft, Slot, movements_of
+from sidings.cpmodels.circulation.network import Leg, Link, Network
+from sidings.cpmodels.compositions import Composition
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.mip import ONE, Program, Terms, plus
+from sidings.scenarios import limits
+
+Kernel = Mapping[Link, Sequence[Change]]
+"""The changes that a model may choose from."""
+
+
+class Flow:
+    def __init__(self, network: Network, kernel: Kernel, control: Control) -> None:
+        self.network = network
+        self.control = control
+        self.program = Program()
+        self.program.costs[ONE] = network.past_parts.total() / network.scale
+        self.runs: dict[Leg, dict[Composition, int]] = {}
+        self.changes: dict[Link, dict[Change, int]] = {}
+        self.slots: dict[str, dict[Slot, dict[int, Terms]]] = {s: {} for s in network.start.stock}
+        """For each station and slot, in order: whether a unit of each kind uses it."""
+        for link, changes in kernel.items():
+            control.check()
+            self._add_link(link, changes)
+        self.slots = {station: dict(sorted(slots.items())) for station, slots in self.slots.items()}
+        self.fleet = {s: self._chosen_fleet(s) for s in self.slots if network.scenario.cyclic}
+
+    def at_start(self, station: str) -> dict[int, Terms]:
+        """By kind."""
+        if station in self.fleet:
+            return {kind: [(variable, 1)] for kind, variable in self.fleet[station].items()}
+        return {kind: [(ONE, n)] for kind, n in self.network.start.counts(station).items()}
+
+    def draft(self, values: Sequence[float]) -> Draft:
+        chosen = {
+            link: max(changes, key=lambda change: values[changes[change]])
+            for link, changes in self.changes.items()
+        }
+        fleet = {
+            station: {kind: round(values[variable]) for kind, variable in counts.items()}
+            for station, counts in self.fleet.items()
+        }
+        return Draft(self.network, chosen, fleet)
+
+    def _leg(self, leg: Leg, trains: Sequence[Composition]) -> dict[Composition, int]:
+        if leg not in self.runs:
+            # No upper bound, so that the reduced costs of the relaxation are all at least 0.
+            self.runs[leg] = {
+                train: self.program.variable(leg.costs[train] / self.network.scale, integer=True)
+                for train in dict.fromkeys(trains)
+            }
+            self.program.row(1, plus(self.runs[leg].values()), 1)
+        return self.runs[leg]
+
+    def _add_link(self, link: Link, changes: Sequence[Change]) -> None:
+        program = self.program
+        ends = [
+            (self._leg(leg, trains), trains)
+            for leg, trains in (
+                (link.source, [change.before for change in changes]),
+                (link.target, [change.after for change in changes]),
+            )
+            if leg is not None
+        ]
+        if len(ends) == 1:  # the change is then simply the composition
+            runs, trains = ends[0]
+            chosen = {c: runs[t] for c, t in zip(changes, trains, strict=True) if t in runs}
+            program.row(1, plus(chosen.values()), 1)
+        else:
+            price = self.network.scenario.costs.coupling
+            twins = Counter(change[:2] for change in changes)
+            chosen = {
+                change: program.variable(price * change.couples, integer=twins[change[:2]] > 1)
+                for change in changes
+            }
+            for runs, trains in ends:
+                balance: dict[Composition, Terms] = defaultdict(list)
+                for train, variable in runs.items():
+                    balance[train].append((variable, -1))
+                for train, variable in zip(trains, chosen.values(), strict=True):
+                    balance[train].append((variable, 1))
+                for terms in balance.values():
+                    program.row(0, terms, 0)
+        self.changes[link] = chosen
+        slots = self.slots[link.station]
+        for change, variable in chosen.items():
+            for slot, kind, _ in movements_of(link, change):
+                slots.setdefault(slot, {}).setdefault(kind, []).append((variable, 1))
+
+    def _chosen_fleet(self, station: str) -> dict[int, int]:
+        """More units than departures are never of use."""
+        named, fleet = self.network.start.counts(station), {}
+        leaving = Counter(
+            k for slot, kinds in self.slots[station].items() if slot.departs for k in kinds
+        )
+        for kind in sorted(named | leaving):
+            most = min(limits.UNITS, named[kind] + leaving[kind])
+            fleet[kind] = self.program.variable(self.network.start.types[kind].cost, most, True)
+            self.program.lower[fleet[kind]] = named[kind]
+        return fleet

@@ -1,0 +1,144 @@
+"""A depot modelled directly: each track is a stack, and nothing is reallocated.
+
+For a depot that allows more, this is narrower than the rules, and serves only to find plans.
+"""
+
+from collections import defaultdict
+
+from sidings.cpmodels.circulation.model.flow import Flow
+from sidings.cpmodels.circulation.model.stock import lengths_in
+from sidings.cpmodels.circulation.start import Yard
+from sidings.cpmodels.mip import ONE, Program, Terms, minus, plus
+from sidings.scenarios.shunting import Track
+from sidings.scenarios.values import centimetres
+
+Cells = dict[tuple[int, int], int]
+"""By level from the buffer stop and by kind: the variable that says a unit stands there."""
+
+
+def tracks_are_last_in_first_out(flow: Flow, yard: Yard, horizon: int) -> None:
+    program, (lengths, rooms) = flow.program, lengths_in(flow, yard)
+    stacks = [
+        _Stack(flow, yard, track, room, lengths)
+        for track, room in zip(yard.depot.tracks, rooms, strict=True)
+    ]
+    _place_standing(flow, yard, stacks)
+    for slot, kinds in flow.slots[yard.station].items():
+        if slot.time > horizon:
+            break
+        flow.control.check()
+        shunted: dict[int, Terms] = defaultdict(list)
+        for stack in stacks:
+            steps = (stack.pop if slot.departs else stack.push)(
+                slot.time, kinds.keys() & stack.kinds
+            )
+            for (_, kind), step in steps.items():
+                shunted[kind].append((step, 1))
+        for kind, terms in kinds.items():
+            program.equal(shunted[kind], terms)
+
+
+def _place_standing(flow: Flow, yard: Yard, stacks: list["_Stack"]) -> None:
+    wanted = flow.at_start(yard.station)
+    if yard.station not in flow.fleet:
+        wanted = defaultdict(list)
+        for unit in yard.unplaced:
+            wanted[unit.kind].append((ONE, 1))
+    most = sum(flow.program.upper[v] * n for terms in wanted.values() for v, n in terms)
+    placed: dict[int, Terms] = defaultdict(list)
+    for stack in stacks if wanted else ():
+        for (_, kind), cell in stack.fill(set(wanted), round(most)).items():
+            placed[kind].append((cell, 1))
+    for kind, terms in wanted.items():
+        flow.program.equal(placed[kind], terms)
+
+
+class _Stack:
+    def __init__(
+        self, flow: Flow, yard: Yard, track: Track, room: int, lengths: dict[int, int]
+    ) -> None:
+        self.program: Program = flow.program
+        self.dwell, self.room, self.lengths = yard.dwell, room, lengths
+        self.depth = room // min(lengths.values(), default=1)
+        end = track.open[0] if yard.depot.side == "any" else yard.depot.side
+        longest = centimetres(track.max_train_length or track.length)
+        types = flow.network.start.types
+        self.kinds = {
+            kind
+            for kind in lengths
+            if end in track.open and centimetres(types[kind].length or 0) <= longest
+        }
+        line = yard.lines.get(track.name, ())[:: -1 if end == "A" else 1]
+        self.cells: Cells = {(level, unit.kind): ONE for level, unit in enumerate(line)}
+        self.ready = [unit.ready for unit in line]
+        self.pushes: list[tuple[int, int]] = []
+
+    @property
+    def height(self) -> int:
+        return max((level + 1 for level, _ in self.cells), default=0)
+
+    def fill(self, kinds: set[int], most: int) -> Cells:
+        """Put units that are yet to be placed on top of those that are."""
+        levels = range(self.height, min(self.depth, self.height + most))
+        added = {(level, kind): self.program.binary() for level in levels for kind in sorted(kinds)}
+        self.cells |= added
+        self._rest_on(self.cells, self.cells)
+        self._fit()
+        return added
+
+    def push(self, time: int, kinds: set[int]) -> Cells:
+        levels = range(min(self.depth, self.height + 1))
+        steps = {
+            (level, kind): self.program.variable() for level in levels for kind in sorted(kinds)
+        }
+        if steps:
+            before = self.cells
+            self.cells = before | {
+                cell: self.program.named(plus([step, *([before[cell]] if cell in before else [])]))
+                for cell, step in steps.items()
+            }
+            self._rest_on(self.cells, before)
+            self._fit()
+            self.pushes.append((time, self._used(steps)))
+        return steps
+
+    def pop(self, time: int, kinds: set[int]) -> Cells:
+        held = max((level for level, ready in enumerate(self.ready) if ready > time), default=-1)
+        steps = {
+            (level, kind): self.program.variable()
+            for level, kind in self.cells
+            if kind in kinds and level > held
+        }
+        if steps:
+            before = self.cells
+            self.cells = before | {
+                cell: self.program.named([(before[cell], 1), (step, -1)])
+                for cell, step in steps.items()
+            }
+            self._rest_on(before, self.cells)
+            used = self._used(steps)
+            # A unit that has just come is on top, or under one that came later still.
+            for came, pushed in self.pushes:
+                if came + self.dwell > time:
+                    self.program.row(0, plus([pushed, used]), 1)
+        return steps
+
+    def _used(self, steps: Cells) -> int:
+        used = self.program.binary()
+        self.program.equal(plus(steps.values()), [(used, 1)])
+        return used
+
+    def _rest_on(self, upper: Cells, lower: Cells) -> None:
+        """Each level in `upper` holds at most one unit, and only if the next in `lower` does."""
+        levels: dict[int, Terms] = defaultdict(list)
+        for (level, _), cell in upper.items():
+            levels[level].append((cell, 1))
+        for (level, _), cell in lower.items():
+            if level + 1 in levels:
+                levels[level + 1] += minus([(cell, 1)])
+        for level, terms in levels.items():
+            self.program.at_most(terms, [] if level else [(ONE, 1)])
+
+    def _fit(self) -> None:
+        filled = [(cell, float(self.lengths[kind])) for (_, kind), cell in self.cells.items()]
+        self.program.at_most(filled, [(ONE, self.room)])

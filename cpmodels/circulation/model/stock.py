@@ -1,0 +1,102 @@
+"""Rules about the units at a station, by their numbers alone."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from sidings.cpmodels.circulation.draft import Slot
+from sidings.cpmodels.circulation.model.flow import Flow
+from sidings.cpmodels.circulation.start import Yard
+from sidings.cpmodels.mip import ONE, Program, Terms, minus
+from sidings.cpmodels.shunting.problem import LONG_AGO
+from sidings.scenarios.circulation import Station
+from sidings.scenarios.values import centimetres, seconds
+
+Event = tuple[int, bool, Terms]
+"""A time, whether units leave or become free to, and how many."""
+
+
+def event(station: Station, slot: Slot, units: Terms) -> Event:
+    return slot.time + (0 if slot.departs else seconds(station.dwell)), slot.departs, units
+
+
+def never_short(program: Program, events: Iterable[Event]) -> Terms:
+    """No more units leave than are free to (rule 4). Returns how many are left at the end."""
+    level: Terms = []
+    for departs, run in groupby(sorted(events, key=lambda e: e[:2]), key=lambda e: e[1]):
+        units = [term for _, _, terms in run for term in terms]
+        level = [(program.named(level + minus(units)), 1)] if departs else level + units
+    return level
+
+
+def events_of(flow: Flow, station: Station, kind: int) -> Iterator[Event]:
+    yield LONG_AGO, False, flow.at_start(station.name).get(kind, [])
+    for unit in flow.network.start.stock[station.name]:
+        if unit.kind == kind and unit.ready != LONG_AGO:
+            yield LONG_AGO, False, [(ONE, -1)]
+            yield unit.ready, False, [(ONE, 1)]
+    for slot, kinds in flow.slots[station.name].items():
+        if kind in kinds:
+            yield event(station, slot, kinds[kind])
+
+
+def units_are_there_to_leave(flow: Flow, station: Station) -> None:
+    slots = flow.slots[station.name]
+    for kind in sorted({kind for slot, kinds in slots.items() if slot.departs for kind in kinds}):
+        never_short(flow.program, events_of(flow, station, kind))
+
+
+def stations_end_as_wanted(flow: Flow, station: Station) -> None:
+    """Rule 5, and `cyclic`."""
+    scenario, program, types = flow.network.scenario, flow.program, flow.network.start.types
+    gained: dict[str, Terms] = defaultdict(list)
+    for slot, kinds in flow.slots[station.name].items():
+        for kind, terms in kinds.items():
+            gained[types[kind].name] += minus(terms) if slot.departs else terms
+    if scenario.cyclic:
+        for terms in gained.values():
+            program.row(0, terms, 0)
+        return
+    for kind, terms in flow.at_start(station.name).items():
+        gained[types[kind].name] += terms
+    price = scenario.costs.missing_unit
+    for name, wanted in station.end.items():
+        if wanted:
+            missing = [] if price is None else [(program.variable(price), 1.0)]
+            program.at_most([(ONE, wanted)], gained[name] + missing)
+
+
+def lengths_in(flow: Flow, yard: Yard) -> tuple[dict[int, int], list[int]]:
+    """Of the kinds that may come to a depot, and of its tracks, in the largest common measure."""
+    kinds = {kind for kinds in flow.slots[yard.station].values() for kind in kinds}
+    kinds |= flow.at_start(yard.station).keys()
+    lengths = {k: centimetres(flow.network.start.types[k].length or 0) for k in sorted(kinds)}
+    measure = math.gcd(*lengths.values()) or 1
+    rooms = [centimetres(track.length) // measure for track in yard.depot.tracks]
+    return {kind: length // measure for kind, length in lengths.items()}, rooms
+
+
+def depots_hold_their_units(flow: Flow, yard: Yard) -> None:
+    """What any shunting plan needs: enough track in all, and no train during a move under way."""
+    program, (lengths, rooms) = flow.program, lengths_in(flow, yard)
+    shortest = min(lengths.values(), default=1)
+
+    def filled(kinds: dict[int, Terms]) -> Terms:
+        return [
+            (v, n * lengths[kind] / shortest) for kind, terms in kinds.items() for v, n in terms
+        ]
+
+    room = sum(room for room in rooms if room >= shortest) / shortest + 1e-7
+    level = filled(flow.at_start(yard.station))
+    if yard.station not in flow.fleet:  # without the units that are shut in
+        parked = (*yard.unplaced, *(unit for line in yard.lines.values() for unit in line))
+        level = [(ONE, sum(lengths[unit.kind] for unit in parked) / shortest)]
+    slots = flow.slots[yard.station]
+    program.at_most(level, [(ONE, room)])
+    for departs, run in groupby(slots, key=lambda slot: slot.departs):
+        units = [term for slot in run for term in filled(slots[slot])]
+        level = level + minus(units) if departs else [(program.named(level + units, room), 1)]
+    for slot, kinds in slots.items():
+        if slot.time < yard.moving_until:
+            program.row(0, filled(kinds), 0)

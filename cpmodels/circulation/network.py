@@ -1,0 +1,179 @@
+"""A circulation scenario in numbers: what is still to be decided, and what each choice costs.
+
+A *kind* is a unit type's number; or, for a unit that can run no more, that plus the number of
+types. A *leg* is a trip that is not yet over, and a *link* is what happens between two legs of a
+train, or before its first or after its last.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, cached_property
+
+from attrs import define
+
+from sidings.cpmodels.circulation.changes import Change, changes_between
+from sidings.cpmodels.circulation.start import Start
+from sidings.cpmodels.compositions import Composition, compositions, seats_short
+from sidings.cpmodels.control import Control
+from sidings.scenarios import limits
+from sidings.scenarios.circulation import CirculationScenario, Trip
+from sidings.scenarios.circulation.recovery import Situation
+from sidings.scenarios.values import exact
+
+_MOST_SEATS = 150_000  # units in all the compositions of all trips; keeps the model under 2 GB
+_MOST_SEATS_A_TRIP = 2_000
+
+
+@define(eq=False)
+class Leg:
+    trip: Trip
+    order: int
+    costs: dict[Composition, int]
+    """The compositions that it may have; the empty one cancels it."""
+    aboard: tuple[str, ...] | None = None
+    """Its units, if it has left already."""
+
+
+@define(eq=False)
+class Link:
+    station: str
+    source: Leg | None
+    target: Leg | None
+    changes: Sequence[Change]
+    is_over: bool = False
+    """Whether the units that leave the train are in the stock already."""
+
+
+class Network:
+    def __init__(self, scenario: CirculationScenario, situation: Situation | None) -> None:
+        self.scenario = scenario
+        self.start = Start(scenario, situation)
+        self.is_whole = True
+        """False if some compositions are left out, so that nothing can be proven."""
+        self.legs: list[Leg] = []
+        self.links: list[Link] = []
+        """Train by train, each in its order."""
+        self._changes = cache(changes_between)
+        recovery = scenario.recovery
+        self.old: Mapping[str, tuple[str, ...]] = {
+            entry.trip: entry.units or () for entry in reversed(recovery.trips if recovery else ())
+        }
+
+    @cached_property
+    def scale(self) -> int:
+        """Every cost is a whole number of 1 / scale."""
+        costs, recovery = self.scenario.costs, self.scenario.recovery
+        distances = {exact(trip.km) for trip in self.scenario.trips}
+        by_km = [exact(price or 0) for price in (costs.unit_km, costs.missing_seat_km)]
+        flat = [costs.coupling, costs.missing_unit, costs.cancellation]
+        flat += [recovery.changed_trip if recovery else 0]
+        flat += [unit_type.cost for unit_type in self.scenario.unit_types if self.scenario.cyclic]
+        return math.lcm(
+            *((price * km).denominator for price in by_km for km in distances),
+            *(exact(price or 0).denominator for price in flat),
+        )
+
+    def points(self, price: float | None, times: Fraction | int = 1) -> int:
+        return int(exact(price or 0) * times * self.scale)
+
+    def build(self, control: Control) -> None:
+        scenario, legs = self.scenario, {}
+        formed = cache(self._formed)
+        for order, trip in enumerate(scenario.trips):
+            control.check()
+            if not self.has_left(trip):
+                plain = not (trip.next or trip.name in scenario.previous or self._has_depot(trip))
+                most_units = trip.max_units or scenario.max_units or limits.UNITS_IN_A_TRAIN
+                choice = formed(most_units, trip.max_cars or scenario.max_cars, not plain)
+                legs[trip.name] = Leg(trip, order, self._priced(trip, choice))
+            elif self._is_under_way(trip):
+                legs[trip.name] = Leg(trip, order, {self.old_kinds(trip): 0}, self.old[trip.name])
+        self.legs = list(legs.values())
+        for leg in self.legs:
+            before = scenario.previous.get(leg.trip.name)
+            if before is None or before.name not in legs:
+                control.check()
+                self.links += self._train(leg, legs)
+
+    def has_left(self, trip: Trip) -> bool:
+        return self.scenario.recovery is not None and trip.departs < self.scenario.recovery.at
+
+    def old_kinds(self, trip: Trip) -> Composition:
+        return tuple(self.start.kind_of[unit] for unit in self.old.get(trip.name, ()))
+
+    def parts_of_trip(self, trip: Trip, train: Composition) -> Counter[str]:
+        costs, recovery = self.scenario.costs, self.scenario.recovery
+        types, km = [self.start.types[kind] for kind in train], exact(trip.km)
+        parts = Counter({"cancellation": self.points(costs.cancellation, not train)})
+        if train:
+            parts["unit_km"] = self.points(costs.unit_km, km * len(train))
+            parts["missing_seat_km"] = self.points(
+                costs.missing_seat_km, km * seats_short(trip, types)
+            )
+        if recovery and trip.name in self.old:
+            was = [self.start.types[kind] for kind in self.old_kinds(trip)]
+            parts["changed_trip"] = self.points(recovery.changed_trip, types != was)
+        return parts
+
+    @cached_property
+    def past_parts(self) -> Counter[str]:
+        """The cost of the trips that have left, and of the couplings between them."""
+        parts: Counter[str] = Counter()
+        for trip in filter(self.has_left, self.scenario.trips):
+            parts.update(self.parts_of_trip(trip, train := self.old_kinds(trip)))
+            if before := self.scenario.previous.get(trip.name):
+                sizes = {len(train), len(self.old_kinds(before))}
+                couples = len(sizes) == 2 and 0 not in sizes
+                parts["coupling"] += self.points(self.scenario.costs.coupling, couples)
+        return parts
+
+    def _has_depot(self, trip: Trip) -> bool:
+        return any(self.scenario.station_named[s].depot for s in (trip.origin, trip.destination))
+
+    def _is_under_way(self, trip: Trip) -> bool:
+        assert self.scenario.recovery
+        following = self.scenario.trip_named.get(trip.next or "")
+        waits = following and not self.has_left(following) and self.old.get(following.name)
+        return bool(
+            self.old.get(trip.name) and (waits or trip.arrives >= self.scenario.recovery.at)
+        )
+
+    def _formed(self, most_units: int, most_cars: int | None, ordered: bool) -> list[Composition]:
+        types = self.scenario.unit_types
+        fit = Counter(self.start.kind_of.values())
+        available = [most_units if self.scenario.cyclic else fit[k] for k in range(len(types))]
+        allowance = min(_MOST_SEATS_A_TRIP, _MOST_SEATS // len(self.scenario.trips))
+        found, is_whole = compositions(types, available, most_units, most_cars, ordered, allowance)
+        self.is_whole &= is_whole
+        return found
+
+    def _priced(self, trip: Trip, choice: Sequence[Composition]) -> dict[Composition, int]:
+        costs, types = self.scenario.costs, self.start.types
+        if costs.missing_seat_km is None:
+            choice = [c for c in choice if not seats_short(trip, (types[kind] for kind in c))]
+        allowed = choice if costs.cancellation is None else [*choice, ()]
+        return {train: self.parts_of_trip(trip, train).total() for train in allowed}
+
+    def _train(self, leg: Leg, legs: Mapping[str, Leg]) -> Iterator[Link]:
+        # Only then does it matter at which end like units are added or removed.
+        tell_ends_apart = bool(self.start.ruled or self.scenario.recovery)
+        source, target = (None, leg) if leg.aboard is None else (leg, legs.get(leg.trip.next or ""))
+        while here := source or target:
+            station = here.trip.destination if source else here.trip.origin
+            changes = self._changes(
+                tuple(source.costs) if source else ((),),
+                tuple(target.costs) if target else ((),),
+                self.scenario.station_named[station].coupling,
+                bool(source and source.trip.turns),
+                tell_ends_apart,
+            )
+            recovery = self.scenario.recovery
+            is_over = bool(source and recovery and source.trip.arrives < recovery.at)
+            if source and target and is_over:
+                kept = self.old[target.trip.name]
+                gone = tuple(p for p, unit in enumerate(source.aboard or ()) if unit not in kept)
+                changes = [change for change in changes if change.leaves == gone]
+            yield Link(station, source, target, changes, is_over)
+            source, target = target, target and legs.get(target.trip.next or "")

@@ -1,0 +1,92 @@
+"""The two tasks: one finds plans in small kernels, the other works on all that could be better."""
+
+import math
+
+from sidings.cpmodels import mip
+from sidings.cpmodels.circulation import model
+from sidings.cpmodels.circulation.job import Job
+from sidings.cpmodels.circulation.kernels import Kernels
+from sidings.cpmodels.circulation.lessons import Lessons
+from sidings.cpmodels.circulation.trial import try_out
+from sidings.cpmodels.portfolio import Steps
+from sidings.cpmodels.results import Answer
+
+_FIRST_EFFORT = 1.0
+_FINDING_GAP = 0.002
+_FINDING_NODES = 50
+
+
+class Search:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.kernels: Kernels | None = None
+        self.has_searched_widely = False
+        self._relaxed_with: Lessons | None = None
+
+    def find(self) -> Steps:
+        """Ever larger kernels, with hunches where a draft fails and no proof says why."""
+        job, size = self.job, 2 * len(self.job.network.links)
+        yield from self._relax()
+        last: float | None = None
+        while self.kernels and last != math.inf:
+            cost = min(self.kernels.cost_at(size), job.board.best)
+            is_widest = cost == job.board.best
+            if cost != last:
+                yield from self._refine(self.kernels, cost, finding=True)
+            last, size = math.inf if is_widest else cost, 2 * size
+            if job.lessons != self._relaxed_with:
+                yield from self._relax()
+        self.has_searched_widely = True
+
+    def prove(self) -> Steps:
+        yield from self._refine(self.kernels, math.inf, finding=False)
+
+    def _relax(self) -> Steps:
+        """The linear relaxation bounds the cost and ranks the changes. It is often a draft, too."""
+        job, lessons = self.job, self.job.lessons
+        flow = model.build(job.network, self._all(), lessons, job.control)
+        outcome = mip.run(flow.program, job.control, relaxed=True)
+        self._relaxed_with = lessons
+        if outcome.answer is not Answer.OPEN:
+            job.prove(outcome.bound)
+        if outcome.answer is Answer.SOLVED and outcome.values:
+            if flow.program.is_integral(outcome.values) and outcome.bound < job.board.best:
+                yield from try_out(job, flow.draft(outcome.values), lessons.tracked, _FIRST_EFFORT)
+                job.prove(outcome.bound)
+            self.kernels = Kernels(flow, outcome.bound, outcome.reduced_costs)
+        yield outcome.effort
+
+    def _all(self) -> model.Kernel:
+        return {link: link.changes for link in self.job.network.links}
+
+    def _refine(self, kernels: Kernels | None, cost: float, finding: bool) -> Steps:
+        """Solve, try the draft, learn, and solve again, until a draft works."""
+        job, board, hunches, effort = self.job, self.job.board, Lessons(), _FIRST_EFFORT
+        while True:
+            kernels = kernels if finding else self.kernels
+            kernel, beyond = self._all(), math.inf
+            if kernels:
+                kernel, beyond = kernels.up_to(min(cost, board.best - board.grain))
+            lessons = job.lessons
+            flow = model.build(job.network, kernel, lessons | hunches, job.control)
+            outcome = mip.run(
+                flow.program,
+                job.control,
+                grain=board.grain,
+                gap=_FINDING_GAP if finding else 0,
+                nodes=_FINDING_NODES if finding else None,
+            )
+            bound = -math.inf if hunches else min(outcome.bound, beyond)
+            job.prove(bound)
+            yield outcome.effort
+            draft = outcome.values and flow.draft(outcome.values)
+            if not draft or draft.parts.total() / board.scale >= board.best:
+                return
+            new_hunches = yield from try_out(job, draft, lessons.tracked, effort)
+            if new_hunches is None:
+                job.prove(bound)
+                return
+            if finding:
+                hunches |= new_hunches
+            elif job.lessons == lessons:
+                effort *= 3  # only a proof may cut, so the same draft gets a longer trial

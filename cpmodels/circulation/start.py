@@ -1,0 +1,137 @@
+"""The units and the depots as planning finds them: at dawn, or at the moment of a recovery."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from fractions import Fraction
+
+from attrs import evolve, frozen
+
+from sidings.cpmodels.shunting.problem import LONG_AGO
+from sidings.scenarios.circulation import CirculationScenario, Depot, Station
+from sidings.scenarios.circulation.recovery import Situation, UnitState
+from sidings.scenarios.values import exact, seconds
+
+_NO_ROOM = 0.01
+
+
+@frozen
+class Waiting:
+    """A unit in a station's stock."""
+
+    id: str
+    kind: int
+    ready: int = LONG_AGO
+    moves_made: int = 0
+
+
+@frozen
+class Rule:
+    """`km` is what the unit may still run."""
+
+    km: Fraction | None
+    ends_at: str | None
+
+
+@frozen(eq=False)
+class Yard:
+    """A depot whose closed tracks have no room, and whose `start` is no earlier than now."""
+
+    station: str
+    depot: Depot
+    dwell: int
+    lines: Mapping[str, Sequence[Waiting]]
+    """The units that have a track, from the A end."""
+    unplaced: Sequence[Waiting]
+    moving_until: int = LONG_AGO
+
+    @property
+    def is_stacks(self) -> bool:
+        """Whether each track is simply last in, first out, so that model/stacks.py is exact."""
+        depot = self.depot
+        movable = any(sum(end in track.open for track in depot.tracks) > 1 for end in "AB")
+        return not (
+            (movable and depot.max_moves_per_unit != 0)
+            or (depot.side == "any" and any(track.open == "AB" for track in depot.tracks))
+            or (self.unplaced and any(self.lines.values()))
+        )
+
+
+class Start:
+    def __init__(self, scenario: CirculationScenario, situation: Situation | None) -> None:
+        recovery, fleet = scenario.recovery, scenario.fleet
+        states = (
+            situation.units if situation else {n: UnitState(u.station) for n, u in fleet.items()}
+        )
+        closed = {(c.station, c.track) for c in recovery.closed} if recovery else set()
+        shut_in = {
+            unit for at, track in closed if situation for unit in situation.depots[at].lines[track]
+        }
+        inert = shut_in | {failure.unit for failure in (recovery.failed if recovery else ())}
+        numbers = {name: number for number, name in enumerate(scenario.type_named)}
+        self.types = scenario.unit_types * 2
+        """By kind."""
+        self.kind_of = {
+            name: numbers[unit.type.name] + len(numbers) * (name in inert)
+            for name, unit in fleet.items()
+        }
+        self.stock: dict[str, list[Waiting]] = {name: [] for name in scenario.station_named}
+        """In order of being ready. In a cyclic scenario, only the named units."""
+        for name, state in states.items():
+            if state.station is not None:
+                dwell = scenario.station_named[state.station].dwell
+                ready = LONG_AGO if state.since is None else seconds(state.since + dwell)
+                if recovery and ready <= seconds(recovery.at):
+                    ready = LONG_AGO
+                self.stock[state.station].append(
+                    Waiting(name, self.kind_of[name], ready, state.moves)
+                )
+        for units in self.stock.values():
+            units.sort(key=lambda unit: unit.ready)
+        self.ruled = {
+            rule.id: Rule(
+                None if rule.max_km is None else exact(rule.max_km) - states[rule.id].km,
+                rule.ends_at,
+            )
+            for rule in scenario.units
+            if rule.max_km is not None or rule.ends_at
+        }
+        self.yards = {
+            station.name: self._yard(scenario, station, station.depot, situation, closed)
+            for station in scenario.stations
+            if station.depot
+        }
+
+    def counts(self, station: str) -> Counter[int]:
+        return Counter(unit.kind for unit in self.stock[station])
+
+    def _yard(
+        self,
+        scenario: CirculationScenario,
+        station: Station,
+        depot: Depot,
+        situation: Situation | None,
+        closed: set[tuple[str, str]],
+    ) -> Yard:
+        name, dwell = station.name, seconds(station.dwell)
+        if situation is None or scenario.recovery is None:
+            lines: dict[str | None, list[Waiting]] = {None: []}
+            for unit in self.stock[name]:
+                lines.setdefault(scenario.fleet[unit.id].track, []).append(unit)
+            placed = {track: line for track, line in lines.items() if track is not None}
+            return Yard(name, depot, dwell, placed, lines[None])
+        state, waiting = situation.depots[name], {unit.id: unit for unit in self.stock[name]}
+        shut = {track for at, track in closed if at == name}
+        bounds: list[timedelta] = [t for t in (depot.start, state.held_until) if t is not None]
+        rest = evolve(
+            depot,
+            tracks=[evolve(t, length=_NO_ROOM) if t.name in shut else t for t in depot.tracks],
+            routes=[
+                evolve(route, max_length=0) if shut & {via.track for via in route.via} else route
+                for route in depot.routes
+            ],
+            start=max(scenario.recovery.at, *bounds) if bounds else None,
+        )
+        now = {f: [waiting[u] for u in line] for f, line in state.lines.items() if f not in shut}
+        moving_until = LONG_AGO if state.moving_until is None else seconds(state.moving_until)
+        return Yard(name, rest, dwell, now, (), moving_until)

@@ -1,0 +1,84 @@
+"""Try a draft against the depots and the rules for single units: a plan, or else a lesson."""
+
+from collections.abc import Generator, Mapping
+
+from sidings.cpmodels.circulation.depots import Shunting, Source, first_failure
+from sidings.cpmodels.circulation.draft import Draft, Slot
+from sidings.cpmodels.circulation.job import Job
+from sidings.cpmodels.circulation.lessons import Cut, Lessons
+from sidings.cpmodels.circulation.rides import Roster
+from sidings.cpmodels.circulation.start import Yard
+from sidings.cpmodels.circulation.wishes import old_matching
+from sidings.cpmodels.circulation.writing import write_plan
+from sidings.cpmodels.shunting.schedule import Schedule
+
+_LEAST_LOOKAHEAD = 3600
+
+Trial = Generator[float, None, Lessons | None]
+"""Ends with None if the draft became a plan. Otherwise what is proven has gone to the job, and it
+ends with hunches: lessons that may help to find a plan, but are not known to be true."""
+
+
+def try_out(job: Job, draft: Draft, tracked: frozenset[str], effort: float) -> Trial:
+    """`tracked` are the units that had a flow of their own in the draft's model."""
+    depots: dict[str, Shunting] = {}
+    hunches = None
+    for station, yard in job.network.start.yards.items():
+        movements = draft.movements[station]
+        key = (station, *(movement[:2] for movement in movements), *draft.stock[station])
+        if key not in job.shunted:
+            shunting = Shunting(draft, yard, movements, old_matching(draft, station), job.control)
+            yield shunting.work(effort)
+            if not shunting.has_plan:
+                hunches = (hunches or Lessons()) | _lesson(job, draft, yard, shunting, effort)
+                continue
+            shunting.polish()
+            job.shunted[key] = shunting
+        depots[station] = job.shunted[key]
+    if hunches is not None:
+        return hunches
+    schedules = {s: done for s, shunting in depots.items() if (done := shunting.job.state.solution)}
+    matching = _matching(depots, schedules)
+    roster = Roster(draft, matching)
+    if roster.broken:
+        from sidings.cpmodels.circulation.routing import route
+
+        routing = route(draft, depots, job.control, effort)
+        yield routing.effort
+        if routing.matching is None or routing.broken:
+            job.learn(Lessons(tracked=routing.broken or roster.broken))
+            if routing.is_impossible:
+                job.learn(Lessons(cuts=(Cut(draft),)))
+            is_news = routing.is_impossible or not job.lessons.tracked <= tracked
+            return Lessons() if is_news else Lessons(cuts=(Cut(draft),))
+        schedules |= routing.schedules or {}
+        roster = Roster(draft, matching | dict(routing.matching))
+    plan = write_plan(draft, roster, depots, schedules, job.situation)
+    job.board.offer(plan, (draft.parts.total(),))
+    return None
+
+
+def _lesson(job: Job, draft: Draft, yard: Yard, shunting: Shunting, effort: float) -> Lessons:
+    """The tracks are modelled up to a while after the failure, since the next is often near."""
+    movements = draft.movements[yard.station]
+    last = first_failure(draft, yard, job.control, effort / 4)
+    began, failed = (movements[0].slot.time, last.time) if last else (0, 0)
+    stacks = Lessons({yard.station: failed + max(_LEAST_LOOKAHEAD, (failed - began) // 2)})
+    if yard.is_stacks:
+        job.learn(stacks)  # they are true whether or not the draft was proven to fail
+    cut = Lessons(cuts=(Cut(draft, yard.station, last),))
+    is_proven = shunting.has_plan is False or (movements and last != movements[-1].slot)
+    if is_proven:
+        job.learn(cut)
+    return (Lessons() if yard.is_stacks else stacks) | (Lessons() if is_proven else cut)
+
+
+def _matching(
+    depots: Mapping[str, Shunting], schedules: Mapping[str, Schedule]
+) -> dict[Slot, Source]:
+    matching = {}
+    for station, shunting in depots.items():
+        leaving = [movement.slot for movement in shunting.movements if movement.slot.departs]
+        for slot, unit in zip(leaving, schedules[station].served_by, strict=True):
+            matching[slot] = shunting.sources[unit]
+    return matching

@@ -1,0 +1,66 @@
+"""A programme to be minimised, kept as flat arrays so that it is quick to build and to send."""
+
+import math
+from array import array
+from collections.abc import Iterable, Sequence
+
+INFINITY = math.inf
+ONE = 0
+"""The variable that is always 1, for constants."""
+
+Terms = list[tuple[int, float]]
+"""A linear expression: variables, each with its coefficient."""
+
+
+def plus(variables: Iterable[int], times: float = 1) -> Terms:
+    return [(variable, times) for variable in variables]
+
+
+def minus(terms: Iterable[tuple[int, float]]) -> Terms:
+    return [(variable, -coefficient) for variable, coefficient in terms]
+
+
+class Program:
+    def __init__(self) -> None:
+        self.costs, self.lower, self.upper = array("d", [0]), array("d", [1]), array("d", [1])
+        self.integer = array("b", [0])
+        self.row_lower, self.row_upper = array("d"), array("d")
+        self.rows, self.columns, self.coefficients = array("q"), array("q"), array("d")
+
+    def variable(self, cost: float = 0, upper: float = INFINITY, integer: bool = False) -> int:
+        self.costs.append(cost)
+        self.lower.append(0)
+        self.upper.append(upper)
+        self.integer.append(integer)
+        return len(self.costs) - 1
+
+    def binary(self, cost: float = 0) -> int:
+        return self.variable(cost, 1, integer=True)
+
+    def named(self, terms: Terms, upper: float = INFINITY) -> int:
+        """A variable equal to an expression, which must then lie between 0 and `upper`."""
+        variable = self.variable(upper=upper)
+        self.equal(terms, [(variable, 1)])
+        return variable
+
+    def equal(self, left: Terms, right: Terms) -> int:
+        return self.row(0, left + minus(right), 0)
+
+    def at_most(self, left: Terms, right: Terms) -> int:
+        return self.row(-INFINITY, left + minus(right), 0)
+
+    def row(self, low: float, terms: Terms, high: float) -> int:
+        merged: dict[int, float] = {}
+        for variable, coefficient in terms:
+            merged[variable] = merged.get(variable, 0) + coefficient
+        columns = sorted(variable for variable, coefficient in merged.items() if coefficient)
+        self.rows.extend([len(self.row_lower)] * len(columns))
+        self.columns.extend(columns)
+        self.coefficients.extend(map(merged.__getitem__, columns))
+        self.row_lower.append(low)
+        self.row_upper.append(high)
+        return len(self.row_lower) - 1
+
+    def is_integral(self, values: Sequence[float]) -> bool:
+        pairs = zip(values, self.integer, strict=True)
+        return all(abs(value - round(value)) < 1e-6 for value, integer in pairs if integer)

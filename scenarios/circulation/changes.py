@@ -1,0 +1,174 @@
+"""What went wrong, for `replan`."""
+
+from datetime import timedelta
+from typing import ClassVar
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from sidings.scenarios import values
+from sidings.scenarios.errors import InputError
+from sidings.scenarios.incidents import FailUnit
+from sidings.scenarios.network import PRICE, Trip
+from sidings.scenarios.records import ALWAYS_WRITTEN, located
+
+
+@frozen(field_transformer=located)
+class Cancel:
+    """A trip does not run.
+
+    Attributes:
+        trip: Its name.
+    """
+
+    action: ClassVar[str] = "cancel"
+
+    trip: str = field(converter=values.name)
+
+
+@frozen(field_transformer=located)
+class Delay:
+    """A trip runs late, and so do its train's next trips until they have caught up.
+
+    Attributes:
+        trip: Its name.
+        by: How much later it departs and arrives; or only arrives, if it has left.
+    """
+
+    action: ClassVar[str] = "delay"
+
+    trip: str = field(converter=values.name)
+    by: timedelta = field(converter=values.time)
+
+
+@frozen(field_transformer=located)
+class Shorten:
+    """A trip ends early, or begins further on.
+
+    Attributes:
+        trip: Its name.
+        origin: The station where it now begins.
+        departs: When it leaves there.
+        destination: The station where it now ends.
+        arrives: When it gets there.
+        km: Its new distance; by default in proportion to its running time.
+    """
+
+    action: ClassVar[str] = "shorten"
+
+    trip: str = field(converter=values.name)
+    origin: str | None = field(
+        converter=optional(values.name), default=None, kw_only=True, metadata={"key": "from"}
+    )
+    departs: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
+    destination: str | None = field(
+        converter=optional(values.name), default=None, kw_only=True, metadata={"key": "to"}
+    )
+    arrives: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
+    km: float | None = field(converter=optional(values.kilometres), default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        halves = ((self.origin, self.departs), (self.destination, self.arrives))
+        given = [[value is not None for value in half] for half in halves]
+        if any(station != time for station, time in given) or not any(map(any, given)):
+            raise InputError('needs "to" with "arrives", or "from" with "departs"; give a pair')
+
+
+@frozen(field_transformer=located)
+class AddTrip:
+    """An extra trip.
+
+    Attributes:
+        trip: The trip, as in a scenario.
+    """
+
+    action: ClassVar[str] = "add"
+
+    trip: Trip
+
+
+@frozen(field_transformer=located)
+class Connect:
+    """A trip's train goes on with another trip, as when trains turn short of a blockage.
+
+    Attributes:
+        trip: Its name.
+        next: The trip that its train now runs next; none if left out.
+        turns: Whether the train changes direction before that trip.
+    """
+
+    action: ClassVar[str] = "connect"
+
+    trip: str = field(converter=values.name)
+    next: str | None = field(converter=optional(values.name), default=None)
+    turns: bool = field(converter=values.flag, default=False, kw_only=True)
+
+
+def station_names(value: tuple[str, ...]) -> tuple[str, ...]:
+    if len(stations := values.names(value)) < 2:
+        raise InputError('must name two stations or more, such as ["North", "Central"]')
+    return stations
+
+
+@frozen(field_transformer=located)
+class CloseLine:
+    """Cancels the trips that would be on a stretch of line while it is closed, and have not left.
+
+    Attributes:
+        between: The stations along the stretch. Every trip from one to another of them is on it.
+        until: When it opens again.
+        since: When it closes; by default at once.
+    """
+
+    action: ClassVar[str] = "close-line"
+
+    between: tuple[str, ...] = field(converter=station_names)
+    until: timedelta = field(converter=values.time)
+    since: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
+
+
+@frozen(field_transformer=located)
+class CloseTrack:
+    """A depot track closes for the rest of the day, with whatever stands on it.
+
+    Attributes:
+        track: The track's name.
+        station: The depot's station, if several depots have such a track.
+    """
+
+    action: ClassVar[str] = "close-track"
+
+    track: str = field(converter=values.name)
+    station: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+
+
+Change = Cancel | Delay | Shorten | AddTrip | Connect | CloseLine | CloseTrack | FailUnit
+
+
+@frozen(field_transformer=located)
+class CirculationChanges:
+    """Changes to a circulation, made in the order given, and the prices of coping with them.
+
+    Attributes:
+        changes: What went wrong.
+        changed_trip: The price of giving a trip other types than the old plan does.
+        cancellation: The price of a further cancelled trip, in place of the scenario's.
+        missing_seat_km: The price of a missing seat for a kilometre, in place of the scenario's.
+        missing_unit: The price of a unit short at the end, in place of the scenario's.
+    """
+
+    kind: ClassVar[str] = "circulation-changes"
+
+    changes: tuple[Change, ...] = field(converter=values.items, metadata=ALWAYS_WRITTEN)
+    changed_trip: float | None = field(
+        converter=optional(values.price), default=None, kw_only=True, metadata=PRICE
+    )
+    cancellation: float | None = field(
+        converter=optional(values.price), default=None, kw_only=True, metadata=PRICE
+    )
+    missing_seat_km: float | None = field(
+        converter=optional(values.price), default=None, kw_only=True, metadata=PRICE
+    )
+    missing_unit: float | None = field(
+        converter=optional(values.price), default=None, kw_only=True, metadata=PRICE
+    )

@@ -1,0 +1,172 @@
+"""The scenario of a recovery, made from the old scenario, its plan and what went wrong."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping
+from datetime import timedelta
+
+from attrs import evolve
+
+from sidings.scenarios import limits
+from sidings.scenarios.circulation.changes import CirculationChanges, CloseTrack
+from sidings.scenarios.circulation.parts import Costs, NamedUnit
+from sidings.scenarios.circulation.plan import Assignment, CirculationPlan
+from sidings.scenarios.circulation.recovery import Closure, Recovery
+from sidings.scenarios.circulation.rescheduling import Timetable
+from sidings.scenarios.circulation.scenario import CirculationScenario
+from sidings.scenarios.errors import InputError, inside, quoted, require
+from sidings.scenarios.incidents import FailUnit, Failure
+from sidings.scenarios.network import Trip
+from sidings.scenarios.words import listed
+
+
+def disrupted(
+    scenario: CirculationScenario, plan: CirculationPlan, at: timedelta, changes: CirculationChanges
+) -> CirculationScenario:
+    """`plan` must be valid and spelled out."""
+    if scenario.cyclic:
+        scenario = _with_its_fleet(scenario, plan)
+    before = scenario.recovery or Recovery(at=timedelta(0), changed_trip=_changed_trip(scenario))
+    if at < before.at:
+        problem = f"is before the last replanning, at {scenario.when(before.at)}; give a later time"
+        raise InputError(problem, "at")
+    timetable = Timetable(scenario, at)
+    failed = {failure.unit: failure for failure in before.failed}
+    closed = {(closure.station, closure.track): closure for closure in before.closed}
+    for index, change in enumerate(changes.changes):
+        with inside(f"changes[{index}]"):
+            if isinstance(change, FailUnit):
+                require("unit", change.unit, scenario.fleet, "unit")
+                failed.setdefault(change.unit, Failure(change.unit, at))
+            elif isinstance(change, CloseTrack):
+                place = (_station_of(scenario, change), change.track)
+                closed.setdefault(place, Closure(*place, at))
+            else:
+                timetable.apply(change)
+    trains = {entry.trip: entry.units or () for entry in plan.trips}
+    for trip in scenario.trips:
+        if trip.departs < at:
+            _tie_up(timetable, trip, trains, failed)
+    recovery = Recovery(
+        at=at,
+        changed_trip=before.changed_trip if changes.changed_trip is None else changes.changed_trip,
+        failed=failed.values(),
+        closed=closed.values(),
+        trips=[Assignment(name, trains[name]) for name in timetable.trips if name in trains],
+        depots=plan.depots,
+    )
+    try:
+        return evolve(
+            scenario,
+            costs=high_prices(scenario, changes),
+            units=[evolve(u, ends_at=None) if u.id in failed else u for u in scenario.units],
+            trips=timetable.trips.values(),
+            recovery=recovery,
+        )
+    except InputError as error:
+        raise InputError(error.problem, "changes") from None
+
+
+def _with_its_fleet(scenario: CirculationScenario, plan: CirculationPlan) -> CirculationScenario:
+    """The day has begun, so the start stock is no longer a choice."""
+    rules = {rule.id: rule for rule in scenario.units}
+    stock = {
+        name: Counter(day.type for day in plan.itineraries if day.starts_at == name)
+        for name in scenario.station_named
+    }
+    return evolve(
+        scenario,
+        cyclic=False,
+        stations=[evolve(s, start=stock[s.name], end=stock[s.name]) for s in scenario.stations],
+        units=[
+            rules.get(day.unit, NamedUnit(day.unit, type=day.type, starts_at=day.starts_at))
+            for day in plan.itineraries
+        ],
+    )
+
+
+def _station_of(scenario: CirculationScenario, change: CloseTrack) -> str:
+    require("station", change.station, scenario.station_named, "station")
+    stations = [change.station] if change.station else list(scenario.station_named)
+    tracks = [(track, station) for station in stations for track in scenario.tracks_at(station)]
+    require("track", change.track, dict(tracks), "track")
+    if len(owners := [station for track, station in tracks if track == change.track]) > 1:
+        problem = f"{listed(owners)} each have a track {quoted(change.track)}; say which"
+        raise InputError(problem, "station")
+    return owners[0]
+
+
+def _tie_up(
+    timetable: Timetable, old: Trip, trains: dict[str, tuple[str, ...]], failed: Collection[str]
+) -> None:
+    """Make a trip that has left fit what now follows it, without changing what it has done."""
+    at, trip, units = timetable.at, timetable.trips[old.name], trains[old.name]
+    if old.next and timetable.scenario.trip_named[old.next].departs < at:
+        return
+    if trip.arrives < at:
+        units = tuple(unit for unit in units if unit in trains.get(old.next or "", ()))
+        if not units and trip.next not in (None, old.next):
+            problem = f"the units of {trip.name} have left the platform, so it can have no next"
+            raise InputError(f"{problem}; leave out that connection", "changes")
+        if not units:
+            timetable.link(trip.name, None)
+        elif (trip.next, trip.turns) != (old.next, old.turns) or set(units) & set(failed):
+            trip = _hold(timetable, trip)
+            trains[trip.name] = units
+    coupling = timetable.scenario.station_named[trip.destination].coupling
+    ends = {"rear": units[:1], "front": units[-1:]}
+    goes_on = any(
+        coupling in (end, "both") and set(kept) - set(failed) for end, kept in ends.items()
+    )
+    if set(units) & set(failed) and not goes_on:
+        timetable.link(trip.name, None)  # the whole train is taken out of service
+
+
+def _hold(timetable: Timetable, trip: Trip) -> Trip:
+    """A train that stands at a platform does so as a trip of its own, which ends now."""
+    name = f"{trip.name[: limits.NAME_CHARACTERS - 20]} held"
+    while name in timetable.trips:
+        name += "'"
+    timetable.trips[name] = evolve(
+        trip,
+        name=name,
+        origin=trip.destination,
+        departs=trip.arrives,
+        arrives=timetable.at,
+        km=0,
+        demand=0,
+        next=None,
+    )
+    timetable.link(name, trip.next, trip.turns)
+    timetable.link(trip.name, name)
+    return timetable.trips[name]
+
+
+def _changed_trip(scenario: CirculationScenario) -> float:
+    return round(scenario.costs.coupling / 10, 4) or 1
+
+
+def high_prices(scenario: CirculationScenario, changes: CirculationChanges | None = None) -> Costs:
+    """After a disruption some plan is better than none, so strict rules get high prices."""
+    costs, trips = scenario.costs, scenario.trips
+
+    def price(part: str, otherwise: float | None) -> float | None:
+        choices = (getattr(changes, part, None), getattr(costs, part), otherwise)
+        return next((choice for choice in choices if choice is not None), None)
+
+    def round_above(amount: float) -> int:
+        return int(min(limits.PRICE, 10 ** math.ceil(math.log10(max(amount, 100) + 1))))
+
+    def seats(trip: Trip) -> int:
+        return sum(trip.demand.values()) if isinstance(trip.demand, Mapping) else trip.demand
+
+    # Without distances a missing seat would be free.
+    has_distances = all(trip.km for trip in trips if trip.demand)
+    seat_km = price("missing_seat_km", max(1, costs.unit_km) if has_distances else None)
+    running = (t.km * (costs.unit_km + (seat_km or 0) * seats(t)) for t in trips)
+    dearest = max(running, default=0) + 2 * costs.coupling
+    missing_unit = price("missing_unit", round_above(dearest))
+    cancellation = price("cancellation", round_above(max(2 * dearest, missing_unit or 0)))
+    return evolve(
+        costs, missing_seat_km=seat_km, missing_unit=missing_unit, cancellation=cancellation
+    )

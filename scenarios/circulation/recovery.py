@@ -1,0 +1,79 @@
+"""What makes a scenario a recovery: a moment, the plan until then, and what has broken."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from fractions import Fraction
+
+from attrs import field, frozen
+
+from sidings.scenarios import values
+from sidings.scenarios.circulation.plan import Assignment, DepotPlan
+from sidings.scenarios.incidents import Failure
+from sidings.scenarios.network import PRICE
+from sidings.scenarios.records import located
+
+
+@frozen(field_transformer=located)
+class Closure:
+    """A closed depot track.
+
+    Attributes:
+        station: The depot's station.
+        track: The track's name.
+        since: From this time nothing enters, leaves or backs into it.
+    """
+
+    station: str = field(converter=values.name)
+    track: str = field(converter=values.name)
+    since: timedelta = field(converter=values.time)
+
+
+@frozen(field_transformer=located, kw_only=True)
+class Recovery:
+    """Written by `replan`. What the old plan does before `at` must stay as it is.
+
+    Attributes:
+        at: The moment from which the plan may change.
+        changed_trip: The price of each later trip that gets other types than in the old plan.
+        failed: The units that have broken down.
+        closed: The depot tracks that are closed.
+        trips: The old plan's units on each trip.
+        depots: The old plan's shunting.
+    """
+
+    at: timedelta = field(converter=values.time)
+    changed_trip: float = field(converter=values.price, default=0, metadata=PRICE)
+    failed: tuple[Failure, ...] = field(converter=values.items, default=())
+    closed: tuple[Closure, ...] = field(converter=values.items, default=())
+    trips: tuple[Assignment, ...] = field(converter=values.items, default=())
+    depots: tuple[DepotPlan, ...] = field(converter=values.items, default=())
+
+
+@frozen
+class UnitState:
+    """`station` is None for a unit in a train, and `since` for one that has not moved all day."""
+
+    station: str | None
+    since: timedelta | None = None
+    km: Fraction = Fraction(0)
+    moves: int = 0
+    """In its present visit to a depot."""
+
+
+@frozen
+class DepotState:
+    lines: Mapping[str, tuple[str, ...]]
+    """Unit ids by track, from the A end."""
+    held_until: timedelta | None
+    """The end of its last movement."""
+    moving_until: timedelta | None
+    """The end of its last move."""
+    past: DepotPlan
+
+
+@frozen
+class Situation:
+    """Where the replay has every unit at the moment of a recovery."""
+
+    units: Mapping[str, UnitState]
+    depots: Mapping[str, DepotState]

@@ -1,0 +1,188 @@
+"""A circulation scenario: trips, stations, units and prices."""
+
+import datetime
+from collections.abc import Collection, Mapping
+from datetime import timedelta
+from functools import cached_property
+from typing import ClassVar
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from sidings.scenarios import limits, values
+from sidings.scenarios.circulation.fleet import StockUnit, fleet_of
+from sidings.scenarios.circulation.parts import Costs, NamedUnit, Station
+from sidings.scenarios.circulation.recovery import Recovery
+from sidings.scenarios.errors import InputError, inside, quoted, require
+from sidings.scenarios.network import Trip, UnitType, at_least_one, check_seat_classes, unit_limit
+from sidings.scenarios.records import index_by_name, located
+from sidings.scenarios.words import listed
+
+
+@frozen(field_transformer=located, kw_only=True)
+class CirculationScenario:
+    """A network's trips, to be run by a fleet.
+
+    Attributes:
+        name: A title.
+        date: The day on which the hours begin. With it, times are shown with their dates.
+        unit_types: The kinds of unit.
+        max_cars: The most cars in a train.
+        max_units: The most units in a train.
+        cyclic: The planner chooses the start stock, and each station ends as it began.
+        costs: The prices.
+        stations: Where trips begin and end.
+        units: Names for single units, and rules for them.
+        trips: The timetable.
+        recovery: The past to keep and the plan to stay close to, after a disruption.
+    """
+
+    kind: ClassVar[str] = "circulation"
+
+    name: str = field(converter=values.text, default="")
+    date: datetime.date | None = field(converter=optional(values.day), default=None)
+    unit_types: tuple[UnitType, ...] = field(converter=values.items)
+    max_cars: int | None = field(converter=optional(at_least_one), default=None)
+    max_units: int | None = field(converter=optional(unit_limit), default=None)
+    cyclic: bool = field(converter=values.flag, default=False)
+    costs: Costs = field(factory=Costs)
+    stations: tuple[Station, ...] = field(converter=values.items)
+    units: tuple[NamedUnit, ...] = field(converter=values.items, default=())
+    trips: tuple[Trip, ...] = field(converter=values.items)
+    recovery: Recovery | None = None
+
+    def __attrs_post_init__(self) -> None:
+        limits.check_count(self.unit_types, limits.UNIT_TYPES, "unit types", "unit_types")
+        limits.check_count(self.stations, limits.STATIONS, "stations", "stations")
+        limits.check_count(self.trips, limits.TRIPS, "trips", "trips")
+        check_seat_classes(self.unit_types, self.trips)
+        for index, station in enumerate(self.stations):
+            self._check_station(station, f"stations[{index}]")
+        self._check_units()
+        self._check_trips()
+        if self.recovery:
+            with inside("recovery"):
+                self._check_recovery(self.recovery)
+
+    @cached_property
+    def type_named(self) -> Mapping[str, UnitType]:
+        return index_by_name(self.unit_types, "unit types", "unit_types")
+
+    @cached_property
+    def station_named(self) -> Mapping[str, Station]:
+        return index_by_name(self.stations, "stations", "stations")
+
+    @cached_property
+    def trip_named(self) -> Mapping[str, Trip]:
+        return index_by_name(self.trips, "trips", "trips")
+
+    @cached_property
+    def previous(self) -> Mapping[str, Trip]:
+        """For each trip that is another's `next`, that other."""
+        return {trip.next: trip for trip in self.trips if trip.next}
+
+    @cached_property
+    def fleet(self) -> Mapping[str, StockUnit]:
+        """Every unit by its id; in a cyclic scenario, only the named ones."""
+        return fleet_of(self.stations, self.units, self.type_named, self.cyclic)
+
+    def when(self, moment: timedelta | int) -> str:
+        """A time in words: `29:30`, or `2026-03-15 05:30` if the scenario has a date."""
+        return values.when(moment, self.date)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed but is probably a mistake."""
+        free = [unit_type.name for unit_type in self.unit_types if not unit_type.cost]
+        if self.cyclic and free:
+            return (f"units of {listed(free)} have no cost, so their number is not minimised",)
+        return ()
+
+    def _check_station(self, station: Station, place: str) -> None:
+        for name, stock in (("start", station.start), ("end", station.end)):
+            for written in stock:
+                require("unit type", written, self.type_named, f"{place}.{name}")
+        has_standing = bool(station.depot and any(g.units for g in station.depot.standing))
+        given = {"start": any(station.start.values()), "end": any(station.end.values())}
+        for name, is_given in (given | {"depot.standing": has_standing}).items():
+            if is_given and self.cyclic:
+                problem = "is for the planner to choose in a cyclic scenario; remove it, or cyclic"
+                raise InputError(problem, f"{place}.{name}")
+        if given["start"] and has_standing:
+            problem = "cannot be given together with the depot's standing; keep one of the two"
+            raise InputError(problem, f"{place}.start")
+        if station.depot is None:
+            return
+        for index, unit_type in enumerate(self.unit_types):
+            if unit_type.length is None:
+                problem = f"is missing; give it, since {station.name} has a depot"
+                raise InputError(problem, f"unit_types[{index}].length")
+        with inside(f"{place}.depot"):
+            station.depot.as_yard(self.unit_types)
+
+    def _check_units(self) -> None:
+        stations, seen = self.station_named, set()
+        for index, rule in enumerate(self.units):
+            require("unit type", rule.type, self.type_named, f"units[{index}].type")
+            require("station", rule.starts_at, stations, f"units[{index}].starts_at")
+            require("station", rule.ends_at, stations, f"units[{index}].ends_at")
+            if rule.id in seen:
+                problem = f"unit {quoted(rule.id)} comes twice; give its rules in one entry"
+                raise InputError(problem, f"units[{index}].id")
+            seen.add(rule.id)
+        limits.check_count(self.fleet, limits.UNITS, "units", "stations")
+
+    def _check_trips(self) -> None:
+        trips, follows = self.trip_named, dict[str, str]()
+        for index, trip in enumerate(self.trips):
+            require("station", trip.origin, self.station_named, f"trips[{index}].from")
+            require("station", trip.destination, self.station_named, f"trips[{index}].to")
+            require("trip", trip.next, trips, f"trips[{index}].next")
+            if trip.next is not None and follows.setdefault(trip.next, trip.name) != trip.name:
+                problem = f"{trip.next} is the next of both {follows[trip.next]} and {trip.name}"
+                raise InputError(f"{problem}; only one train can run it", f"trips[{index}].next")
+        for index, trip in enumerate(self.trips):
+            if trip.next is not None and (problem := self._why_not_next(trip, trips[trip.next])):
+                raise InputError(problem, f"trips[{index}].next")
+
+    def _why_not_next(self, trip: Trip, following: Trip) -> str:
+        if following.departs < trip.arrives:
+            names, ahead = [trip.name], following
+            while ahead is not trip and ahead.next is not None:
+                names.append(ahead.name)
+                ahead = self.trip_named[ahead.next]
+            if ahead is trip:
+                return f"the trips {listed(names)} form a loop; end the train's day at one of them"
+        if following.origin != trip.destination:
+            return (
+                f"{trip.name} ends at {trip.destination}, but its next trip {following.name} "
+                f"leaves from {following.origin}; add a trip between them, or remove next"
+            )
+        if following.departs < trip.arrives:
+            return (
+                f"{trip.name} arrives at {self.when(trip.arrives)}, but its next trip "
+                f"{following.name} departs at {self.when(following.departs)}; choose a later one"
+            )
+        return ""
+
+    def _check_recovery(self, recovery: Recovery) -> None:
+        if self.cyclic:
+            raise InputError("needs a known start; give each station's start in place of cyclic")
+        for index, failure in enumerate(recovery.failed):
+            require("unit", failure.unit, self.fleet, f"failed[{index}].unit")
+        for index, closure in enumerate(recovery.closed):
+            require("station", closure.station, self.station_named, f"closed[{index}].station")
+            require("track", closure.track, self.tracks_at(closure.station), f"closed[{index}]")
+        for name, incidents in (("failed", recovery.failed), ("closed", recovery.closed)):
+            if any(incident.since > recovery.at for incident in incidents):
+                raise InputError("has a time after `at`; replan again at that time instead", name)
+        for index, old in enumerate(recovery.trips):
+            require("trip", old.trip, self.trip_named, f"trips[{index}].trip")
+            if old.units is None:
+                raise InputError("is missing; list the ids", f"trips[{index}].units")
+            for unit in old.units:
+                require("unit", unit, self.fleet, f"trips[{index}].units")
+
+    def tracks_at(self, station: str) -> Collection[str]:
+        depot = self.station_named[station].depot
+        return [track.name for track in depot.tracks] if depot else ()

@@ -1,0 +1,176 @@
+"""A circulation plan as a table: a row for each trip, and for each action in a depot."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+
+from sidings.scenarios.circulation.plan import Assignment, CirculationPlan, DepotPlan, Itinerary
+from sidings.scenarios.circulation.scenario import CirculationScenario
+from sidings.scenarios.shunting import Action, Arrive, Depart, Move, Placement
+from sidings.scenarios.shunting.tables.layouts import ACTIONS
+from sidings.scenarios.tables import columns
+from sidings.scenarios.tables.cells import Cell, Reading
+from sidings.scenarios.tables.grids import Grid
+from sidings.scenarios.tables.names import Names, joined
+from sidings.scenarios.tables.numbers import word
+from sidings.scenarios.tables.rows import Layout, Row, choose_grid, read_rows
+from sidings.scenarios.tables.writing import Fields, Rows, as_rows, as_time
+
+_COLUMNS = ("time", "action", "trip", "station", "track", "from", "to", "side", "units", "types")
+_PLAN = Layout(
+    ("plan", "work list", "actions"),
+    required={"trip": ("train",)},
+    optional={column: () for column in _COLUMNS if column != "trip"} | {"types": ("composition",)},
+)
+_ACTIONS = {
+    **{written: action for written, action in ACTIONS.items() if action != "unparked"},
+    "run": "run",
+    "runs": "run",
+    "cancel": "cancel",
+    "cancelled": "cancel",
+    "start": "start",
+}
+_USUAL_ACTIONS = ("run", "cancel", "start", "arrive", "move", "depart")
+
+
+def plan_tables(scenario: CirculationScenario, plan: CirculationPlan) -> dict[str, Rows]:
+    """The work list, in time order. The plan need not be valid."""
+    first: list[Fields] = [
+        {
+            "action": "start",
+            "station": day.starts_at,
+            "units": joined([day.unit]),
+            "types": joined([day.type]),
+        }
+        for day in (plan.itineraries if scenario.cyclic else ())
+    ]
+    first += [
+        {
+            "action": "stand",
+            "station": depot.station,
+            "track": placed.track,
+            "units": joined(placed.units),
+        }
+        for depot in plan.depots
+        for placed in depot.standing
+        if placed.units
+    ]
+    timed = sorted(_timed(scenario, plan), key=lambda entry: (entry[0] is None, entry[:2]))
+    later = ({"time": as_time(time, scenario.date), **fields} for time, _, fields in timed)
+    return {"plan": as_rows(_COLUMNS, [*first, *later])}
+
+
+def _timed(
+    scenario: CirculationScenario, plan: CirculationPlan
+) -> Iterator[tuple[timedelta | None, int, Fields]]:
+    for depot in plan.depots:
+        for action in depot.actions:
+            fields = {"action": action.action, "station": depot.station, "side": action.side}
+            if isinstance(action, Move):
+                way = {"from": action.from_track, "to": action.to_track}
+                yield action.time, 1, {**fields, **way, "units": joined(action.units)}
+                continue
+            trip = scenario.trip_named.get(action.train.rpartition("/")[0])
+            fields |= {"trip": action.train, "track": action.track}
+            if isinstance(action, Depart):
+                yield (
+                    trip.departs if trip else None,
+                    2,
+                    {**fields, "units": joined(action.units or ())},
+                )
+            else:
+                yield trip.arrives if trip else None, 0, fields
+    for entry in plan.trips:
+        trip = scenario.trip_named.get(entry.trip)
+        fields = {"action": "run" if entry.units or entry.types else "cancel", "trip": entry.trip}
+        fields |= {"from": trip.origin, "to": trip.destination} if trip else {}
+        fields |= {"units": joined(entry.units or ()), "types": joined(entry.types or ())}
+        yield trip.departs if trip else None, 3, fields
+
+
+def read_plan(
+    scenario: CirculationScenario, grids: Sequence[Grid], source: str, reading: Reading
+) -> CirculationPlan:
+    """Unknown names are kept as written, for the validator to tell."""
+    rows = read_rows(choose_grid(grids, _PLAN, source), _PLAN)
+    kinds = {
+        row: "run" if row["action"].is_blank else word(row["action"], _ACTIONS, _USUAL_ACTIONS)
+        for row in rows
+    }
+    moves = [row["time"] for row in rows if kinds[row] == "move"]
+    times, _ = columns.clocks(moves, scenario.date, None, reading)
+    trips, types = Names("trip", scenario.trip_named), Names("unit type", scenario.type_named)
+    stations = Names("station", scenario.station_named)
+    fleet = [_itinerary(row, types, stations) for row in rows if kinds[row] == "start"]
+    units = Names("unit", [*scenario.fleet, *(day.unit for day in fleet)])
+    entries: list[Assignment] = []
+    standing: dict[str, list[Placement]] = {}
+    actions: dict[str, list[Action]] = {}
+    for row, kind in kinds.items():
+        with row.blamed():
+            if kind in ("run", "cancel"):
+                entries.append(_assignment(row, kind, trips, units, types))
+            elif kind != "start":
+                station = _needed(stations, row["station"])
+                tracks = Names(
+                    "track",
+                    scenario.tracks_at(station) if station in scenario.station_named else (),
+                )
+                ids, done = units.several(row["units"]), actions.setdefault(station, [])
+                if kind == "stand":
+                    standing.setdefault(station, []).append(
+                        Placement(_needed(tracks, row["track"]), ids)
+                    )
+                else:
+                    done.append(_action(row, kind, times.get(row["time"]), tracks, trips, ids))
+    depots = [
+        DepotPlan(at, standing=standing.get(at, ()), actions=done) for at, done in actions.items()
+    ]
+    return CirculationPlan(trips=entries, itineraries=fleet, depots=depots)
+
+
+def _needed(names: Names, cell: Cell) -> str:
+    if (name := names.one(cell)) is None:
+        raise cell.error("is empty; fill it in")
+    return name
+
+
+def _itinerary(row: Row, types: Names, stations: Names) -> Itinerary:
+    unit, unit_type = Names("unit", ()).several(row["units"]), types.several(row["types"])
+    if len(unit) != 1 or len(unit_type) != 1:
+        raise row["units"].error("needs one unit and its type; give each unit a row of its own")
+    with row.blamed(unit="units"):
+        return Itinerary(unit[0], unit_type[0], _needed(stations, row["station"]))
+
+
+def _assignment(row: Row, kind: str, trips: Names, units: Names, types: Names) -> Assignment:
+    trip = _needed(trips, row["trip"])
+    if kind == "cancel":
+        return Assignment(trip, ())
+    ids, composition = units.several(row["units"]), types.several(row["types"])
+    if not all(units.find(unit, row["units"]) for unit in ids):
+        as_types = types.several(row["units"])
+        if all(types.find(name, row["units"]) for name in as_types):
+            ids, composition = [], composition or as_types
+    if not (ids or composition):
+        raise row["units"].error("is empty; give the units or their types, or the action cancel")
+    return Assignment(trip, ids or None, types=composition or None)
+
+
+def _action(
+    row: Row, kind: str, time: timedelta | None, tracks: Names, trips: Names, ids: list[str]
+) -> Action:
+    side = None if row["side"].is_blank else word(row["side"], {"a": "A", "b": "B"}, "AB")
+    if kind == "move":
+        if time is None:
+            raise row["time"].refusal("is not a time; give the time at which the move begins")
+        return Move(
+            time, ids, _needed(tracks, row["from"]), _needed(tracks, row["to"]), side or "A"
+        )
+    cell = row["trip"]
+    trip, _, number = cell.text.rpartition("/")
+    if whole := trips.find(cell.text, cell):  # its only unit
+        trip, number = whole, "1"
+    train = f"{trips.find(trip, cell) or trip}/{number.strip()}" if trip else cell.text
+    if kind == "arrive":
+        return Arrive(train, tracks.one(row["track"]), side=side)
+    return Depart(train, tracks.one(row["track"]), ids or None, side=side)

@@ -1,0 +1,105 @@
+"""The command `replan`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sidings
+from sidings.cli import arguments, planning, terminal
+from sidings.cli.arguments import (
+    AsJson,
+    DateOrder,
+    Encoding,
+    ScenarioPath,
+    Seed,
+    TimeLimit,
+    Workers,
+)
+from sidings.replanning import DEFAULT_TIME_LIMIT
+from sidings.reports.differences import as_table
+from sidings.results import summary_of
+from sidings.scenarios.documents import to_dict
+from sidings.scenarios.errors import InputError
+
+
+def replan(
+    path: ScenarioPath,
+    plan_path: Annotated[str, typer.Argument(metavar="PLAN", help="The plan followed so far.")],
+    at: Annotated[str, typer.Option(metavar="TIME", help="What begins earlier stays as it is.")],
+    changes_path: Annotated[
+        str | None, typer.Option("--changes", metavar="FILE", help="What has gone wrong.")
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="PLAN", help="Save the new plan."),
+    ] = None,
+    scenario_output: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Save the changed scenario; by default beside the plan."),
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = 0,
+    workers: Workers = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    as_json: AsJson = False,
+) -> None:
+    """Keep a plan until a moment, find the best way on, and print what changes."""
+    scenario = arguments.load_scenario(path)
+    plan = arguments.load_plan(scenario, plan_path, encoding, date_order)
+    changes = None if changes_path is None else sidings.load(changes_path)
+    if output is not None and scenario_output is None:
+        scenario_output = str(Path(output).with_name(f"{Path(output).stem}-scenario.json"))
+    for each in (output, scenario_output):
+        arguments.check_output(each, path, plan_path, changes_path)
+    arguments.check_apart(output, scenario_output)
+    moment, progress = arguments.moment(scenario, at, "--at"), terminal.ProgressLine()
+    with arguments.as_options(), _in_files(plan_path, changes_path), progress.showing():
+        result = sidings.replan(
+            scenario,
+            plan,
+            at=moment,
+            changes=changes,
+            time_limit=time_limit,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+            explain=True,
+        )
+    terminal.warn(result.warnings)
+    saved = []
+    try:
+        if scenario_output is not None:
+            sidings.save(result.scenario, scenario_output)
+            saved.append(f"Saved the changed scenario to {scenario_output}.")
+        if output is not None and result.plan is not None:
+            planning.save_plan(result, output)
+            saved.append(f"Saved its plan to {output}.")
+    finally:  # what cannot be saved is still shown
+        if as_json:
+            terminal.print_json(result.to_dict() | {"scenario": to_dict(result.scenario)})
+        else:
+            if result.differences:
+                terminal.print_table(as_table(result.differences, scenario.when))
+                terminal.say("")
+            elif result.plan is not None:
+                terminal.say("Nothing changes.")
+            terminal.print_summary(summary_of(result))
+            for line in saved:
+                terminal.say(line)
+    raise typer.Exit(planning.EXITS[result.status])
+
+
+@contextmanager
+def _in_files(plan_path: str, changes_path: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if error.field == "plan":
+            raise InputError(error.problem, source=plan_path) from None
+        if error.field.startswith("changes") and changes_path is not None:
+            raise InputError(error.problem, error.field, changes_path) from None
+        raise

@@ -1,0 +1,49 @@
+"""Explain a scenario by the cheapest ways to ease its rules, for kinds whose rules have prices."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from attrs import frozen
+
+from sidings.cpmodels.control import Stopped
+from sidings.cpmodels.results import Status
+from sidings.explaining.explanation import Cure, Explanation
+from sidings.explaining.probing import ALL_KEYS, Prober
+
+
+@frozen
+class Easing:
+    code: str
+    question: Any
+    """An eased scenario, in which the easing is all that costs anything."""
+    cure: Callable[[Any], tuple[str, int, Any]]
+    """From a plan for that: the change in words, its amount, and the cured scenario."""
+
+
+def explain_by(easings: Sequence[Easing], probe: Prober) -> Explanation:
+    """Ctrl-C ends the work, and keeps what is known."""
+    cures: dict[str, Cure] = {}
+    with suppress(KeyboardInterrupt, Stopped):
+        for _ in probe.rounds():
+            for easing in easings:
+                if (answer := probe(easing.question, ALL_KEYS)).plan is not None:
+                    message, amount, scenario = easing.cure(answer.plan)
+                    cures[easing.code] = Cure(
+                        code=easing.code,
+                        message=message,
+                        amount=amount,
+                        least=answer.status is Status.OPTIMAL,
+                        scenario=scenario,
+                        plan=answer.plan,
+                    )
+                    probe.has_cure = True
+    return Explanation(
+        lost_by=None,
+        earliest=False,
+        conflict=(),
+        conflict_scenario=None,
+        cures=tuple(cures[easing.code] for easing in easings if easing.code in cures),
+        seconds=probe.seconds,
+        cause=(),
+    )

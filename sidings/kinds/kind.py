@@ -1,0 +1,64 @@
+"""What the front door needs to know of a kind of scenario."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.solving import Solve
+from sidings.explaining.explanation import Explanation
+from sidings.explaining.probing import Prober
+from sidings.reports.differences import Difference
+from sidings.reports.overview import Overview
+from sidings.reports.page import Page
+from sidings.reports.table import Table
+from sidings.scenarios.tables.cells import Reading
+from sidings.scenarios.tables.grids import Grid
+from sidings.scenarios.tables.writing import Rows
+from sidings.validators.verdict import Verdict
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@frozen(kw_only=True)
+class Replanning:
+    changes_type: type
+    disrupted: Callable[[Any, Any, timedelta, Any], Any]
+    """From a scenario, its plan, a moment and changes, to the scenario of the recovery."""
+    carried_over: Callable[[Any], Any]
+    """A recovery's old plan, as nearly as it fits."""
+    differences: Callable[[tuple[Any, Any], tuple[Any, Any]], Iterable[Difference]]
+    warnings: Callable[[Any, Any, Verdict], Iterable[str]] = lambda *_: ()
+    """From the old scenario, the changes and the verdict on the new plan."""
+
+
+@frozen(kw_only=True)
+class Kind:
+    plan_type: type
+    prepare: Callable[[Any, Control, Any], Solve]
+    validate: Callable[[Any, Any], Verdict]
+    spelled_out: Callable[[Any, Verdict], Any]
+    work_list: Callable[[Any, Any, Verdict], Table]
+    explain: Callable[[Any, Prober], Explanation] | None = None
+    page: Callable[[Any, Any, Verdict | None], Page]
+    plot: Callable[..., "Axes"]
+    read_plan: Callable[[Any, Sequence[Grid], str, Reading], Any]
+    plan_tables: Callable[[Any, Any], Mapping[str, Rows]]
+    scenario_tables: Callable[[Any], Mapping[str, Rows]] | None = None
+    replanning: Replanning | None = None
+
+
+def views_from(overview: Callable[[Any, Any, Verdict | None], Overview]) -> dict[str, Any]:
+    """`page` and `plot`, for a kind whose report is an overview."""
+
+    def plot(scenario: Any, plan: Any, verdict: Verdict | None, *options: Any) -> "Axes":
+        from sidings.reports import plotting
+
+        shown = overview(scenario, plan, verdict)
+        heading = shown.title + (" (invalid)" if verdict is not None and not verdict else "")
+        return plotting.plot(shown.charts, heading, *options)
+
+    return {"page": lambda *shown: overview(*shown).page(), "plot": plot}

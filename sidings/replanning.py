@@ -1,0 +1,74 @@
+"""Plan again after something has gone wrong."""
+
+from collections.abc import Callable
+from datetime import timedelta
+
+from attrs import evolve
+
+from sidings.api import solve, validate
+from sidings.kinds import kind_of
+from sidings.results import Progress, Result
+from sidings.scenarios import values
+from sidings.scenarios.documents import Changes, Plan, Scenario
+from sidings.scenarios.errors import InputError, inside
+
+DEFAULT_TIME_LIMIT = 9.0
+
+
+def replan(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    at: str | timedelta,
+    changes: Changes | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callable[[Progress[Plan]], object] | None = None,
+    explain: bool = False,
+) -> Result[Plan]:
+    """Keep a plan until a moment, and find the best way on from there.
+
+    The result's `scenario` has the changes in it, and is the one that the new plan is valid for.
+    Its `differences` say what has changed. The other arguments are those of `solve`.
+
+    Args:
+        scenario: What the plan was made for.
+        plan: The plan that has been followed so far.
+        at: The moment. What begins earlier stays as it is.
+        changes: What has gone wrong.
+
+    Raises:
+        InputError: The plan is invalid, or a change names something unknown or past.
+    """
+    kind = kind_of(scenario)
+    if (replanning := kind.replanning) is None:
+        raise InputError(f'kind "{scenario.kind}" cannot be replanned; solve it afresh')
+    changes = replanning.changes_type(()) if changes is None else changes
+    if not isinstance(changes, replanning.changes_type):
+        raise InputError(f'must be of kind "{scenario.kind}-changes"; give such a file', "changes")
+    with inside("at"):
+        moment = values.time(at)
+    if not (verdict := validate(scenario, plan)):
+        raise InputError(f"is invalid ({verdict.violations[0]}); correct it first", "plan")
+    plan = kind.spelled_out(plan, verdict)
+    changed = replanning.disrupted(scenario, plan, moment, changes)
+    carried_over = replanning.carried_over(changed)
+    result = solve(
+        changed,
+        start_plan=carried_over if validate(changed, carried_over) else None,
+        time_limit=time_limit,
+        seed=seed,
+        workers=workers,
+        progress=progress,
+        explain=explain,
+    )
+    if result.plan is None:
+        return result
+    differences = replanning.differences((scenario, plan), (changed, result.plan))
+    warnings = replanning.warnings(scenario, changes, validate(changed, result.plan))
+    return evolve(
+        result,
+        differences=tuple(sorted(differences, key=lambda each: (each.time, each.subject))),
+        warnings=(*result.warnings, *warnings),
+    )

@@ -1,0 +1,104 @@
+"""A depot's share of a replayed circulation, as a shunting scenario and its plan."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import timedelta
+
+from attrs import evolve
+
+from sidings.scenarios import limits
+from sidings.scenarios.circulation import CirculationScenario, Depot, DepotPlan
+from sidings.scenarios.circulation.plan import movement_name
+from sidings.scenarios.shunting import (
+    Action,
+    Arrive,
+    Move,
+    ShuntingPlan,
+    Standing,
+    Train,
+    Unit,
+)
+from sidings.sim.circulation.trace import Trace
+
+_VISIT = re.compile(r" \(visit [0-9]+\)")
+_LONGEST_STEM = limits.NAME_CHARACTERS - 20
+
+
+class Shunting:
+    """A unit is new to the yard each time that it comes, so later visits have ids of their own."""
+
+    def __init__(
+        self, network: CirculationScenario, trace: Trace, station: str, depot: Depot
+    ) -> None:
+        self.unit_of: dict[str, str] = {}
+        """The physical unit of each visit."""
+        self.trip_of: dict[str, str] = {}
+        """The trip of each train."""
+        self._visits: dict[str, list[tuple[timedelta, str]]] = defaultdict(list)
+        self._trains: dict[tuple[str, str], Train] = {}
+        standing: dict[str | None, list[Unit]] = defaultdict(list)
+        for unit in trace.fleet.values():
+            if unit.station == station:
+                standing[unit.track].append(Unit(unit.type.name, self._visit(unit.id, None)))
+        for step in (step for step in trace.steps if step.station == station):
+            for number, unit_id in enumerate(step.shunted, 1):
+                if step.kind == "arrive":
+                    self._visit(unit_id, step.time)
+                given = name = movement_name(step.trip.name, number)
+                while name in self.trip_of:  # a trip that ends where it began
+                    name += "'"
+                self.trip_of[name] = step.trip.name
+                visitor = Unit(trace.fleet[unit_id].type.name, self._visits[unit_id][-1][1])
+                self._trains[step.kind, given] = Train(name, step.time, [visitor], depot.side)
+        self.scenario = depot.as_yard(
+            network.unit_types,
+            name=station,
+            date=network.date,
+            min_dwell=max(depot.min_dwell, network.station_named[station].min_dwell),
+            standing=[Standing(track=track, units=units) for track, units in standing.items()],
+            arrivals=[train for (kind, _), train in self._trains.items() if kind == "arrive"],
+            departures=[train for (kind, _), train in self._trains.items() if kind == "depart"],
+        )
+
+    def plan(self, depot_plan: DepotPlan) -> ShuntingPlan:
+        actions = [self._translated(action) for action in depot_plan.actions]
+        return ShuntingPlan(standing=depot_plan.standing, actions=actions)
+
+    def time_of(self, action: Action) -> timedelta | None:
+        if isinstance(action, Move):
+            return action.time
+        train = self._trains.get((action.action, action.train))
+        return train.time if train else None
+
+    def physical(self, visits: Iterable[str]) -> tuple[str, ...]:
+        return tuple(self.unit_of.get(visit, visit) for visit in visits)
+
+    def in_words(self, message: str) -> str:
+        return _VISIT.sub("", message)
+
+    def _visit(self, unit: str, time: timedelta | None) -> str:
+        visit, number = unit, len(self._visits[unit])
+        while visit in self.unit_of:
+            number += 1
+            visit = f"{unit[:_LONGEST_STEM]} (visit {number})"
+        self.unit_of[visit] = unit
+        self._visits[unit].append((timedelta.min if time is None else time, visit))
+        return visit
+
+    def _at(self, units: Iterable[str], time: timedelta) -> list[str]:
+        return [
+            next((visit for since, visit in self._visits[unit][::-1] if since <= time), unit)
+            for unit in units
+        ]
+
+    def _translated(self, action: Action) -> Action:
+        if isinstance(action, Move):
+            return evolve(action, units=self._at(action.units, action.time))
+        if (train := self._trains.get((action.action, action.train))) is None:
+            return action
+        if isinstance(action, Arrive):
+            return evolve(action, train=train.name)
+        riding = [train.units[0].id or ""]
+        units = riding if action.units is None else self._at(action.units, train.time)
+        return evolve(action, train=train.name, units=units)

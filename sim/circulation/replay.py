@@ -1,0 +1,180 @@
+"""Run a circulation plan in SimPy: units ride their trips, and wait at stations between them."""
+
+from collections.abc import Generator, Sequence
+from datetime import timedelta
+from typing import Any
+
+import simpy
+
+from sidings.scenarios.circulation import (
+    Assignment,
+    CirculationPlan,
+    CirculationScenario,
+    StockUnit,
+    Trip,
+)
+from sidings.scenarios.circulation.plan import movement_name
+from sidings.scenarios.shunting import Depart
+from sidings.scenarios.values import seconds
+from sidings.sim.circulation.trace import Step, Trace
+
+Process = Generator[simpy.Event, Any, None]
+Seat = tuple[str, str | None]
+"""A place in a train: the type that it wants, and its unit once that is known."""
+
+
+def replay(scenario: CirculationScenario, plan: CirculationPlan) -> Trace:
+    """Carry out a plan to its end, right or wrong, and record what happens."""
+    return _Replay(scenario, plan).run()
+
+
+def fleet_in(scenario: CirculationScenario, plan: CirculationPlan) -> dict[str, StockUnit]:
+    fleet = dict(scenario.fleet)
+    for day in plan.itineraries if scenario.cyclic else ():
+        if day.type in scenario.type_named and day.starts_at in scenario.station_named:
+            fleet.setdefault(
+                day.unit, StockUnit(day.unit, scenario.type_named[day.type], day.starts_at)
+            )
+    return fleet
+
+
+class _Replay:
+    def __init__(self, scenario: CirculationScenario, plan: CirculationPlan) -> None:
+        self.scenario = scenario
+        self.env = simpy.Environment()
+        self.fleet = fleet_in(scenario, plan)
+        self.stock: dict[str, dict[str, timedelta | None]] = {s.name: {} for s in scenario.stations}
+        """Each station's units in order of coming, and when they came."""
+        self.place: dict[str, str | Trip] = {}
+        for unit in self.fleet.values():
+            self.put(unit.id, unit.station, None)
+        # Of two entries for one trip, the first counts.
+        self.seats = {entry.trip: self.seats_of(entry) for entry in reversed(plan.trips)}
+        self.named_by_depot = {
+            (depot.station, action.train): action.units[0]
+            for depot in plan.depots
+            for action in depot.actions
+            if isinstance(action, Depart) and action.units and action.units[0] in self.fleet
+        }
+        self.at_platform: dict[str, Sequence[str]] = {}
+        self.compositions: dict[str, tuple[str, ...]] = {}
+        self.steps: list[Step] = []
+
+    def seats_of(self, entry: Assignment) -> list[Seat]:
+        if entry.units is None:
+            return [(name, None) for name in entry.types or () if name in self.scenario.type_named]
+        known = (unit for unit in dict.fromkeys(entry.units) if unit in self.fleet)
+        return [(self.fleet[unit].type.name, unit) for unit in known]
+
+    def run(self) -> Trace:
+        running = [trip for trip in self.scenario.trips if self.seats.get(trip.name)]
+        # SimPy runs the events of one time in the order they were scheduled: arrivals first.
+        for process in (self.arrival, self.departure):
+            for trip in running:
+                self.env.process(process(trip))
+        self.env.run()
+        rides: dict[str, list[Trip]] = {unit: [] for unit in self.fleet}
+        for step in self.steps:
+            for unit in step.units if step.kind == "depart" else ():
+                rides[unit].append(step.trip)
+        return Trace(
+            self.fleet,
+            tuple(self.steps),
+            self.compositions,
+            {unit: tuple(trips) for unit, trips in rides.items()},
+            {unit: station for station, units in self.stock.items() for unit in units},
+        )
+
+    def departure(self, trip: Trip) -> Process:
+        yield self.env.timeout(seconds(trip.departs))
+        staying, stock = self.at_platform.pop(trip.name, ()), self.stock[trip.origin]
+        units: list[str] = []
+        shunted: list[str] = []
+        waited, elsewhere = {}, {}
+        for unit_type, given in self.seats[trip.name]:
+            if given is not None and given in staying:
+                units.append(given)
+                continue
+            name = movement_name(trip.name, len(shunted) + 1)
+            unit = given or self.choose(trip, unit_type, name, [*units, *staying])
+            if unit not in stock:
+                elsewhere[unit] = self.place.get(unit)
+            elif (since := stock[unit]) is not None:
+                waited[unit] = trip.departs - since
+            if isinstance(place := self.place.get(unit), str):
+                del self.stock[place][unit]
+            self.place[unit] = trip
+            shunted.append(unit)
+            units.append(unit)
+        self.place.update(dict.fromkeys(units, trip))
+        self.compositions[trip.name] = tuple(units)
+        self.steps.append(
+            Step(
+                time=trip.departs,
+                kind="depart",
+                trip=trip,
+                station=trip.origin,
+                units=tuple(units),
+                shunted=tuple(shunted),
+                waited=waited,
+                elsewhere=elsewhere,
+            )
+        )
+
+    def arrival(self, trip: Trip) -> Process:
+        yield self.env.timeout(seconds(trip.arrives))
+        units = self.compositions[trip.name]
+        staying: Sequence[str] = ()
+        if trip.next is not None and (seats := self.seats.get(trip.next)):
+            seats = self.seats[trip.next] = self.carried_over(trip, units, seats)
+            staying = self.at_platform[trip.next] = [u for _, u in seats if u and u in units]
+        # A unit that another train has taken meanwhile is not here to be left.
+        shunted = tuple(u for u in units if u not in staying and self.place[u] is trip)
+        for unit in shunted:
+            self.put(unit, trip.destination, trip.arrives)
+        self.steps.append(
+            Step(
+                time=trip.arrives,
+                kind="arrive",
+                trip=trip,
+                station=trip.destination,
+                units=units,
+                shunted=shunted,
+            )
+        )
+
+    def put(self, unit: str, station: str, time: timedelta | None) -> None:
+        self.stock[station][unit] = time
+        self.place[unit] = station
+
+    def choose(self, trip: Trip, unit_type: str, movement: str, aboard: Sequence[str]) -> str:
+        """The unit that the depot's plan names, or else the one that has waited longest."""
+        named = self.named_by_depot.get((trip.origin, movement))
+        for unit in (*filter(None, [named]), *self.stock[trip.origin]):
+            if self.fleet[unit].type.name == unit_type and unit not in aboard:
+                return unit
+        stand_in = f"missing for {movement}"
+        while stand_in in self.fleet:
+            stand_in += "'"
+        self.fleet[stand_in] = StockUnit(stand_in, self.scenario.type_named[unit_type], trip.origin)
+        return stand_in
+
+    def carried_over(self, trip: Trip, units: Sequence[str], seats: list[Seat]) -> list[Seat]:
+        """Seat the arriving units in a next trip that gives types only, legally if that can be."""
+        if seats[0][1] is not None:
+            return seats
+        facing = -1 if trip.turns else 1
+        wanted = [unit_type for unit_type, _ in seats[::facing]]
+        here: list[Seat] = [(self.fleet[unit].type.name, unit) for unit in units]
+        blank: list[Seat] = [(unit_type, None) for unit_type in wanted]
+        kept = min(len(here), len(wanted))
+        at_rear = [*here[:kept], *blank[kept:]]
+        at_front = [*blank[: len(blank) - kept], *here[len(here) - kept :]]
+        front_only = self.scenario.station_named[trip.destination].coupling == "front"
+        for seated in (at_front, at_rear) if front_only else (at_rear, at_front):
+            if [unit_type for unit_type, _ in seated] == wanted:
+                return seated[::facing]
+        for seat in here:
+            if (seat[0], None) in blank:
+                blank[blank.index((seat[0], None))] = seat
+        return blank[::facing]

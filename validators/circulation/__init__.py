@@ -1,0 +1,106 @@
+"""The validator for circulation plans."""
+
+from fractions import Fraction
+
+from attrs import evolve
+
+from sidings.scenarios.circulation import (
+    Assignment,
+    CirculationPlan,
+    CirculationScenario,
+    Itinerary,
+)
+from sidings.scenarios.circulation.plan import movement_name
+from sidings.scenarios.circulation.recovery import Situation
+from sidings.scenarios.errors import InputError
+from sidings.scenarios.shunting import Depart
+from sidings.scenarios.values import plain
+from sidings.sim.circulation import Trace, replay
+from sidings.sim.circulation.situation import past_of, situation, until
+from sidings.validators.circulation import depots, units
+from sidings.validators.circulation.costs import cost_by_part
+from sidings.validators.circulation.paperwork import paperwork_faults
+from sidings.validators.circulation.recovery import old_plan, recovery_faults
+from sidings.validators.circulation.trains import train_faults
+from sidings.validators.verdict import Verdict, in_time_order
+
+
+def validate(scenario: CirculationScenario, plan: CirculationPlan) -> Verdict:
+    trace = replay(scenario, plan)
+    yards = depots.yards(scenario, trace)
+    violations = [
+        *paperwork_faults(scenario, plan, trace),
+        *train_faults(scenario, plan, trace),
+        *units.stock_faults(scenario, trace),
+        *units.end_faults(scenario, trace),
+    ]
+    for station, yard in yards.items():
+        violations += depots.depot_faults(scenario, plan, station, yard)
+    if scenario.recovery:
+        violations += recovery_faults(scenario, scenario.recovery, plan, trace, yards)
+    exact_parts = cost_by_part(scenario, trace)
+    parts = {part: plain(cost) for part, cost in exact_parts.items()}
+    miscounted = tuple(
+        f"the plan puts the cost of {part} at {stated}, but the replay at {parts.get(part, 0)}"
+        for part, stated in plan.cost.items()
+        if abs(stated - parts.get(part, 0)) > 0.005
+    )
+    return Verdict(
+        in_time_order(violations, scenario.when),
+        {"cost": plain(sum(exact_parts.values(), Fraction(0)))},
+        scenario.warnings + miscounted,
+        trace,
+        parts,
+    )
+
+
+def spelled_out(plan: CirculationPlan, verdict: Verdict) -> CirculationPlan:
+    """A valid plan, with all that the replay worked out written into it."""
+    trace: Trace = verdict.trace
+    leaving = {
+        (step.station, movement_name(step.trip.name, number)): [unit]
+        for step in trace.steps
+        if step.kind == "depart"
+        for number, unit in enumerate(step.shunted, 1)
+    }
+    return CirculationPlan(
+        cost=verdict.parts,
+        trips=[
+            Assignment(name, trace.compositions.get(name, ()), types=trace.types(name))
+            for name in (entry.trip for entry in plan.trips)
+        ],
+        itineraries=[
+            Itinerary(name, unit.type.name, unit.station, [t.name for t in trace.itineraries[name]])
+            for name, unit in trace.fleet.items()
+        ],
+        depots=[
+            evolve(
+                depot,
+                actions=[
+                    evolve(act, units=leaving[depot.station, act.train])
+                    if isinstance(act, Depart)
+                    else act
+                    for act in depot.actions
+                ],
+            )
+            for depot in plan.depots
+        ],
+    )
+
+
+def present_situation(scenario: CirculationScenario) -> Situation | None:
+    """For a recovery, where the old plan has put the units."""
+    if (recovery := scenario.recovery) is None:
+        return None
+    plan = old_plan(recovery)
+    trace = replay(scenario, plan)
+    past = until(trace, recovery.at)
+    faults = [*train_faults(scenario, plan, trace), *units.stock_faults(scenario, past)]
+    for station, yard in depots.yards(scenario, past).items():
+        given = [past_of(yard, d, recovery.at) for d in plan.depots if d.station == station]
+        faults += depots.depot_faults(scenario, evolve(plan, depots=given), station, yard)
+    for violation in in_time_order(faults, scenario.when):
+        if violation.time is None or violation.time < recovery.at:
+            problem = f"its past is invalid ({violation}); replan from a valid plan"
+            raise InputError(problem, "recovery")
+    return situation(scenario, plan, trace, recovery.at)
