@@ -1,7 +1,7 @@
 """Hypothesis strategies for shunting."""
 
+from sidings.validators.cases import Case
 from sidings.validators.shunting.strategies.faulty import CODES, faulty
-from sidings.validators.shunting.strategies.script import Case
 from sidings.validators.shunting.strategies.solvable import solvable
 from sidings.validators.shunting.strategies.yards import FEATURES, timetables, yards
 

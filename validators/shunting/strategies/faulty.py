@@ -21,10 +21,11 @@ from sidings.scenarios.shunting import (
     Unit,
     UnitType,
 )
+from sidings.validators.cases import Case, checked_features
 from sidings.validators.shunting.faults import Code
-from sidings.validators.shunting.strategies.script import Case, Script
+from sidings.validators.shunting.strategies.script import Script
 from sidings.validators.shunting.strategies.solvable import Author, Intention, intentions
-from sidings.validators.shunting.strategies.yards import EVENING, checked_features, yards
+from sidings.validators.shunting.strategies.yards import EVENING, FEATURES, yards
 
 CODES = tuple(code.value for code in Code)
 
@@ -38,7 +39,7 @@ _EPISODES: dict[str, tuple[Episode, Callable[[int], dict[str, Any]]]] = {}
 
 def faulty(code: str | None = None, *, features: Collection[str] = ()) -> st.SearchStrategy[Case]:
     """Scenarios, each with a plan whose only violations have this code; by default any one code."""
-    used = checked_features(features)
+    used = checked_features(features, FEATURES)
     if code is not None and code not in CODES:
         raise unknown("code", str(code), CODES, "code")
     return st.builds(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
 from attrs import define, evolve
 
@@ -20,14 +20,8 @@ from sidings.scenarios.shunting import (
     UnitType,
 )
 from sidings.sim.shunting.yard import runs_rear_first
+from sidings.validators.cases import Case
 from sidings.validators.shunting.strategies.yards import EVENING
-
-
-class Case(NamedTuple):
-    """A scenario, and a plan for it."""
-
-    scenario: ShuntingScenario
-    plan: ShuntingPlan
 
 
 @define(eq=False)

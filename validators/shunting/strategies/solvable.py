@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 
 from sidings.scenarios.shunting import Route, ShuntingScenario, Track, UnitType
 from sidings.scenarios.values import centimetres
-from sidings.validators.shunting.strategies.script import Case, Parked, Script
-from sidings.validators.shunting.strategies.yards import checked_features, checked_size, yard_or_any
+from sidings.validators.cases import Case, checked_features, checked_size
+from sidings.validators.shunting.strategies.script import Parked, Script
+from sidings.validators.shunting.strategies.yards import FEATURES, yard_or_any
 
 
 class Intention(NamedTuple):
@@ -32,7 +33,7 @@ def solvable(
     yard: ShuntingScenario | None = None, *, features: Collection[str] = (), max_steps: int = 12
 ) -> st.SearchStrategy[Case]:
     """Scenarios, each with a valid plan. It need not be the best."""
-    used = checked_features(features)
+    used = checked_features(features, FEATURES)
     return st.builds(
         lambda drawn, steps: Author(Script(drawn), used).finished(steps).case(),
         yard_or_any(yard, used),

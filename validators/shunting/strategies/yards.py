@@ -8,8 +8,7 @@ from typing import Any
 from attrs import evolve
 from hypothesis import strategies as st
 
-from sidings.scenarios import values
-from sidings.scenarios.errors import InputError, inside, unknown
+from sidings.scenarios.errors import InputError
 from sidings.scenarios.shunting import (
     Route,
     ShuntingScenario,
@@ -20,6 +19,7 @@ from sidings.scenarios.shunting import (
     UnitType,
     Via,
 )
+from sidings.validators.cases import checked_features, checked_size
 
 FEATURES = (
     "coupled",
@@ -43,26 +43,11 @@ _TYPES = (
 )
 
 
-def checked_features(features: Collection[str]) -> frozenset[str]:
-    with inside("features"):
-        for feature in values.items(features):
-            if feature not in FEATURES:
-                raise unknown("feature", str(feature), FEATURES)
-    return frozenset(features)
-
-
-def checked_size(size: int, name: str) -> int:
-    with inside(name):
-        if not 1 <= values.count(size) <= 200:
-            raise InputError(f"{size} is not allowed; give 1 to 200")
-    return size
-
-
 def yards(
     *, features: Collection[str] = (), max_tracks: int = 4
 ) -> st.SearchStrategy[ShuntingScenario]:
     """Scenarios with unit types, tracks and rules, and without trains."""
-    return _yards(checked_features(features), checked_size(max_tracks, "max_tracks"))
+    return _yards(checked_features(features, FEATURES), checked_size(max_tracks, "max_tracks"))
 
 
 def yard_or_any(
@@ -79,7 +64,7 @@ def timetables(
     yard: ShuntingScenario | None = None, *, features: Collection[str] = (), max_arrivals: int = 8
 ) -> st.SearchStrategy[ShuntingScenario]:
     """Scenarios in which the units that come also go. They may or may not have a plan."""
-    used, size = checked_features(features), checked_size(max_arrivals, "max_arrivals")
+    used, size = checked_features(features, FEATURES), checked_size(max_arrivals, "max_arrivals")
     return yard_or_any(yard, used).flatmap(lambda drawn: _timetables(drawn, used, size))
 
 
