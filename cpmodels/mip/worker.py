@@ -5,8 +5,31 @@ import pickle
 import queue
 import sys
 import threading
+import time
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
+
+
+class PresolveGuard:
+    """HiGHS's presolve can loop for ever, past any time limit. Then this ends the process."""
+
+    def __init__(self, coefficients: int) -> None:
+        self._allowance = 0.5 + 2e-4 * coefficients
+        self.is_past = threading.Event()
+
+    def read_log(self, lines: Sequence[str]) -> None:
+        for line in lines:
+            if line.startswith("Presolving model"):
+                threading.Thread(target=self._watch, daemon=True).start()
+            elif line.startswith(("Presolve", "Solving")):
+                self.is_past.set()
+
+    def _watch(self) -> None:
+        deadline = time.process_time() + self._allowance
+        while not self.is_past.wait(0.1):
+            if time.process_time() > deadline:
+                os._exit(1)
 
 
 def solve(program: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
@@ -43,7 +66,17 @@ def solve(program: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
         start.solution_hints = [
             mathopt.SolutionHint(dict(zip(variables, options["hint"], strict=True)))
         ]
-    result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters, model_params=start)
+    guard = PresolveGuard(len(program["coefficients"]))
+    try:
+        result = mathopt.solve(
+            model,
+            mathopt.SolverType.HIGHS,
+            params=parameters,
+            model_params=start,
+            msg_cb=guard.read_log,
+        )
+    finally:
+        guard.is_past.set()
     reply: dict[str, Any] = {
         "reason": result.termination.reason.name,
         "bound": result.termination.objective_bounds.dual_bound,

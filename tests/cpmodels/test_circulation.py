@@ -28,7 +28,7 @@ from sidings.circulation import (
 )
 from sidings.cpmodels.circulation import depots
 from sidings.testing import circulation
-from tests.support.circulation_oracle import NetworkOracle
+from tests.support.circulation_oracle import NetworkOracle, TooLarge
 
 ALL = circulation.FEATURES
 MINUTES = timedelta(minutes=5)
@@ -39,7 +39,10 @@ def without(*features):
 
 
 def assert_like_oracle(result):
-    best = NetworkOracle(result.scenario).best()
+    try:
+        best = NetworkOracle(result.scenario).best()
+    except TooLarge:
+        reject()
     event(result.status)
     if best is None:
         assert result.status == "infeasible"

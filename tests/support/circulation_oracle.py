@@ -9,6 +9,10 @@ from sidings import Arrive, ShuntingScenario, Standing, Train, Unit, UnitType
 from tests.support.oracle import Oracle
 
 
+class TooLarge(Exception):
+    """The search would take more than a moment."""
+
+
 def money(amount):
     return Fraction(str(amount))
 
@@ -21,6 +25,7 @@ class NetworkOracle:
         self.trips = sorted(scenario.trips, key=lambda trip: trip.departs)
         self.named = [(u.id, u.type.name, u.station) for u in scenario.fleet.values()]
         self.recovery = scenario.recovery
+        self.tries_left = 3000
         self.old = {}
         for entry in self.recovery.trips if self.recovery else ():
             by_id = {unit[0]: unit for unit in self.named}
@@ -28,7 +33,7 @@ class NetworkOracle:
 
     def best(self):
         """The least cost, or None."""
-        priced = ((self.cost(each), each) for each in self.assignments({}, self.named))
+        priced = [(self.cost(each), each) for each in list(self.assignments({}, self.named))]
         for cost, assignment in sorted((p for p in priced if p[0] is not None), key=lambda p: p[0]):
             if all(self.can_shunt(station, assignment) for station in self.s.stations):
                 return cost
@@ -40,6 +45,9 @@ class NetworkOracle:
             return
         trip = self.trips[len(done)]
         for train in self.trains(trip, done, fleet):
+            self.tries_left -= 1
+            if self.tries_left < 0:
+                raise TooLarge
             more = done | {trip.name: train}
             if self.fits(trip, train) and self.follows(trip, train, done):
                 if self.has_its_units(trip, more):
