@@ -47,6 +47,8 @@ class Draft:
     changes: Mapping[Link, Change]
     fleet: Mapping[str, Mapping[int, int]]
     """In a cyclic scenario, each station's units at the start, by kind."""
+    fetched: Mapping[str, int]
+    """For each station, the last time at which the model has a tracked unit leave its stock."""
 
     @cached_property
     def movements(self) -> Mapping[str, Sequence[Movement]]:

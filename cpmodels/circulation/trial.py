@@ -47,10 +47,9 @@ def try_out(job: Job, draft: Draft, tracked: frozenset[str], effort: float) -> T
         yield routing.effort
         if routing.matching is None or routing.broken:
             job.learn(Lessons(tracked=routing.broken or roster.broken))
-            if routing.is_impossible:
-                job.learn(Lessons(cuts=(Cut(draft),)))
-            is_news = routing.is_impossible or not job.lessons.tracked <= tracked
-            return Lessons() if is_news else Lessons(cuts=(Cut(draft),))
+            return _routing_lesson(
+                job, draft, routing.is_impossible, job.lessons.tracked <= tracked
+            )
         schedules |= routing.schedules or {}
         roster = Roster(draft, matching | dict(routing.matching))
     plan = write_plan(draft, roster, depots, schedules, job.situation)
@@ -71,6 +70,19 @@ def _lesson(job: Job, draft: Draft, yard: Yard, shunting: Shunting, effort: floa
     if is_proven:
         job.learn(cut)
     return (Lessons() if yard.is_stacks else stacks) | (Lessons() if is_proven else cut)
+
+
+def _routing_lesson(job: Job, draft: Draft, is_proven: bool, was_tracked: bool) -> Lessons:
+    """If the units' own flows found no fault, others must stand in their way in some depot."""
+    hunches, cut = Lessons(), Lessons(cuts=(Cut(draft),))
+    if is_proven:
+        job.learn(cut)
+    for station, yard in job.network.start.yards.items() if was_tracked else ():
+        if station in draft.fetched:
+            stacks = Lessons({station: draft.fetched[station] + _LEAST_LOOKAHEAD})
+            hunches |= Lessons() if yard.is_stacks else stacks
+            job.learn(stacks if yard.is_stacks else Lessons())
+    return hunches | cut if was_tracked and not is_proven else hunches
 
 
 def _matching(

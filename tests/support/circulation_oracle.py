@@ -49,11 +49,9 @@ class NetworkOracle:
             if self.tries_left < 0:
                 raise TooLarge
             more = done | {trip.name: train}
-            if self.fits(trip, train) and self.follows(trip, train, done):
-                if self.has_its_units(trip, more):
-                    yield from self.assignments(
-                        more, [*fleet, *(u for u in train if u not in fleet)]
-                    )
+            may_run = self.fits(trip, train) and self.follows(trip, train, done)
+            if may_run and self.has_its_units(trip, more):
+                yield from self.assignments(more, [*fleet, *(u for u in train if u not in fleet)])
 
     def trains(self, trip, done, fleet):
         if self.recovery and trip.departs < self.recovery.at:
@@ -214,8 +212,11 @@ class NetworkOracle:
                     continue
                 if leaves and line[:1] == (unit,):
                     following.append(state | {track.name: line[1:]})
-                elif not leaves and sum(map(lengths.get, (unit, *line))) <= track.length:
-                    if time >= self.recovery.at or past[f"{trip}/{numbers[trip]}"] == track.name:
-                        following.append(state | {track.name: (unit, *line)})
+                elif (
+                    not leaves
+                    and sum(map(lengths.get, (unit, *line))) <= track.length
+                    and (time >= self.recovery.at or past[f"{trip}/{numbers[trip]}"] == track.name)
+                ):
+                    following.append(state | {track.name: (unit, *line)})
             states = following
         return bool(states)

@@ -17,9 +17,11 @@ def build(network: Network, kernel: Kernel, lessons: Lessons, control: Control) 
         stock.stations_end_as_wanted(flow, station)
     for yard in network.start.yards.values():
         stock.depots_hold_their_units(flow, yard)
-    for name, horizon in lessons.horizons.items():
-        stacks.tracks_are_last_in_first_out(flow, network.start.yards[name], horizon)
-    tracking.single_units_keep_their_rules(flow, sorted(lessons.tracked))
+    stackings = {
+        name: stacks.tracks_are_last_in_first_out(flow, network.start.yards[name], horizon)
+        for name, horizon in lessons.horizons.items()
+    }
+    tracking.single_units_keep_their_rules(flow, sorted(lessons.tracked), stackings)
     for cut in lessons.cuts:
         cuts.a_failed_draft_does_not_return(flow, cut)
     return flow

@@ -25,6 +25,8 @@ class Flow:
         self.changes: dict[Link, dict[Change, int]] = {}
         self.slots: dict[str, dict[Slot, dict[int, Terms]]] = {s: {} for s in network.start.stock}
         """For each station and slot, in order: whether a unit of each kind uses it."""
+        self.tracked_departures: list[tuple[str, int, int]] = []
+        """Each with its station, its time, and whether a tracked unit takes it."""
         for link, changes in kernel.items():
             control.check()
             self._add_link(link, changes)
@@ -46,7 +48,8 @@ class Flow:
             station: {kind: round(values[variable]) for kind, variable in counts.items()}
             for station, counts in self.fleet.items()
         }
-        return Draft(self.network, chosen, fleet)
+        fetched = {at: time for at, time, v in sorted(self.tracked_departures) if values[v] > 0.5}
+        return Draft(self.network, chosen, fleet, fetched)
 
     def _leg(self, leg: Leg, trains: Sequence[Composition]) -> dict[Composition, int]:
         if leg not in self.runs:

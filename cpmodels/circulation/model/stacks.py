@@ -4,7 +4,9 @@ For a depot that allows more, this is narrower than the rules, and serves only t
 """
 
 from collections import defaultdict
+from typing import NamedTuple
 
+from sidings.cpmodels.circulation.draft import Slot
 from sidings.cpmodels.circulation.model.flow import Flow
 from sidings.cpmodels.circulation.model.stock import lengths_in
 from sidings.cpmodels.circulation.start import Yard
@@ -16,13 +18,23 @@ Cells = dict[tuple[int, int], int]
 """By level from the buffer stop and by kind: the variable that says a unit stands there."""
 
 
-def tracks_are_last_in_first_out(flow: Flow, yard: Yard, horizon: int) -> None:
+class Stacking(NamedTuple):
+    """A depot's variables, track by track, for following single units through it."""
+
+    standing: list[dict[str, int]]
+    """The level of each unit that is given a place."""
+    placed: list[Cells]
+    steps: dict[Slot, list[tuple[Cells, Cells]]]
+    """The cell that a unit enters or leaves, and the cells afterwards."""
+
+
+def tracks_are_last_in_first_out(flow: Flow, yard: Yard, horizon: int) -> Stacking:
     program, (lengths, rooms) = flow.program, lengths_in(flow, yard)
     stacks = [
         _Stack(flow, yard, track, room, lengths)
         for track, room in zip(yard.depot.tracks, rooms, strict=True)
     ]
-    _place_standing(flow, yard, stacks)
+    stacking = Stacking([s.standing for s in stacks], _place_standing(flow, yard, stacks), {})
     for slot, kinds in flow.slots[yard.station].items():
         if slot.time > horizon:
             break
@@ -32,13 +44,15 @@ def tracks_are_last_in_first_out(flow: Flow, yard: Yard, horizon: int) -> None:
             steps = (stack.pop if slot.departs else stack.push)(
                 slot.time, kinds.keys() & stack.kinds
             )
+            stacking.steps.setdefault(slot, []).append((steps, stack.cells))
             for (_, kind), step in steps.items():
                 shunted[kind].append((step, 1))
         for kind, terms in kinds.items():
             program.equal(shunted[kind], terms)
+    return stacking
 
 
-def _place_standing(flow: Flow, yard: Yard, stacks: list["_Stack"]) -> None:
+def _place_standing(flow: Flow, yard: Yard, stacks: list["_Stack"]) -> list[Cells]:
     wanted = flow.at_start(yard.station)
     if yard.station not in flow.fleet:
         wanted = defaultdict(list)
@@ -46,11 +60,13 @@ def _place_standing(flow: Flow, yard: Yard, stacks: list["_Stack"]) -> None:
             wanted[unit.kind].append((ONE, 1))
     most = sum(flow.program.upper[v] * n for terms in wanted.values() for v, n in terms)
     placed: dict[int, Terms] = defaultdict(list)
-    for stack in stacks if wanted else ():
-        for (_, kind), cell in stack.fill(set(wanted), round(most)).items():
+    filled = [stack.fill(set(wanted), round(most)) if wanted else {} for stack in stacks]
+    for cells in filled:
+        for (_, kind), cell in cells.items():
             placed[kind].append((cell, 1))
     for kind, terms in wanted.items():
         flow.program.equal(placed[kind], terms)
+    return filled
 
 
 class _Stack:
@@ -70,6 +86,7 @@ class _Stack:
         }
         line = yard.lines.get(track.name, ())[:: -1 if end == "A" else 1]
         self.cells: Cells = {(level, unit.kind): ONE for level, unit in enumerate(line)}
+        self.standing = {unit.id: level for level, unit in enumerate(line)}
         self.ready = [unit.ready for unit in line]
         self.pushes: list[tuple[int, int]] = []
 

@@ -1,15 +1,16 @@
 """A flow of its own for each unit whose rules bind, within the flow of its type."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 from sidings.cpmodels.circulation.draft import Slot, movements_of
 from sidings.cpmodels.circulation.model.flow import Flow
+from sidings.cpmodels.circulation.model.stacks import Stacking
 from sidings.cpmodels.circulation.model.stock import Event, event, events_of, never_short
 from sidings.cpmodels.circulation.network import Leg
-from sidings.cpmodels.mip import ONE, Terms, minus
+from sidings.cpmodels.mip import ONE, Terms, minus, plus
 
 Seat = tuple[Leg, int]
 
@@ -23,17 +24,23 @@ class _Way(NamedTuple):
     slot: Slot | None
 
 
-def single_units_keep_their_rules(flow: Flow, units: Sequence[str]) -> None:
+def single_units_keep_their_rules(
+    flow: Flow, units: Sequence[str], stackings: Mapping[str, Stacking]
+) -> None:
     start, program = flow.network.start, flow.program
     for kind in sorted({start.kind_of[unit] for unit in units}):
         ways = _ways(flow, kind)
         taken: dict[_Way, Terms] = defaultdict(list)
         others = {s.name: list(events_of(flow, s, kind)) for s in flow.network.scenario.stations}
-        for unit in (unit for unit in units if start.kind_of[unit] == kind):
+        own = {
+            u: {way: program.binary() for way in ways} for u in units if start.kind_of[u] == kind
+        }
+        for unit, goes in own.items():
             flow.control.check()
-            goes = {way: program.binary() for way in ways}
             for way, variable in goes.items():
                 taken[way].append((variable, 1))
+                if way.slot and way.slot.departs:
+                    flow.tracked_departures.append((way.station, way.slot.time, variable))
             _rides(flow, unit, goes)
             for station, events in _waits(flow, unit, goes):
                 others[station] += [(time, departs, minus(n)) for time, departs, n in events]
@@ -41,6 +48,8 @@ def single_units_keep_their_rules(flow: Flow, units: Sequence[str]) -> None:
             program.at_most(taken[way], room)
         for events in others.values():
             never_short(program, events)
+        for station, stacking in stackings.items():
+            _is_stacked(flow, own, kind, station, stacking)
 
 
 def _ways(flow: Flow, kind: int) -> dict[_Way, Terms]:
@@ -94,26 +103,48 @@ def _waits(flow: Flow, unit: str, goes: dict[_Way, int]) -> Iterator[tuple[str, 
         left = never_short(flow.program, own)
         if name == start.ruled[unit].ends_at:
             flow.program.row(1, left, 1)
-        _gets_out(flow, unit, name, goes)
         yield name, own
 
 
-def _gets_out(flow: Flow, unit: str, station: str, goes: dict[_Way, int]) -> None:
-    """In a stack, the units in front of it must leave first."""
-    yard = flow.network.start.yards.get(station)
-    if yard is None or not yard.is_stacks:
-        return
-    for track in yard.depot.tracks:
-        end = track.open[0] if yard.depot.side == "any" else yard.depot.side
-        line = [each.id for each in yard.lines.get(track.name, ())][:: 1 if end == "A" else -1]
-        if unit not in line or not (depth := line.index(unit)):
-            continue
-        before: dict[Slot, Terms] = {}
-        gone: Terms = []
-        for slot, kinds in flow.slots[station].items():
-            if slot.departs:
-                before[slot] = gone
-                gone = [(flow.program.named([*gone, *chain(*kinds.values())]), 1)]
-        for way, variable in goes.items():
-            if way.station == station and way.slot in before:
-                flow.program.at_most([(variable, depth)], before[way.slot])
+def _is_stacked(
+    flow: Flow, units: Mapping[str, dict[_Way, int]], kind: int, station: str, stacking: Stacking
+) -> None:
+    """Each unit keeps its cell until it leaves from it, and no two units share one."""
+    program, yard = flow.program, flow.network.start.yards[station]
+    here = {unit.id for unit in flow.network.start.stock[station]}
+    cells: dict[str, dict[tuple[int, int], Terms]] = {unit: defaultdict(list) for unit in units}
+    shunted: dict[tuple[str, Slot | None], Terms] = defaultdict(list)
+    for unit, goes in units.items():
+        for way in (way for way in goes if way.station == station):
+            shunted[unit, way.slot].append((goes[way], 1))
+        for track, levels in enumerate(stacking.standing):
+            if unit in levels:
+                cells[unit][track, levels[unit]] = [(ONE, 1)]
+        if unit in here and not cells[unit]:
+            for track, placed in enumerate(stacking.placed):
+                for level in (level for level, its_kind in placed if its_kind == kind):
+                    cells[unit][track, level] = [(program.binary(), 1)]
+            is_shut_in = not (yard.unplaced or station in flow.fleet)
+            program.row(not is_shut_in, list(chain(*cells[unit].values())), 1)
+
+    def share(track: int, level: int, cell: int) -> None:
+        program.at_most([term for own in cells.values() for term in own[track, level]], [(cell, 1)])
+
+    for track, placed in enumerate(stacking.placed):
+        for level in (level for level, its_kind in placed if its_kind == kind):
+            share(track, level, placed[level, kind])
+    for slot, tracks in stacking.steps.items():
+        flow.control.check()
+        taken: dict[str, Terms] = {unit: [] for unit in units}
+        for track, (steps, after) in enumerate(tracks):
+            for level in (level for level, its_kind in steps if its_kind == kind):
+                own = {unit: program.variable() for unit in units}
+                program.at_most(plus(own.values()), [(steps[level, kind], 1)])
+                for unit, step in own.items():
+                    taken[unit].append((step, 1))
+                    now = [*cells[unit][track, level], (step, -1 if slot.departs else 1)]
+                    cells[unit][track, level] = [(program.named(now), 1)] if slot.departs else now
+                if slot.departs:
+                    share(track, level, after[level, kind])
+        for unit, terms in taken.items():
+            program.equal(terms, shunted[unit, slot])
