@@ -33,13 +33,14 @@ def main() -> int:
                     results.setdefault(name, []).append(run)
                     print(json.dumps({"suite": name, **asdict(run)}), file=log, flush=True)
                     print(
-                        f"{case:18} {method:8} {run.status:10} value {run.value} "
+                        f"{case:24} {method:14} {run.status:10} value {run.value} "
                         f"bound {run.bound} valid {run.valid} {run.seconds:.2f} s",
                         file=sys.stderr,
                     )
     reporting.plot(results, options.output / "benchmark.png")
     missed = [f"Missed: {miss}" for miss in reporting.missed_targets(results)]
-    print(*reporting.table(results), "", *reporting.ratios(results), *missed, sep="\n")
+    print(*reporting.table(results), *reporting.depot_table(results), sep="\n")
+    print("", *reporting.ratios(results), *missed, sep="\n")
     return 1 if missed else 0
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from benchmarks.running import SIDINGS, Run
-from benchmarks.suites import MOST_MEGABYTES, SUITES
+from benchmarks.suites import SUITES
 
 Results = Mapping[str, Sequence[Run]]
 
@@ -41,11 +41,22 @@ def table(results: Results) -> Iterator[str]:
                 sum(run.proven for run in runs),
                 _spread([run.first_plan for run in valid if run.first_plan is not None]),
                 _spread([run.seconds for run in runs if run.proven]),
-                sum(run.value or 0 for run in valid) if valid else "-",
-                sum(run.bound or 0 for run in valid) if valid and method != "TS-RG" else "-",
+                round(sum(run.value or 0 for run in valid)) if valid else "-",
+                round(sum(run.bound or 0 for run in valid)) if valid and method != "TS-RG" else "-",
                 max(run.megabytes for run in runs),
             )
             yield "| " + " | ".join(map(str, cells)) + " |"
+
+
+def depot_table(results: Results) -> Iterator[str]:
+    if "depots" in results:
+        yield "\n| Case | Method | Status | Cost | Bound | Circulations rejected | Seconds | MB |"
+        yield "|---|---|---|" + "--:|" * 5
+    for run in results.get("depots", ()):
+        costs = ("-" if cost is None else f"{cost:.1f}" for cost in (run.value, run.bound))
+        rejected = "-" if run.method == SIDINGS else run.rejected
+        cells = (run.case, run.method, run.status, *costs, rejected, f"{run.seconds:.1f}")
+        yield "| " + " | ".join(map(str, (*cells, run.megabytes))) + " |"
 
 
 def ratios(results: Results) -> Iterator[str]:
@@ -72,7 +83,7 @@ def missed_targets(results: Results) -> Iterator[str]:
                 yield f"{run.case}: no proof within {suite.proof_within} s"
             if (most := suite.first_plan_within) and (run.first_plan or suite.limit) > most:
                 yield f"{run.case}: no plan within {most} s"
-            if run.megabytes > MOST_MEGABYTES:
+            if run.megabytes > suite.megabytes:
                 yield f"{run.case}: {run.megabytes} MB"
 
 

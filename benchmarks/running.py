@@ -10,9 +10,9 @@ from typing import Any
 from attrs import evolve, frozen
 
 import sidings
-from benchmarks.rivals import compact_parking, no_reallocation, row_generation
+from benchmarks.rivals import compact_parking, depot_cuts, no_reallocation, row_generation
 from benchmarks.rivals.mip import Mip
-from sidings import ShuntingScenario
+from sidings.cpmodels.mip import highs
 from sidings.cpmodels.shunting.problem import from_scenario
 from sidings.cpmodels.shunting.schedule import to_plan
 
@@ -23,6 +23,11 @@ RIVALS = {
     "TS-RG": row_generation.tabu_search,
     "compact": compact_parking.solve,
 }
+NETWORK_RIVALS = {
+    "in sequence": depot_cuts.in_sequence,
+    "cut loop": depot_cuts.cut_loop,
+    "branch-and-cut": depot_cuts.branch_and_cut,
+}
 BEST_BACKEND = {"compact": "CP_SAT"}
 """Where it is not CLAUSES; found by running with each `--backend`."""
 
@@ -31,7 +36,7 @@ _GRACE = 15  # seconds past the limit after which a solver that ignores it is en
 
 @frozen
 class Run:
-    """`value` and `bound` are unparked units where those are allowed, and moves otherwise."""
+    """`value` and `bound` are the cost, or unparked units where allowed, or else moves."""
 
     case: str
     units: int
@@ -43,15 +48,15 @@ class Run:
     first_plan: float | None = None
     seconds: float = 0
     megabytes: int = 0
+    rejected: int = 0
+    """Circulations that could not be shunted."""
 
     @property
     def proven(self) -> bool:
         return self.status in ("optimal", "infeasible") and self.valid is not False
 
 
-def measure(
-    case: str, scenario: ShuntingScenario, method: str, limit: float, backend: str | None = None
-) -> Run:
+def measure(case: str, scenario: Any, method: str, limit: float, backend: str | None = None) -> Run:
     backend = backend or BEST_BACKEND.get(method, "CLAUSES")
     run = Run(case, len(scenario.fleet), method, seconds=limit)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -61,9 +66,11 @@ def measure(
             return run
 
 
-def _measure(run: Run, scenario: ShuntingScenario, limit: float, backend: str) -> Run:
+def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
     """The imports above have loaded OR-Tools already, so no method is timed on that."""
-    key = "unparked" if scenario.allow_unparked else "moves"
+    key = "cost"
+    if scenario.kind == "shunting":
+        key = "unparked" if scenario.allow_unparked else "moves"
     plans: list[float] = []
     began = time.perf_counter()
     if run.method == SIDINGS:
@@ -74,18 +81,25 @@ def _measure(run: Run, scenario: ShuntingScenario, limit: float, backend: str) -
         result = sidings.solve(scenario, time_limit=limit, progress=note)
         status, plan = result.status, result.plan
         bound: float | None = result.bound[key]
+    elif run.method in NETWORK_RIVALS:
+        found = NETWORK_RIVALS[run.method](scenario, limit)
+        status, plan, bound = found.status, found.plan, found.bound
+        run = evolve(run, rejected=found.rejected)
     else:
         problem = from_scenario(scenario)
         answer = RIVALS[run.method](problem, Mip(backend, limit, os.cpu_count() or 1))
         status, bound = answer.status, answer.bound
         plan = answer.schedule and to_plan(scenario, problem, answer.schedule)
     seconds = time.perf_counter() - began
+    highs.shut_down()
+    # Up to two processes run HiGHS, and only the peak of the larger is known.
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak += 2 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
     run = evolve(run, status=status.value, bound=bound, seconds=seconds, megabytes=megabytes)
     if plan is None:
         return run
     verdict = sidings.validate(scenario, plan)
-    # The thesis's methods have no plan until they end. The compact model may, but does not say.
-    first = plans[0] if plans else None if run.method == "compact" else seconds
+    # The thesis's methods have no plan until they end. Two others may, but do not say.
+    first = plans[0] if plans else None if run.method in ("compact", "branch-and-cut") else seconds
     return evolve(run, value=verdict.objective[key], valid=verdict.valid, first_plan=first)

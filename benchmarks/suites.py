@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from attrs import frozen
 
 import sidings
-from benchmarks.running import SIDINGS
+from benchmarks.running import NETWORK_RIVALS, SIDINGS
 from sidings import ShuntingScenario
+from sidings.circulation import CirculationChanges, CloseLine
 
 CASES = Path(__file__).parent / "cases"
 THESIS_METHODS = (SIDINGS, "NR-MIP", "RG", "TS-RG")
 BINCKHORST_MIX = {"SLT-4": 26, "SLT-6": 18, "VIRM-4": 39, "VIRM-6": 12, "DDZ-6": 5}
 
-Cases = Iterator[tuple[str, ShuntingScenario]]
+Cases = Iterator[tuple[str, Any]]
 
 
 @frozen
@@ -23,6 +25,7 @@ class Suite:
     limit: float
     proof_within: float | None = None
     first_plan_within: float | None = None
+    megabytes: int = 1000
 
 
 def _files(*patterns: str) -> Callable[[], Cases]:
@@ -47,6 +50,17 @@ def _horizons() -> Cases:
         yield f"days-{days}", _night(28, seed=1, fill=0.65, days=days)
 
 
+def _closed_lines() -> Cases:
+    scenario = sidings.load(CASES / "suburban-1-depots.json")
+    plan = sidings.solve(scenario, workers=1).plan
+    assert plan is not None
+    for ends, hour in ((("North", "Bay"), 8), (("West", "Coast"), 12), (("Lakes", "Fjord"), 16)):
+        closure = CloseLine([ends[0], "Central", ends[1]], f"{hour + 2}:00")
+        changes = CirculationChanges([closure])
+        begun = sidings.replan(scenario, plan, at=f"{hour}:00", changes=changes, time_limit=0)
+        yield f"{ends[0]}-{hour}", begun.scenario
+
+
 SUITES = {
     "18-24 units": Suite(_thesis_sizes, THESIS_METHODS, 20, 5, 1),
     "26-40 units": Suite(
@@ -61,5 +75,7 @@ SUITES = {
     "free": Suite(_files("free-*"), (SIDINGS,), 30),
     "large": Suite(_files("wide-*", "binckhorst-*d-*"), (SIDINGS,), 60),
     "days": Suite(_horizons, (SIDINGS,), 60),
+    "circulation": Suite(_files("suburban-?", "suburban-small-1"), (SIDINGS,), 15, 15, None, 2000),
+    "depots": Suite(_files("*-depots"), (SIDINGS, *NETWORK_RIVALS), 60, 60, None, 2000),
+    "recovery": Suite(_closed_lines, (SIDINGS,), 9, None, 9, 2000),
 }
-MOST_MEGABYTES = 1000

@@ -32,11 +32,11 @@ class PresolveGuard:
                 os._exit(1)
 
 
-def solve(program: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+def as_model(program: dict[str, Any], relaxed: bool) -> Any:
     from ortools.math_opt import model_pb2
     from ortools.math_opt.python import mathopt
 
-    proto, relaxed = model_pb2.ModelProto(), options["relaxed"]
+    proto = model_pb2.ModelProto()
     columns, rows = range(len(program["costs"])), range(len(program["row_lower"]))
     proto.variables.ids.extend(columns)
     proto.variables.lower_bounds.extend(program["lower"])
@@ -50,7 +50,13 @@ def solve(program: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
     proto.linear_constraint_matrix.row_ids.extend(program["rows"])
     proto.linear_constraint_matrix.column_ids.extend(program["columns"])
     proto.linear_constraint_matrix.coefficients.extend(program["coefficients"])
-    model = mathopt.Model.from_model_proto(proto)
+    return mathopt.Model.from_model_proto(proto)
+
+
+def solve(program: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    from ortools.math_opt.python import mathopt
+
+    model = as_model(program, relaxed := options["relaxed"])
     variables = list(model.variables())
     parameters = mathopt.SolveParameters(
         time_limit=timedelta(seconds=options["seconds"]),

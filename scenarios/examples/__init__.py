@@ -7,6 +7,7 @@ _DESCRIPTIONS = {
     "utrecht-oz": "A night of 22 units at Utrecht OZ",
     "four-trains": "Wolfhagen's four trains, which cannot be parked without a move",
     "haahr-lusby": "Three units on two tracks: Figure 2 of Haahr and Lusby (2017)",
+    "three-stations": "A circulation: 60 trips on a line with a depot at each end",
 }
 
 

@@ -69,6 +69,8 @@ def plot(
                 figures.badge(
                     ax, badge.time / HOUR, top + badge.y, badge.number, "square", palette.FAULT
                 )
+        if not chart.legend:
+            ax.set_xlabel(chart.hint, fontsize=8)
         ax.set_title(f"{heading}: {chart.title.lower()}", loc="left", fontsize=11)
     return ax
 

@@ -17,7 +17,9 @@ def differences(old: Planned, new: Planned) -> Iterator[Difference]:
     for name, trip in {**old[0].trip_named, **new[0].trip_named}.items():
         before, after = (_run(s, s.trip_named.get(name)) for s in (old[0], new[0]))
         if before != after:
-            yield Difference(trip.departs, name, "timetable", before, after)
+            yield Difference(
+                trip.departs, name, "timetable", before, after if name in now else "cancelled"
+            )
         if name not in now:
             continue
         types = [
