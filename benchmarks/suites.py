@@ -1,6 +1,8 @@
 """Which methods run on which cases, and the targets that sidings is held to."""
 
 from collections.abc import Callable, Iterator
+from datetime import timedelta
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,14 @@ from sidings.circulation import CirculationChanges, CloseLine
 CASES = Path(__file__).parent / "cases"
 THESIS_METHODS = (SIDINGS, "NR-MIP", "RG", "TS-RG")
 BINCKHORST_MIX = {"SLT-4": 26, "SLT-6": 18, "VIRM-4": 39, "VIRM-6": 12, "DDZ-6": 5}
+_LINES = {
+    "A": ("North", "Central", "Bay"),
+    "B": ("Lakes", "Central", "West"),
+    "C": ("Coast", "Fjord"),
+    "E": ("North", "West"),
+    "F": ("Coast", "Bay"),
+    "H": ("Lakes", "Fjord"),
+}
 
 Cases = Iterator[tuple[str, Any]]
 
@@ -54,11 +64,11 @@ def _closed_lines() -> Cases:
     scenario = sidings.load(CASES / "suburban-1-depots.json")
     plan = sidings.solve(scenario, workers=1).plan
     assert plan is not None
-    for ends, hour in ((("North", "Bay"), 8), (("West", "Coast"), 12), (("Lakes", "Fjord"), 16)):
-        closure = CloseLine([ends[0], "Central", ends[1]], f"{hour + 2}:00")
-        changes = CirculationChanges([closure])
+    for line, hour in product(_LINES, (7, 12, 17)):
+        closure = CloseLine(_LINES[line], timedelta(hours=hour + 2))
+        changes = CirculationChanges((closure,))
         begun = sidings.replan(scenario, plan, at=f"{hour}:00", changes=changes, time_limit=0)
-        yield f"{ends[0]}-{hour}", begun.scenario
+        yield f"line-{line}-{hour}", begun.scenario
 
 
 SUITES = {

@@ -112,10 +112,10 @@ def station_names(value: tuple[str, ...]) -> tuple[str, ...]:
 
 @frozen(field_transformer=located)
 class CloseLine:
-    """Cancels the trips that would be on a stretch of line while it is closed, and have not left.
+    """No train enters a stretch of line while it is closed. Those on it run on to its end.
 
     Attributes:
-        between: The stations along the stretch. Every trip from one to another of them is on it.
+        between: The stations along the stretch, in order. A trip between any two is on it.
         until: When it opens again.
         since: When it closes; by default at once.
     """

@@ -128,12 +128,24 @@ class Timetable:
         since = self.at if change.since is None else change.since
         closed = [
             trip
-            for trip in self.trips.values()
-            if {trip.origin, trip.destination} <= set(change.between)
-            and self.at <= trip.departs < change.until
-            and trip.arrives > since
+            for passage in self._passages(change.between)
+            if self.at <= passage[0].departs < change.until and passage[-1].arrives > since
+            for trip in passage
         ]
         if not closed:
             warn(f"no trip is to run between {' and '.join(change.between)} while it is closed")
         for trip in closed:
             self._cancel(trip)
+
+    def _passages(self, stretch: tuple[str, ...]) -> list[list[Trip]]:
+        """Each train's trips on a stretch, until it reaches one of its ends, turns or leaves it."""
+        passages: list[list[Trip]] = []
+        leading_to: dict[str | None, list[Trip]] = {}
+        for trip in sorted(self.trips.values(), key=lambda trip: trip.departs):
+            if {trip.origin, trip.destination} <= set(stretch):
+                if not (passage := leading_to.pop(trip.name, [])):
+                    passages.append(passage)
+                passage.append(trip)
+                if trip.destination in stretch[1:-1] and not trip.turns:
+                    leading_to[trip.next] = passage
+        return passages
