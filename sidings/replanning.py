@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from warnings import catch_warnings
 
 from attrs import evolve
 
 from sidings.api import solve, validate
+from sidings.cpmodels.results import Status
 from sidings.kinds import kind_of
 from sidings.results import Progress, Result
 from sidings.scenarios import values
 from sidings.scenarios.documents import Changes, Plan, Scenario
-from sidings.scenarios.errors import InputError, inside
+from sidings.scenarios.errors import InputError, InputWarning, inside
 
 DEFAULT_TIME_LIMIT = 9.0
 
@@ -52,17 +54,29 @@ def replan(
     if not (verdict := validate(scenario, plan)):
         raise InputError(f"is invalid ({verdict.violations[0]}); correct it first", "plan")
     plan = kind.spelled_out(plan, verdict)
-    changed = replanning.disrupted(scenario, plan, moment, changes)
-    carried_over = replanning.carried_over(changed)
-    result = solve(
-        changed,
-        start_plan=carried_over if validate(changed, carried_over) else None,
-        time_limit=time_limit,
-        seed=seed,
-        workers=workers,
-        progress=progress,
-        explain=explain,
-    )
+
+    def recover(changed: Scenario, spent: float, explain: bool) -> Result[Plan]:
+        carried_over = replanning.carried_over(changed)
+        result = solve(
+            changed,
+            start_plan=carried_over if validate(changed, carried_over) else None,
+            time_limit=max(0, time_limit - spent) if spent and time_limit else time_limit,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+            explain=explain,
+        )
+        return evolve(result, seconds=spent + result.seconds)
+
+    changed = eased = replanning.disrupted(scenario, plan, moment, changes)
+    if replanning.last_resort:
+        ease, why = replanning.last_resort
+        with catch_warnings(action="ignore", category=InputWarning):  # they were given just now
+            eased = ease(scenario, plan, moment, changes)
+    result = recover(changed, 0, explain and eased == changed)
+    if result.status is Status.INFEASIBLE and eased != changed:
+        result = recover(changed := eased, result.seconds, explain)
+        result = evolve(result, warnings=(*result.warnings, why))
     if result.plan is None:
         return result
     differences = replanning.differences((scenario, plan), (changed, result.plan))

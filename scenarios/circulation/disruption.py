@@ -21,9 +21,13 @@ from sidings.scenarios.words import listed
 
 
 def disrupted(
-    scenario: CirculationScenario, plan: CirculationPlan, at: timedelta, changes: CirculationChanges
+    scenario: CirculationScenario,
+    plan: CirculationPlan,
+    at: timedelta,
+    changes: CirculationChanges,
+    platforms: bool = False,
 ) -> CirculationScenario:
-    """`plan` must be valid and spelled out."""
+    """`plan` must be valid and spelled out. With `platforms`, stranded trains wait at them."""
     if scenario.cyclic:
         scenario = _with_its_fleet(scenario, plan)
     before = scenario.recovery or Recovery(at=timedelta(0), changed_trip=_changed_trip(scenario))
@@ -44,6 +48,8 @@ def disrupted(
             else:
                 timetable.apply(change)
     trains = {entry.trip: entry.units or () for entry in plan.trips}
+    if platforms:
+        timetable.connect_stranded({name for name, units in trains.items() if units})
     for trip in scenario.trips:
         if trip.departs < at:
             _tie_up(timetable, trip, trains, failed)

@@ -1,5 +1,6 @@
 """A timetable with changes made to it, from some moment on."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
 from attrs import evolve
@@ -47,6 +48,23 @@ class Timetable:
         self.trips[name] = evolve(self.trips[name], next=following, turns=turns)
         if following is not None:
             self._previous[following] = name
+
+    def connect_stranded(self, running: Collection[str]) -> None:
+        """At a depot, a train that has lost its next trip takes one that has lost its train."""
+        old = self.scenario
+        orphans = [
+            t for t in self.trips.values() if t.name in old.previous and t.departs >= self.at
+        ]
+        orphans.sort(key=lambda trip: trip.departs)
+        for trip in sorted(self.trips.values(), key=lambda trip: trip.arrives):
+            had_next = trip.name in running and old.trip_named[trip.name].next in running
+            if trip.next or not (had_next and old.station_named[trip.destination].depot):
+                continue
+            for orphan in orphans:
+                is_here = orphan.origin == trip.destination and orphan.departs >= trip.arrives
+                if is_here and orphan.name not in self._previous:
+                    self.link(trip.name, orphan.name, orphan.destination == trip.origin)
+                    break
 
     def _not_left(self, name: str, field: str, cure: str = "; choose a later trip") -> Trip:
         require("trip", name, self.trips, field)

@@ -1,6 +1,7 @@
 """The kind `circulation`."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from sidings.cpmodels import circulation as solver
 from sidings.cpmodels.control import Control
@@ -50,6 +51,11 @@ KIND = Kind(
     replanning=Replanning(
         changes_type=CirculationChanges,
         disrupted=disrupted,
+        last_resort=(
+            partial(disrupted, platforms=True),
+            "there is no plan with the stranded trains in the depots, so they wait at their "
+            "platforms for a trip that has lost its own train; to choose that trip, use connect",
+        ),
         carried_over=lambda scenario: old_plan(scenario.recovery),
         differences=differences,
         warnings=_rules_given_up,

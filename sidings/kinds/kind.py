@@ -33,6 +33,8 @@ class Replanning:
     differences: Callable[[tuple[Any, Any], tuple[Any, Any]], Iterable[Difference]]
     warnings: Callable[[Any, Any, Verdict], Iterable[str]] = lambda *_: ()
     """From the old scenario, the changes and the verdict on the new plan."""
+    last_resort: tuple[Callable[[Any, Any, timedelta, Any], Any], str] | None = None
+    """In place of `disrupted` where that has no plan, and the warning that goes with it."""
 
 
 @frozen(kw_only=True)

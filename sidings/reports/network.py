@@ -61,7 +61,8 @@ def time_distance(
         minutes[stretch] = min(running.total_seconds(), minutes.get(stretch, float("inf")))
     lanes = []
     places: dict[frozenset[str], tuple[Lane, dict[str, float]]] = {}
-    for path in lines_of(trips):
+    passed = {end for t in trips if t.origin != t.destination for end in (t.origin, t.destination)}
+    for path in lines_of([t for t in trips if not _stands(t) or t.origin not in passed]):
         stretches = [frozenset(pair) for pair in zip(path, path[1:] or path, strict=False)]
         whole, heights = sum(minutes[stretch] for stretch in stretches), [0.0]
         for stretch in stretches:
@@ -70,7 +71,10 @@ def time_distance(
             )
         levels = list(zip(heights, path, strict=False))
         lanes.append(Lane("", heights[-1], shaded=False, levels=levels))
-        places |= dict.fromkeys(stretches, (lanes[-1], {name: y for y, name in levels}))
+        place = (lanes[-1], {name: y for y, name in levels})
+        places = (
+            {frozenset([name]): place for name in path} | places | dict.fromkeys(stretches, place)
+        )
     by_trip: dict[str | None, list[Mark]] = defaultdict(list)
     for mark in marks:
         by_trip[mark.violation.train].append(mark)
@@ -80,7 +84,7 @@ def time_distance(
             (seconds(trip.departs), y[trip.origin]),
             (seconds(trip.arrives), y[trip.destination]),
         ]
-        if trip.origin == trip.destination:
+        if trip.origin == trip.destination and not _stands(trip):
             points.insert(1, ((points[0][0] + points[1][0]) // 2, lane.height / 4))
         size = 1 if sizes is None else sizes.get(trip.name, 0)
         colour = (palette.FAULT, palette.MOVE, palette.INK)[min(size, 2)]
@@ -98,6 +102,10 @@ def time_distance(
             ", and a dashed one does not run." if not all(sizes.get(t.name) for t in trips) else "."
         )
     return Chart("trains", "Time and distance", hint, axis, lanes, gap=34)
+
+
+def _stands(trip: Trip) -> bool:
+    return trip.origin == trip.destination and not trip.km
 
 
 def unit_days(

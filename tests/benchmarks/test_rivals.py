@@ -5,10 +5,11 @@ from attrs import evolve
 
 import sidings
 from benchmarks.rivals.mip import Mip
-from benchmarks.running import BEST_BACKEND, RIVALS
+from benchmarks.running import BEST_BACKEND, NETWORK_RIVALS, RIVALS
 from sidings import Track
 from sidings.cpmodels.shunting.problem import from_scenario
 from sidings.cpmodels.shunting.schedule import to_plan
+from tests.cpmodels.test_circulation import blocked
 from tests.cpmodels.test_parking import depot
 from tests.support.yards import scenario
 
@@ -47,3 +48,12 @@ def test_the_compact_parking_model_agrees_with_sidings(seed):
     answer, verdict = rival("compact", night)
     assert (answer.status, verdict.valid) == ("optimal", True)
     assert verdict.objective == sidings.solve(night).objective
+
+
+def test_the_cut_loops_agree_with_sidings_where_planning_in_sequence_fails():
+    network = blocked(max_moves_per_unit=0)
+    answers = {method: solve(network, 60) for method, solve in NETWORK_RIVALS.items()}
+    assert answers.pop("in sequence").plan is None
+    for answer in answers.values():
+        assert answer.status == "optimal"
+        assert sidings.validate(network, answer.plan).objective == sidings.solve(network).objective

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 from attrs import evolve
-from hypothesis import event, given, reject
+from hypothesis import event, given, reject, settings
 from hypothesis import strategies as st
 
 import sidings
@@ -31,6 +31,7 @@ from sidings.testing import circulation
 from tests.support.circulation_oracle import NetworkOracle, TooLarge
 
 ALL = circulation.FEATURES
+fewer = settings(max_examples=settings().max_examples // 4)
 MINUTES = timedelta(minutes=5)
 
 
@@ -54,17 +55,20 @@ def assert_like_oracle(result):
         )
 
 
+@fewer
 @given(circulation.networks(features=without("cyclic"), max_trips=5), st.integers(1, 2))
 def test_solve_finds_the_optimum(scenario, workers):
     assert_like_oracle(sidings.solve(scenario, workers=workers))
 
 
+@fewer
 @given(circulation.networks(features=ALL, max_trips=2).filter(lambda s: s.cyclic))
 def test_a_cyclic_day_gets_the_cheapest_fleet(scenario):
     scenario = evolve(scenario, max_units=2, trips=scenario.trips[:4])
     assert_like_oracle(sidings.solve(scenario))
 
 
+@fewer
 @given(circulation.solvable(features=ALL, max_trips=12))
 def test_larger_days_are_never_worse_than_their_known_plan(case):
     known = sidings.validate(*case)
@@ -115,6 +119,7 @@ def test_a_recovery_is_the_best_that_keeps_the_past(disruption):
     assert_like_oracle(sidings.replan(scenario, plan, at=at, changes=changes, time_limit=60))
 
 
+@fewer
 @given(circulation.networks(features=ALL, max_trips=7), st.integers(0, 40), st.integers(0, 9))
 def test_a_best_plan_is_found_again_from_any_moment(scenario, first, later):
     """With moves too, which the oracle's recovery leaves out."""

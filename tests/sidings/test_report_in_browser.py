@@ -9,6 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 
 import sidings
 from sidings import Arrive, Depart, ShuntingPlan, Track, Train, Unit, UnitType
+from tests.support import networks
+from tests.support.networks import LINE
 from tests.support.tables import NIGHT
 from tests.support.yards import scenario
 
@@ -123,3 +125,16 @@ def test_an_empty_timetable_and_print(show):
     page.emulate_media(media="print")
     expect(page.locator("#player")).to_be_hidden()
     expect(page.locator("#printed-time")).to_have_text("at 2026-03-14 00:00")
+
+
+def test_a_circulation_shows_its_stock_and_its_faults(show):
+    name = "<img src=x onerror=alert(1)>"
+    page = show(sidings.report(evolve(LINE, name=name), networks.plan(c=["q"])).html)
+    expect(page.locator("h1")).to_have_text(name)
+    page.locator("#slider").fill(str(7 * 3600 + 900))
+    at_q = page.locator("#board > div", has_text="Q").locator("span")
+    assert sorted(at_q.all_text_contents()) == ["q", "s", "y"]
+    page.get_by_text("cannot take s").first.click()
+    expect(page.locator("#clock")).to_have_text("08:30")
+    expect(page.locator("#board .at-fault")).to_have_text("s")
+    assert page.locator("#view-trains polyline").count() == len(LINE.trips)

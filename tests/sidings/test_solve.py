@@ -26,7 +26,8 @@ def stop_at_first_plan(progress):
 def test_every_example_is_solved_to_the_optimum(name):
     result = sidings.solve(sidings.load(name))
     assert (result.status, result.stop) == ("optimal", "done")
-    assert list(result.objective) == ["unparked", "moves", "swaps"]
+    keys = {"shunting": ["unparked", "moves", "swaps"], "circulation": ["cost"]}
+    assert list(result.objective) == keys[result.scenario.kind]
     assert result.bound == result.objective
 
 

@@ -16,20 +16,24 @@ def differences(old: Planned, new: Planned) -> Iterator[Difference]:
     tracks_were, tracks_are = _tracks(old[1]), _tracks(new[1])
     for name, trip in {**old[0].trip_named, **new[0].trip_named}.items():
         before, after = (_run(s, s.trip_named.get(name)) for s in (old[0], new[0]))
-        if before != after:
+        is_held = name not in was and trip.origin == trip.destination and not trip.km
+        if before != after and not is_held:
             yield Difference(
                 trip.departs, name, "timetable", before, after if name in now else "cancelled"
             )
         if name not in now:
             continue
+        led_to = old[0].trip_named[name].next if name in was else None
+        if trip.next not in (None, led_to):
+            yield Difference(trip.arrives, name, "next", led_to or "-", trip.next or "")
         types = [
             " + ".join(e[name].types or ()) or "cancelled" if name in e else "-" for e in (was, now)
         ]
         earlier = new[0].previous.get(name)
         takes_on = set(now[name].units or ()) - set((earlier and now[earlier.name].units) or ())
-        if types[0] != types[1]:
+        if types[0] != types[1] and not is_held:
             yield Difference(trip.departs, name, "composition", *types)
-        elif was[name].units != now[name].units and takes_on:
+        elif name in was and was[name].units != now[name].units and takes_on:
             ids = (" + ".join(entries[name].units or ()) for entries in (was, now))
             yield Difference(trip.departs, name, "units", *ids)
         for action, time in (("depart", trip.departs), ("arrive", trip.arrives)):
