@@ -38,7 +38,7 @@ def imported(folder, save=str.encode, **tables):
 def test_version_1_files_open_whole():
     scenario, plan, changes = map(sidings.load, (SCENARIO, PLAN, CHANGES))
     assert scenario == LINE
-    assert sidings.validate(scenario, plan).objective == {"cost": 10}
+    assert sidings.validate(scenario, plan).objective == {"cost": 6}
     recovery = sidings.load(SAMPLES / "circulation-recovery.json")
     assert sidings.replan(scenario, plan, at="05:00", changes=changes).scenario == recovery
 
@@ -99,8 +99,11 @@ def test_a_bad_next_in_a_table_names_its_cell(tmp_path):
 
 def test_trips_past_midnight_are_on_the_next_day(tmp_path):
     trips = TABLES["trips"].replace("8:30,9:30", "23:30,0:30")
+    with pytest.raises(InputError, match=r"cell E5 .* give --day-start"):
+        imported(tmp_path, trips=trips)
     with pytest.warns(InputWarning, match="next day"):
-        assert imported(tmp_path, trips=trips) == with_trip("d", departs="23:30", arrives="24:30")
+        scenario = imported(tmp_path, trips=trips.replace("7:20,8:10", "12:00,20:00"))
+    assert scenario.trips[3] == evolve(LINE.trips[3], departs="23:30", arrives="24:30")
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])

@@ -18,6 +18,7 @@ from sidings.circulation import (
     Delay,
     Depot,
     FailUnit,
+    NamedUnit,
     Shorten,
 )
 from tests.support.networks import LINE, plan, with_station, with_trip
@@ -35,7 +36,7 @@ def replan(at, *changes, scenario=LINE, old=None):
 
 
 def said(result):
-    return [(each.subject, each.aspect, each.was, each.now) for each in result.differences]
+    return [(each.subject, each.aspect, each.before, each.after) for each in result.differences]
 
 
 def test_without_changes_nothing_changes():
@@ -110,7 +111,7 @@ def test_the_command_saves_a_plan_with_its_scenario(run):
     sidings.save(CirculationChanges([Cancel("d")]), "changes.json")
     command = ("replan", "line.json", "plan.json", "--changes", "changes.json", "--at")
     code, out, _ = run(*command, "07:05", "-o", "new.json", "--json")
-    assert (code, json.loads(out)["differences"][0]["now"]) == (0, "cancelled")
+    assert (code, json.loads(out)["differences"][0]["after"]) == (0, "cancelled")
     assert run("validate", "new-scenario.json", "new.json")[0] == 0
     code, _, err = run(*command, "09:00", "-o", "late.json")
     assert (code, "changes.json: changes[0].trip: d has left" in err) == (2, True)
@@ -122,7 +123,7 @@ def test_the_command_saves_a_plan_with_its_scenario(run):
     [
         (with_trip("b", demand=999), "b cannot run", {"cancel-trips"}),
         (with_station("P", end={"L": 2}), "but there are 1", {"end-short"}),
-        (with_station("Q", coupling="none"), "no choice", {"cancel-trips", "drop-unit-rules"}),
+        (evolve(LINE, units=[NamedUnit("l", max_km=5)]), "rules of l", {"drop-unit-rules"}),
     ],
 )
 def test_a_day_without_a_plan_is_explained(scenario, reason, cures):
