@@ -8,7 +8,7 @@ from sidings.cpmodels.circulation.job import Job
 from sidings.cpmodels.circulation.lessons import Cut, Lessons
 from sidings.cpmodels.circulation.rides import Roster
 from sidings.cpmodels.circulation.start import Yard
-from sidings.cpmodels.circulation.wishes import old_matching
+from sidings.cpmodels.circulation.wishes import old_matching, on_old_tracks
 from sidings.cpmodels.circulation.writing import write_plan
 from sidings.cpmodels.shunting.schedule import Schedule
 
@@ -52,6 +52,7 @@ def try_out(job: Job, draft: Draft, tracked: frozenset[str], effort: float) -> T
             )
         schedules |= routing.schedules or {}
         roster = Roster(draft, matching | dict(routing.matching))
+    schedules = {s: on_old_tracks(draft, s, depots[s], done) for s, done in schedules.items()}
     plan = write_plan(draft, roster, depots, schedules, job.situation)
     job.board.offer(plan, (draft.parts.total(),))
     return None

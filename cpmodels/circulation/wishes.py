@@ -1,7 +1,17 @@
-"""In a recovery: who left a depot with which train in the old plan."""
+"""In a recovery: keep the old plan's units and tracks in a depot, where that costs nothing."""
 
-from sidings.cpmodels.circulation.depots import Source
+from sidings.cpmodels import cpsat
+from sidings.cpmodels.circulation.depots import Shunting, Source
 from sidings.cpmodels.circulation.draft import Draft, Slot
+from sidings.cpmodels.shunting import model
+from sidings.cpmodels.shunting.exact import is_manageable
+from sidings.cpmodels.shunting.problem import numbered
+from sidings.cpmodels.shunting.schedule import Schedule
+from sidings.scenarios.circulation.plan import movement_name
+from sidings.scenarios.shunting import Arrive
+
+_EFFORT = 0.2
+_LEAST_SECONDS_LEFT = 1
 
 
 def old_matching(draft: Draft, station: str) -> dict[Slot, Source]:
@@ -16,3 +26,40 @@ def old_matching(draft: Draft, station: str) -> dict[Slot, Source]:
             elif unit in sources:
                 wishes[slot] = sources.pop(unit)
     return wishes
+
+
+def on_old_tracks(draft: Draft, station: str, shunting: Shunting, schedule: Schedule) -> Schedule:
+    """With the same matching and no more moves."""
+    problem, control, moves = shunting.job.problem, shunting.job.control, len(schedule.moves)
+    old = _old_tracks(draft, station, shunting)
+    if all(schedule.tracks[event] == track for event, track in old.items()):
+        return schedule
+    if control.remaining < _LEAST_SECONDS_LEFT or not is_manageable(problem, moves):
+        return schedule
+    v = model.build(problem, moves, control, cpsat.Model())
+    v.model.add_bool_and([s[u] for s, u in zip(v.serves, schedule.served_by, strict=True)])
+    model.hint(v, schedule)
+    changed = cpsat.total(1 - v.places[event].on.get(track, 0) for event, track in old.items())
+    v.model.minimize(changed + (len(old) + 1) * cpsat.total(token.used for token in v.tokens))
+    value = cpsat.run(v.model, control, _EFFORT).value
+    return model.read_schedule(v, value) if value else schedule
+
+
+def _old_tracks(draft: Draft, station: str, shunting: Shunting) -> dict[int, int]:
+    """For the depot's arrivals that the old plan had too, by event."""
+    scenario, job = draft.network.scenario, shunting.job
+    tracks = numbered(job.scenario.track_named)
+    old = {
+        action.train: tracks[action.track]
+        for depot in (scenario.recovery.depots if scenario.recovery else ())
+        if depot.station == station
+        for action in depot.actions
+        if isinstance(action, Arrive) and action.track in tracks
+    }
+    slots = (shunting.movements[int(job.train(e))].slot for e in range(len(job.problem.events)))
+    names = {
+        event: movement_name(scenario.trips[slot.trip].name, slot.number)
+        for event, slot in enumerate(slots)
+        if not slot.departs
+    }
+    return {event: old[name] for event, name in names.items() if name in old}

@@ -34,6 +34,7 @@ def test_json_output_is_one_object(run):
     assert set(json.loads(out)["violations"][0]) == {
         "code",
         "message",
+        "station",
         "time",
         "track",
         "train",
