@@ -110,7 +110,17 @@ def read_trips(
         next=columns.references(Names("trip", (row["trip"].text for row in rows))),
         turns=columns.flags,
     )
+    _warn_of_missing_distances(rows)
     return trips, first_day
+
+
+def _warn_of_missing_distances(rows: Sequence[Row]) -> None:
+    """A trip without one costs nothing and does not count towards a unit's limit."""
+    blank = [row["km"] for row in rows if row["km"].is_blank]
+    if 0 < len(blank) < len(rows):
+        more = f" and {len(blank) - 1} more" if len(blank) > 1 else ""
+        problem = "no distance, so 0 km is assumed; write the distance, or 0"
+        warn(f"{blank[0].place}{more}: {problem}", blank[0].source)
 
 
 def _past_midnight(rows: Sequence[Row], times: dict[Cell, timedelta]) -> None:

@@ -84,6 +84,8 @@ class Book:
                 raise InputError(f"has over {most:,} rows; split the scenario", source=grid.source)
             if not tables[name] and layout in needed and name != "trains":
                 raise InputError("has no rows below its header; add some", source=grid.source)
+            if not tables[name] and layout not in needed and grid.sheet is None:
+                warn("has no rows, and is left out", grid.source)
         for grid in spare:
             if workbook is not None and key(grid.sheet) not in _PLAN_SHEETS:
                 warn(

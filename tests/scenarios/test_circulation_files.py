@@ -97,6 +97,18 @@ def test_a_bad_next_in_a_table_names_its_cell(tmp_path):
         imported(tmp_path, trips=TABLES["trips"].replace("200,,", "200,c,"))
 
 
+@pytest.mark.parametrize(
+    ("tables", "warning"),
+    [
+        ({"trips": TABLES["trips"].replace("8:10,10", "8:10,n/a")}, r"cell F4 .* no distance"),
+        ({"units": ""}, "units.csv: has no rows"),
+    ],
+)
+def test_what_may_have_been_lost_from_a_table_is_told(tmp_path, tables, warning):
+    with pytest.warns(InputWarning, match=warning):
+        imported(tmp_path, **tables)
+
+
 def test_trips_past_midnight_are_on_the_next_day(tmp_path):
     trips = TABLES["trips"].replace("8:30,9:30", "23:30,0:30")
     with pytest.raises(InputError, match=r"cell E5 .* give --day-start"):
