@@ -87,6 +87,7 @@ class Network:
                 plain = not (trip.next or trip.name in scenario.previous or self._has_depot(trip))
                 most_units = trip.max_units or scenario.max_units or limits.UNITS_IN_A_TRAIN
                 choice = formed(most_units, trip.max_cars or scenario.max_cars, not plain)
+                choice = self._with_old_order(trip, choice) if plain else choice
                 legs[trip.name] = Leg(trip, order, self._priced(trip, choice))
             elif self._is_under_way(trip):
                 legs[trip.name] = Leg(trip, order, {self.old_kinds(trip): 0}, self.old[trip.name])
@@ -148,6 +149,12 @@ class Network:
         found, is_whole = compositions(types, available, most_units, most_cars, ordered, allowance)
         self.is_whole &= is_whole
         return found
+
+    def _with_old_order(self, trip: Trip, choice: list[Composition]) -> list[Composition]:
+        """Where one order stands for all, the old plan's still differs: it is not a change."""
+        old = tuple(kind % len(self.scenario.unit_types) for kind in self.old_kinds(trip))
+        is_missing = old not in choice and any(sorted(old) == sorted(train) for train in choice)
+        return [*choice, old] if is_missing else choice
 
     def _priced(self, trip: Trip, choice: Sequence[Composition]) -> dict[Composition, int]:
         costs, types = self.scenario.costs, self.start.types

@@ -11,8 +11,10 @@ import sidings
 from sidings import InputError, Standing, Track
 from sidings.circulation import (
     AddTrip,
+    Assignment,
     Cancel,
     CirculationChanges,
+    CirculationPlan,
     CirculationScenario,
     CloseTrack,
     Connect,
@@ -133,6 +135,19 @@ def test_a_best_plan_is_found_again_from_any_moment(scenario, first, later):
     afresh = sidings.solve(result.scenario)
     assert (afresh.status, afresh.objective) == ("optimal", result.objective)
     assert afresh.objective["cost"] <= best.objective["cost"]
+
+
+@pytest.mark.parametrize("units", [["s", "l"], ["l", "s"]])
+def test_a_recovery_keeps_the_order_of_a_train_that_nothing_else_binds(units):
+    scenario = CirculationScenario(
+        unit_types=[UnitType("S", family="X", seats=1), UnitType("L", family="X", seats=2)],
+        stations=[Station("P", start={"S": 1, "L": 1}), Station("Q")],
+        units=[NamedUnit(name, type=name.upper(), starts_at="P") for name in "sl"],
+        trips=[Trip("a", "P", "Q", "07:00", "08:00", km=1, demand=3)],
+    )
+    old = CirculationPlan(trips=[Assignment("a", units)])
+    recovery = sidings.replan(scenario, old, at="06:00", changes=CirculationChanges([])).scenario
+    assert sidings.solve(recovery).objective == {"cost": 0}
 
 
 def blocked(**depot):
