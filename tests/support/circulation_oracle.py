@@ -91,6 +91,10 @@ class NetworkOracle:
 
     def follows(self, trip, train, done):
         before = self.s.previous.get(trip.name)
+        if before and self.recovery and before.arrives < self.recovery.at:
+            uncoupled = set(done[before.name]) - set(self.old.get(trip.name, ()))
+            if set(done[before.name]) - set(train) != uncoupled:
+                return False
         if not (before and done[before.name] and train):
             return True
         came, goes = done[before.name], train[::-1] if before.turns else train
