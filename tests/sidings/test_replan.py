@@ -73,7 +73,7 @@ def test_a_train_on_a_closed_line_runs_on_to_its_end(day):
 
 def test_trains_that_a_depot_cannot_take_wait_at_the_platform():
     scenario = with_station("Junction", THREE, depot=Depot(tracks=[Track("J", 50)]))
-    old = sidings.solve(scenario).plan
+    old = sidings.solve(scenario, workers=1).plan
     result = replan("10:05", CloseLine(["Junction", "Moor"], "12:00"), scenario=scenario, old=old)
     assert ("C5", "next", "C6", "A8") in said(result)
     assert "wait at their platforms" in result.warnings[0]
