@@ -14,6 +14,7 @@ from sidings.cpmodels.results import Status
 from sidings.cpmodels.shunting.job import Job
 from sidings.cpmodels.shunting.problem import History
 from sidings.cpmodels.shunting.solver import tasks_for
+from sidings.scenarios.circulation.plan import movement_name
 from sidings.scenarios.shunting import ShuntingScenario, Standing, Train, Unit
 
 Source = str | Slot
@@ -34,6 +35,7 @@ class Shunting:
         control: Control,
     ) -> None:
         self.movements = movements
+        self._trips = draft.network.scenario.trips
         lines: dict[str | None, Sequence[Waiting]] = dict(yard.lines.items())
         lines[None] = draft.stock[yard.station] if draft.fleet else yard.unplaced
         standing = [unit for line in lines.values() for unit in line]
@@ -70,6 +72,10 @@ class Shunting:
     def has_plan(self) -> bool | None:
         status = self.job.state.status
         return None if status is Status.UNKNOWN else status is not Status.INFEASIBLE
+
+    def name_in_plan(self, train: str) -> str:
+        slot = self.movements[int(train)].slot
+        return movement_name(self._trips[slot.trip].name, slot.number)
 
     def work(self, effort: float) -> float:
         """Until it is known whether there is a plan."""

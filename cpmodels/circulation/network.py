@@ -151,10 +151,10 @@ class Network:
         return found
 
     def _with_old_order(self, trip: Trip, choice: list[Composition]) -> list[Composition]:
-        """Where one order stands for all, the old plan's still differs: it is not a change."""
+        """Sorted trains stand for all their orders, but only the old order avoids changed_trip."""
         old = tuple(kind % len(self.scenario.unit_types) for kind in self.old_kinds(trip))
-        is_missing = old not in choice and any(sorted(old) == sorted(train) for train in choice)
-        return [*choice, old] if is_missing else choice
+        in_order = tuple(sorted(old))
+        return [*choice, old] if old != in_order and in_order in choice else choice
 
     def _priced(self, trip: Trip, choice: Sequence[Composition]) -> dict[Composition, int]:
         costs, types = self.scenario.costs, self.start.types

@@ -7,7 +7,6 @@ from sidings.cpmodels.shunting import model
 from sidings.cpmodels.shunting.exact import is_manageable
 from sidings.cpmodels.shunting.problem import numbered
 from sidings.cpmodels.shunting.schedule import Schedule
-from sidings.scenarios.circulation.plan import movement_name
 from sidings.scenarios.shunting import Arrive
 
 _EFFORT = 0.2
@@ -47,19 +46,16 @@ def on_old_tracks(draft: Draft, station: str, shunting: Shunting, schedule: Sche
 
 def _old_tracks(draft: Draft, station: str, shunting: Shunting) -> dict[int, int]:
     """For the depot's arrivals that the old plan had too, by event."""
-    scenario, job = draft.network.scenario, shunting.job
+    recovery, job = draft.network.scenario.recovery, shunting.job
+    if recovery is None:
+        return {}
     tracks = numbered(job.scenario.track_named)
     old = {
         action.train: tracks[action.track]
-        for depot in (scenario.recovery.depots if scenario.recovery else ())
+        for depot in recovery.depots
         if depot.station == station
         for action in depot.actions
         if isinstance(action, Arrive) and action.track in tracks
     }
-    slots = (shunting.movements[int(job.train(e))].slot for e in range(len(job.problem.events)))
-    names = {
-        event: movement_name(scenario.trips[slot.trip].name, slot.number)
-        for event, slot in enumerate(slots)
-        if not slot.departs
-    }
-    return {event: old[name] for event, name in names.items() if name in old}
+    arrivals = (e for e, event in enumerate(job.problem.events) if not event.departs)
+    return {e: old[name] for e in arrivals if (name := shunting.name_in_plan(job.train(e))) in old}

@@ -10,7 +10,6 @@ from sidings.cpmodels.circulation.draft import Draft
 from sidings.cpmodels.circulation.rides import Roster
 from sidings.cpmodels.shunting.schedule import Schedule, to_plan
 from sidings.scenarios.circulation import Assignment, CirculationPlan, DepotPlan, Itinerary
-from sidings.scenarios.circulation.plan import movement_name
 from sidings.scenarios.circulation.recovery import Situation
 from sidings.scenarios.shunting import Action, Arrive, Move
 from sidings.scenarios.values import plain
@@ -36,7 +35,7 @@ def write_plan(
             days[unit].append(trip.name)
     plans = []
     for station, shunting in depots.items():
-        plan = _depot_plan(draft, roster, station, shunting, schedules[station])
+        plan = _depot_plan(roster, station, shunting, schedules[station])
         past = situation.depots[station].past if situation else evolve(plan, actions=())
         plans.append(evolve(past, actions=(*past.actions, *plan.actions)))
     return CirculationPlan(
@@ -50,9 +49,7 @@ def write_plan(
     )
 
 
-def _depot_plan(
-    draft: Draft, roster: Roster, station: str, shunting: Shunting, schedule: Schedule
-) -> DepotPlan:
+def _depot_plan(roster: Roster, station: str, shunting: Shunting, schedule: Schedule) -> DepotPlan:
     plan = to_plan(shunting.job.scenario, shunting.job.problem, schedule)
 
     def ids(numbers: tuple[str, ...] | None) -> list[str]:
@@ -61,8 +58,7 @@ def _depot_plan(
     def named(action: Action) -> Action:
         if isinstance(action, Move):
             return evolve(action, units=ids(action.units))
-        slot = shunting.movements[int(action.train)].slot
-        train = movement_name(draft.network.scenario.trips[slot.trip].name, slot.number)
+        train = shunting.name_in_plan(action.train)
         if isinstance(action, Arrive):
             return evolve(action, train=train)
         return evolve(action, train=train, units=ids(action.units))
