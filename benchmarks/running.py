@@ -10,6 +10,8 @@ from typing import Any
 from attrs import evolve, frozen
 
 import sidings
+import sidings.kinds.circulation
+import sidings.kinds.shunting
 from benchmarks.rivals import compact_parking, depot_cuts, no_reallocation, row_generation
 from benchmarks.rivals.mip import Mip
 from sidings.cpmodels.mip import highs
@@ -67,7 +69,7 @@ def measure(case: str, scenario: Any, method: str, limit: float, backend: str | 
 
 
 def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
-    """The imports above have loaded OR-Tools already, so no method is timed on that."""
+    """The imports above have loaded OR-Tools and each method, so none is timed on that."""
     key = "cost"
     if scenario.kind == "shunting":
         key = "unparked" if scenario.allow_unparked else "moves"
