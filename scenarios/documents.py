@@ -7,6 +7,7 @@ from typing import Any, get_args
 from sidings.scenarios import files, records
 from sidings.scenarios.circulation import CirculationChanges, CirculationPlan, CirculationScenario
 from sidings.scenarios.decoding import decode
+from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
 from sidings.scenarios.errors import InputError, inside, quoted, suggestion, unknown
 from sidings.scenarios.examples import example_bytes, examples
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
@@ -15,8 +16,8 @@ from sidings.scenarios.words import listed
 
 VERSION = 1
 
-Scenario = ShuntingScenario | CirculationScenario
-Plan = ShuntingPlan | CirculationPlan
+Scenario = ShuntingScenario | CirculationScenario | DiagramsScenario
+Plan = ShuntingPlan | CirculationPlan | DiagramsPlan
 Changes = CirculationChanges
 Document = Scenario | Plan | Changes
 

@@ -22,6 +22,8 @@ PRICE = 10**9
 KILOMETRES = 100_000
 STATIONS = 2_000
 TRIPS = 20_000
+RULES = 2_000
+FEED_BYTES = 8_000_000_000
 
 
 def check_count(items: Sized, limit: int, what: str, field: str = "") -> None:

@@ -1,16 +1,17 @@
 """What the kinds with a network of trips share: unit types, trips, and seats by class."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from datetime import timedelta
 
 from attrs import Factory, field, frozen
 from attrs.converters import optional
 
 from sidings.scenarios import limits, values
-from sidings.scenarios.errors import InputError, quoted, unknown
+from sidings.scenarios.errors import InputError, quoted, require, unknown
 from sidings.scenarios.records import located
 
 PRICE = {"schema": {"maximum": limits.PRICE}}
+TOTALS = {"schema": {"additionalProperties": {"type": "number"}}}
 """Field metadata for editors."""
 
 Seats = int | Mapping[str, int]
@@ -71,7 +72,8 @@ class Trip:
         demand: The seats wanted: a number, or one for each class.
         max_cars: The most cars on it, in place of the scenario's limit.
         max_units: The most units on it, in place of the scenario's limit.
-        next: The trip that its train runs next.
+        barred: The unit types that may not run it.
+        next: In a circulation, the trip that its train runs next.
         turns: Whether the train changes direction before that trip.
     """
 
@@ -84,6 +86,7 @@ class Trip:
     demand: Seats = field(converter=seat_numbers, default=0, kw_only=True, hash=False)
     max_cars: int | None = field(converter=optional(at_least_one), default=None, kw_only=True)
     max_units: int | None = field(converter=optional(unit_limit), default=None, kw_only=True)
+    barred: tuple[str, ...] = field(converter=values.names, default=(), kw_only=True)
     next: str | None = field(converter=optional(values.name), default=None, kw_only=True)
     turns: bool = field(converter=values.flag, default=False, kw_only=True)
 
@@ -96,7 +99,18 @@ class Trip:
             )
 
 
-def check_seat_classes(unit_types: Sequence[UnitType], trips: Sequence[Trip]) -> None:
+def check_network(unit_types: Sequence[UnitType], stations: Sized, trips: Sequence[Trip]) -> None:
+    limits.check_count(unit_types, limits.UNIT_TYPES, "unit types", "unit_types")
+    limits.check_count(stations, limits.STATIONS, "stations", "stations")
+    limits.check_count(trips, limits.TRIPS, "trips", "trips")
+    _check_seat_classes(unit_types, trips)
+    names = dict.fromkeys(unit_type.name for unit_type in unit_types)
+    for index, trip in enumerate(trips):
+        for name in trip.barred:
+            require("unit type", name, names, f"trips[{index}].barred")
+
+
+def _check_seat_classes(unit_types: Sequence[UnitType], trips: Sequence[Trip]) -> None:
     """Demand as one number counts all classes. Demand by class needs seats by class."""
     classes = {name: 0 for t in unit_types if isinstance(t.seats, Mapping) for name in t.seats}
     classless = next((t for t in unit_types if isinstance(t.seats, int) and t.seats), None)

@@ -32,16 +32,17 @@ TRIPS = Layout(
         "demand": (),
         "max_cars": (),
         "max_units": (),
+        "barred": (),
         "next": ("next trip",),
         "turns": (),
     },
 )
 
 _DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
-_LONGEST_DISTANCE = 10_000
+LONGEST_DISTANCE = 10_000
 
 
-def _seats(reading: Reading) -> Column:
+def seats(reading: Reading) -> Column:
     def read(cells: Sequence[Cell]) -> dict[Cell, Any]:
         by_class = {
             cell: {
@@ -70,8 +71,8 @@ def read_types(rows: Sequence[Row], reading: Reading) -> list[UnitType]:
         name=columns.names,
         family=columns.each(family),
         cars=columns.amounts(reading),
-        seats=_seats(reading),
-        length=columns.amounts(reading, _LONGEST_DISTANCE),
+        seats=seats(reading),
+        length=columns.amounts(reading, LONGEST_DISTANCE),
         cost=columns.amounts(reading),
     )
 
@@ -85,7 +86,11 @@ def station_names(rows: Sequence[Row]) -> list[str]:
 
 
 def read_trips(
-    rows: Sequence[Row], stations: Names, settings: Mapping[str, Any], reading: Reading
+    rows: Sequence[Row],
+    stations: Names,
+    types: Names,
+    settings: Mapping[str, Any],
+    reading: Reading,
 ) -> tuple[list[Trip], date | None]:
     cells = [row[column] for row in rows for column in ("departs", "arrives")]
     times, first_day = columns.clocks(
@@ -103,10 +108,11 @@ def read_trips(
         destination=columns.references(stations),
         departs=lambda _: times,
         arrives=lambda _: times,
-        km=columns.amounts(reading, _LONGEST_DISTANCE),
-        demand=_seats(reading),
+        km=columns.amounts(reading, LONGEST_DISTANCE),
+        demand=seats(reading),
         max_cars=columns.amounts(reading),
         max_units=columns.amounts(reading),
+        barred=columns.each(types.several),
         next=columns.references(Names("trip", (row["trip"].text for row in rows))),
         turns=columns.flags,
     )

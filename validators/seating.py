@@ -2,7 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 
+from sidings.scenarios import limits
 from sidings.scenarios.network import Trip, UnitType
+from sidings.scenarios.words import counted, listed
+
+
+def composition_faults(
+    trip: Trip, units: Sequence[UnitType], max_units: int | None, max_cars: int | None
+) -> list[tuple[str, str]]:
+    """Each code, and the words that follow the trip's name. The limits are the scenario's."""
+    found = []
+    if len(families := sorted({unit.family for unit in units})) > 1:
+        found.append(("mixed-families", f"mixes the families {listed(families)}"))
+    sizes = (
+        ("unit", len(units), trip.max_units or max_units or limits.UNITS_IN_A_TRAIN),
+        ("car", sum(unit.cars for unit in units), trip.max_cars or max_cars),
+    )
+    for noun, size, most in sizes:
+        if most is not None and size > most:
+            found.append(("train-too-long", f"has {counted(size, noun)}; the limit is {most}"))
+    if short := missing_seats(trip, units):
+        found.append(("too-few-seats", f"is short of {_in_words(short)}"))
+    if barred := sorted({unit.name for unit in units}.intersection(trip.barred)):
+        found.append(("barred-type", f"may not be run by {listed(barred, 'or')}"))
+    return found
 
 
 def missing_seats(trip: Trip, units: Sequence[UnitType]) -> dict[str, int]:
@@ -17,7 +40,7 @@ def missing_seats(trip: Trip, units: Sequence[UnitType]) -> dict[str, int]:
     return {name: seats for name, seats in short.items() if seats > 0}
 
 
-def in_words(missing: Mapping[str, int]) -> str:
+def _in_words(missing: Mapping[str, int]) -> str:
     return " and ".join(
         f"{seats} {'seat' if seats == 1 else 'seats'}" + (f" in class {name}" if name else "")
         for name, seats in missing.items()

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
+from fractions import Fraction
 from typing import Any
 
 from attrs import evolve, field, frozen
 
-from sidings.scenarios.values import clock
+from sidings.scenarios.values import clock, plain
 
 
 @frozen
@@ -72,6 +73,19 @@ def in_time_order(
             faults, key=lambda each: timedelta.min if each.time is None else each.time
         )
     )
+
+
+def priced(
+    costs: Mapping[str, Fraction], stated: Mapping[str, float]
+) -> tuple[float, dict[str, float], tuple[str, ...]]:
+    """The total, the parts, and a warning for each that the plan states otherwise."""
+    parts = {part: plain(cost) for part, cost in costs.items()}
+    miscounted = tuple(
+        f"the plan puts the cost of {part} at {amount}, but the replay at {parts.get(part, 0)}"
+        for part, amount in stated.items()
+        if abs(amount - parts.get(part, 0)) > 0.005
+    )
+    return plain(sum(costs.values(), Fraction(0))), parts, miscounted
 
 
 @frozen

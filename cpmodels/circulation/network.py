@@ -158,6 +158,7 @@ class Network:
 
     def _priced(self, trip: Trip, choice: Sequence[Composition]) -> dict[Composition, int]:
         costs, types = self.scenario.costs, self.start.types
+        choice = [c for c in choice if all(types[kind].name not in trip.barred for kind in c)]
         if costs.missing_seat_km is None:
             choice = [c for c in choice if not seats_short(trip, (types[kind] for kind in c))]
         allowed = choice if costs.cancellation is None else [*choice, ()]

@@ -7,6 +7,7 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from sidings.scenarios import values
+from sidings.scenarios.network import TOTALS
 from sidings.scenarios.records import ALWAYS_WRITTEN, located
 from sidings.scenarios.shunting import Action, Placement
 
@@ -78,10 +79,7 @@ class CirculationPlan:
     kind: ClassVar[str] = "circulation-plan"
 
     cost: Mapping[str, float] = field(
-        converter=values.totals,
-        factory=dict,
-        hash=False,
-        metadata={"schema": {"additionalProperties": {"type": "number"}}},
+        converter=values.totals, factory=dict, hash=False, metadata=TOTALS
     )
     trips: tuple[Assignment, ...] = field(
         converter=values.items, default=(), metadata=ALWAYS_WRITTEN

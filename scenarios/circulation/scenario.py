@@ -14,7 +14,7 @@ from sidings.scenarios.circulation.fleet import StockUnit, fleet_of
 from sidings.scenarios.circulation.parts import Costs, NamedUnit, Station
 from sidings.scenarios.circulation.recovery import Recovery
 from sidings.scenarios.errors import InputError, inside, quoted, require
-from sidings.scenarios.network import Trip, UnitType, at_least_one, check_seat_classes, unit_limit
+from sidings.scenarios.network import Trip, UnitType, at_least_one, check_network, unit_limit
 from sidings.scenarios.records import index_by_name, located
 from sidings.scenarios.words import listed
 
@@ -52,10 +52,7 @@ class CirculationScenario:
     recovery: Recovery | None = None
 
     def __attrs_post_init__(self) -> None:
-        limits.check_count(self.unit_types, limits.UNIT_TYPES, "unit types", "unit_types")
-        limits.check_count(self.stations, limits.STATIONS, "stations", "stations")
-        limits.check_count(self.trips, limits.TRIPS, "trips", "trips")
-        check_seat_classes(self.unit_types, self.trips)
+        check_network(self.unit_types, self.stations, self.trips)
         for index, station in enumerate(self.stations):
             self._check_station(station, f"stations[{index}]")
         self._check_units()

@@ -22,7 +22,7 @@ from sidings.validators.circulation.costs import cost_by_part
 from sidings.validators.circulation.paperwork import paperwork_faults
 from sidings.validators.circulation.recovery import old_plan, recovery_faults
 from sidings.validators.circulation.trains import train_faults
-from sidings.validators.verdict import Verdict, in_time_order
+from sidings.validators.verdict import Verdict, in_time_order, priced
 
 
 def validate(scenario: CirculationScenario, plan: CirculationPlan) -> Verdict:
@@ -38,16 +38,10 @@ def validate(scenario: CirculationScenario, plan: CirculationPlan) -> Verdict:
         violations += depots.depot_faults(scenario, plan, station, yard)
     if scenario.recovery:
         violations += recovery_faults(scenario, scenario.recovery, plan, trace, yards)
-    exact_parts = cost_by_part(scenario, trace)
-    parts = {part: plain(cost) for part, cost in exact_parts.items()}
-    miscounted = tuple(
-        f"the plan puts the cost of {part} at {stated}, but the replay at {parts.get(part, 0)}"
-        for part, stated in plan.cost.items()
-        if abs(stated - parts.get(part, 0)) > 0.005
-    )
+    cost, parts, miscounted = priced(cost_by_part(scenario, trace), plan.cost)
     return Verdict(
         in_time_order(violations, scenario.when),
-        {"cost": plain(sum(exact_parts.values(), Fraction(0)))},
+        {"cost": cost},
         scenario.warnings + miscounted,
         trace,
         parts,

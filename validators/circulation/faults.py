@@ -19,6 +19,7 @@ class Code(StrEnum):
     MIXED_FAMILIES = "mixed-families"
     TRAIN_TOO_LONG = "train-too-long"
     TOO_FEW_SEATS = "too-few-seats"
+    BARRED_TYPE = "barred-type"
     BAD_COUPLING = "bad-coupling"
     NOT_THERE = "not-there"
     MIN_DWELL = "min-dwell"

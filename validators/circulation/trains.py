@@ -1,8 +1,6 @@
 """Faults of a trip's composition, and of the change from one trip to the next (rules 1, 2, 5)."""
 
-from sidings.scenarios import limits
 from sidings.scenarios.circulation import CirculationPlan, CirculationScenario, Trip
-from sidings.scenarios.words import counted, listed
 from sidings.sim.circulation import Trace
 from sidings.validators import seating
 from sidings.validators.circulation.faults import Code
@@ -33,21 +31,11 @@ def train_faults(scenario: CirculationScenario, plan: CirculationPlan, trace: Tr
 
 def _composition_faults(
     scenario: CirculationScenario, trip: Trip, trace: Trace
-) -> list[tuple[Code, str]]:
+) -> list[tuple[str, str]]:
     types = [trace.fleet[unit].type for unit in trace.compositions[trip.name]]
-    found = []
-    if len(families := sorted({unit.family for unit in types})) > 1:
-        found.append((Code.MIXED_FAMILIES, f"mixes the families {listed(families)}"))
-    sizes = (
-        ("unit", len(types), trip.max_units or scenario.max_units or limits.UNITS_IN_A_TRAIN),
-        ("car", sum(unit.cars for unit in types), trip.max_cars or scenario.max_cars),
-    )
-    for noun, size, most in sizes:
-        if most is not None and size > most:
-            found.append((Code.TRAIN_TOO_LONG, f"has {counted(size, noun)}; the limit is {most}"))
-    if scenario.costs.missing_seat_km is None and (short := seating.missing_seats(trip, types)):
-        found.append((Code.TOO_FEW_SEATS, f"is short of {seating.in_words(short)}"))
-    return found
+    found = seating.composition_faults(trip, types, scenario.max_units, scenario.max_cars)
+    is_priced = scenario.costs.missing_seat_km is not None
+    return [each for each in found if not (is_priced and each[0] == Code.TOO_FEW_SEATS)]
 
 
 def _why_not_coupled(

@@ -62,7 +62,9 @@ def read_scenario(book: Book) -> CirculationScenario:
         end=columns.each(lambda cell: columns.tally(cell, types)),
     ) or [Station(name) for name in network_tables.station_names(tables["trips"])]
     names = Names("station", (station.name for station in stations))
-    trips, fields["date"] = network_tables.read_trips(tables["trips"], names, fields, reading)
+    trips, fields["date"] = network_tables.read_trips(
+        tables["trips"], names, types, fields, reading
+    )
     fields.pop("day_start", None)
     depots: dict[str, dict[str, list[Row]]] = {}
     for table in ("tracks", "standing", "routes"):

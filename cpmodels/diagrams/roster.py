@@ -1,0 +1,88 @@
+"""A solution: each unit's trips, and what follows from them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from sidings.cpmodels.diagrams.menus import Choice
+from sidings.cpmodels.diagrams.problem import Problem
+from sidings.cpmodels.diagrams.stands import Stand, is_short
+from sidings.scenarios.diagrams import Diagram, DiagramsPlan
+
+Day = tuple[int, Sequence[int]]
+"""A unit's type and its trips."""
+
+
+class Roster:
+    def __init__(self, problem: Problem, days: Iterable[Day]) -> None:
+        self._problem = problem
+        self.days = sorted(days, key=lambda day: (day[0], problem.trips[day[1][0]].departs, day[1]))
+        sides: list[list[dict[int | None, list[int]]]]
+        sides = [[defaultdict(list), defaultdict(list)] for _ in problem.trips]
+        for unit_type, trips in self.days:
+            for before, after in pairwise([None, *trips, None]):
+                if before is not None:
+                    sides[before][1][after].append(unit_type)
+                if after is not None:
+                    sides[after][0][before].append(unit_type)
+        self.choices = [
+            Choice(
+                tuple(sorted(unit for block in ends[0].values() for unit in block)),
+                *(tuple(sorted(map(tuple, end.values()))) for end in ends),
+            )
+            for ends in sides
+        ]
+        self.used = Counter(unit_type for unit_type, _ in self.days)
+        self.excess = sum(max(0, self.used[each] - most) for each, most in problem.fleet.items())
+        """The units beyond the fleet. Only a roster without any is a plan."""
+        cost = sum(problem.type_costs[unit_type] for unit_type, _ in self.days)
+        for trip, (train, gathering, parting) in enumerate(self.choices):
+            cost += problem.running_cost(trip, train)
+            cost += problem.coupling * (len(gathering) + len(parting) - 2)
+            for after, block in sides[trip][1].items():
+                cost += 0 if after is None else self._connecting(trip, after, tuple(block))
+        self.cost = cost
+
+    @classmethod
+    def from_plan(cls, problem: Problem, plan: DiagramsPlan) -> "Roster":
+        """The plan must be valid and name every unit's type."""
+        trips = {trip.name: number for number, trip in enumerate(problem.trips)}
+        types = {each.name: number for number, each in enumerate(problem.scenario.unit_types)}
+        days = ((types[d.type or ""], [trips[name] for name in d.trips]) for d in plan.diagrams)
+        return cls(problem, days)
+
+    @property
+    def units(self) -> int:
+        return len(self.days)
+
+    @property
+    def rank(self) -> tuple[int, int, int]:
+        return self.excess, self.units, self.cost
+
+    def to_plan(self) -> DiagramsPlan:
+        problem, width = self._problem, len(str(self.units))
+        return DiagramsPlan(
+            diagrams=[
+                Diagram(
+                    f"D{number:0{width}}",
+                    [problem.trips[trip].name for trip in trips],
+                    type=problem.scenario.unit_types[unit_type].name,
+                )
+                for number, (unit_type, trips) in enumerate(self.days, 1)
+            ]
+        )
+
+    def _stand(self, trip: int, arriving: bool) -> Stand:
+        train, gathering, parting = self.choices[trip]
+        return self._problem.stands.of(
+            trip, arriving, train, len(parting if arriving else gathering)
+        )
+
+    def _connecting(self, before: int, after: int, block: tuple[int, ...]) -> int:
+        problem = self._problem
+        arrival, departure = self._stand(before, True), self._stand(after, False)
+        run = problem.runs.get((problem.trips[before].destination, problem.trips[after].origin))
+        if run is None:
+            return problem.short_turn * is_short(arrival, departure)
+        is_hurried = departure.time - arrival.time < arrival.ample + run.duration + departure.ample
+        return run.cost + run.cost_a_car * problem.cars(block) + problem.short_turn * is_hurried

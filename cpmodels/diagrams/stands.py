@@ -1,0 +1,105 @@
+"""How long a train must stand at each end of a trip, in seconds, and which stands fit together."""
+
+from collections import defaultdict
+from functools import cache
+from typing import NamedTuple
+
+from sidings.cpmodels.compositions import Composition
+from sidings.scenarios.diagrams import DiagramsScenario, Trip, Turnaround
+from sidings.scenarios.values import seconds
+
+
+class Stand(NamedTuple):
+    """What one train needs after its arrival, or before its departure."""
+
+    time: int
+    turn: int
+    operations: int
+    by_length: int
+    """0 where the turn and the operations take longer anyway."""
+    desirable: int
+
+    @property
+    def least(self) -> int:
+        return max(self.turn + self.operations, self.by_length)
+
+    @property
+    def ample(self) -> int:
+        return max(self.turn + self.operations, self.by_length, self.desirable)
+
+
+def is_possible(arrival: Stand, departure: Stand) -> bool:
+    """At one station, the two trains share a single turn."""
+    worked = max(arrival.turn, departure.turn) + arrival.operations + departure.operations
+    return departure.time - arrival.time >= max(worked, arrival.by_length, departure.by_length)
+
+
+def is_short(arrival: Stand, departure: Stand) -> bool:
+    return departure.time - arrival.time < max(arrival.desirable, departure.desirable)
+
+
+class Stands:
+    def __init__(self, scenario: DiagramsScenario) -> None:
+        self._scenario = scenario
+        self._rules: dict[str | None, list[Turnaround]] = defaultdict(list)
+        for rule in scenario.turnarounds:
+            self._rules[rule.station].append(rule)
+        self._fixed = cache(self._fixed_part)
+        self._by_length = cache(self._time_by_length)
+
+    def of(self, trip: int, arriving: bool, train: Composition, portions: int) -> Stand:
+        station, time, turn, desirable, operation = self._fixed(trip, arriving)
+        operations, by_length = operation * (portions - 1), self._by_length(station, train)
+        return Stand(time, turn, operations, by_length * (by_length > turn + operations), desirable)
+
+    def turn_after(self, trip: int) -> int:
+        return self._fixed(trip, True)[2]
+
+    def _fixed_part(self, number: int, arriving: bool) -> tuple[str, int, int, int, int]:
+        scenario, trip = self._scenario, self._scenario.trips[number]
+        station = scenario.station_named[trip.destination if arriving else trip.origin]
+        own = station.uncouple_time if arriving else station.couple_time
+        general = scenario.uncouple_time if arriving else scenario.couple_time
+        time = trip.arrives if arriving else trip.departs
+        rules = [
+            rule
+            for rule in (*self._rules[station.name], *self._rules[None])
+            if rule.since is None or rule.since <= time
+            if rule.until is None or time < rule.until
+        ]
+        ridden = trip if arriving else None
+        return (
+            station.name,
+            seconds(time),
+            _level(rules, "minimum", seconds(scenario.turnaround), ridden),
+            _level(rules, "desirable", seconds(scenario.desirable_turnaround), ridden),
+            seconds(general if own is None else own),
+        )
+
+    def _time_by_length(self, station: str, train: Composition) -> int:
+        types = self._scenario.unit_types
+        cars, family = sum(types[number].cars for number in train), types[train[0]].family
+        table = {
+            rule.cars: rule.minimum
+            for scope in ((None, None), (None, family), (station, None), (station, family))
+            for rule in self._scenario.length_turnarounds
+            if (rule.station, rule.family) == scope
+        }
+        if not table:
+            return 0
+        return seconds(table[min((size for size in table if size >= cars), default=max(table))])
+
+
+def _level(rules: list[Turnaround], level: str, default: int, ridden: Trip | None) -> int:
+    """The most specific rules decide; those about the journey only raise the time."""
+    by_scope: dict[tuple[bool, bool], list[int]] = defaultdict(list)
+    raised = [0]
+    for rule in rules:
+        if (time := getattr(rule, level)) is None:
+            continue
+        if rule.journey is None:
+            is_band = (rule.since, rule.until) != (None, None)
+            by_scope[rule.station is not None, is_band].append(seconds(time))
+        elif ridden and ridden.departs + rule.journey <= ridden.arrives:
+            raised.append(seconds(time))
+    return max(*raised, *(by_scope[max(by_scope)] if by_scope else [default]))

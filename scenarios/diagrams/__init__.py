@@ -1,0 +1,27 @@
+"""Scenarios and plans of unit diagrams."""
+
+from sidings.scenarios.diagrams.parts import (
+    CarLimit,
+    Costs,
+    EmptyRun,
+    LengthTurnaround,
+    Station,
+    Turnaround,
+)
+from sidings.scenarios.diagrams.plan import Diagram, DiagramsPlan
+from sidings.scenarios.diagrams.scenario import DiagramsScenario
+from sidings.scenarios.network import Trip, UnitType
+
+__all__ = [
+    "CarLimit",
+    "Costs",
+    "Diagram",
+    "DiagramsPlan",
+    "DiagramsScenario",
+    "EmptyRun",
+    "LengthTurnaround",
+    "Station",
+    "Trip",
+    "Turnaround",
+    "UnitType",
+]

@@ -1,0 +1,159 @@
+"""A diagrams scenario: trips without connections, a fleet, and the rules of turning round."""
+
+import datetime
+from collections.abc import Hashable, Iterable, Mapping
+from datetime import timedelta
+from functools import cached_property
+from typing import ClassVar
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from sidings.scenarios import limits, values
+from sidings.scenarios.diagrams.parts import (
+    CarLimit,
+    Costs,
+    EmptyRun,
+    LengthTurnaround,
+    Station,
+    Turnaround,
+)
+from sidings.scenarios.errors import InputError, require
+from sidings.scenarios.network import Trip, UnitType, at_least_one, check_network, unit_limit
+from sidings.scenarios.records import index_by_name, located
+from sidings.scenarios.words import listed
+
+
+@frozen(field_transformer=located, kw_only=True)
+class DiagramsScenario:
+    """A day's trips, to be joined into the fewest diagrams.
+
+    Attributes:
+        name: A title.
+        date: The day on which the hours begin. With it, times are shown with their dates.
+        unit_types: The kinds of unit.
+        fleet: The most units of each type. A type that is left out has no limit.
+        max_cars: The most cars in a train.
+        max_units: The most units in a train.
+        car_limits: Further limits on cars, by the types coupled.
+        turnaround: The mandatory time from an arrival to a departure.
+        desirable_turnaround: The time below which a turnaround costs `short_turn`.
+        couple_time: How long one coupling takes.
+        uncouple_time: How long one uncoupling takes.
+        turnarounds: Other times, by station and band of time.
+        length_turnarounds: The times that trains need because of their length.
+        costs: The prices.
+        stations: Where trips begin and end.
+        empty_runs: The ways to get to another station between two trips.
+        trips: The timetable.
+    """
+
+    kind: ClassVar[str] = "diagrams"
+
+    name: str = field(converter=values.text, default="")
+    date: datetime.date | None = field(converter=optional(values.day), default=None)
+    unit_types: tuple[UnitType, ...] = field(converter=values.items)
+    fleet: Mapping[str, int] = field(converter=values.counts, factory=dict, hash=False)
+    max_cars: int | None = field(converter=optional(at_least_one), default=None)
+    max_units: int | None = field(converter=optional(unit_limit), default=None)
+    car_limits: tuple[CarLimit, ...] = field(converter=values.items, default=())
+    turnaround: timedelta = field(converter=values.time, default=timedelta(0))
+    desirable_turnaround: timedelta = field(converter=values.time, default=timedelta(0))
+    couple_time: timedelta = field(converter=values.time, default=timedelta(0))
+    uncouple_time: timedelta = field(converter=values.time, default=timedelta(0))
+    turnarounds: tuple[Turnaround, ...] = field(converter=values.items, default=())
+    length_turnarounds: tuple[LengthTurnaround, ...] = field(converter=values.items, default=())
+    costs: Costs = field(factory=Costs)
+    stations: tuple[Station, ...] = field(converter=values.items, default=())
+    empty_runs: tuple[EmptyRun, ...] = field(converter=values.items, default=())
+    trips: tuple[Trip, ...] = field(converter=values.items, default=())
+
+    def __attrs_post_init__(self) -> None:
+        check_network(self.unit_types, self.stations, self.trips)
+        if not self.type_named:
+            raise InputError('is empty; give at least one, such as {"name": "unit"}', "unit_types")
+        for name in ("turnarounds", "length_turnarounds", "car_limits"):
+            limits.check_count(getattr(self, name), limits.RULES, "rules", name)
+        limits.check_count(self.empty_runs, limits.ROUTES, "empty runs", "empty_runs")
+        self._check_trips()
+        self._check_fleet()
+        self._check_places()
+
+    @cached_property
+    def type_named(self) -> Mapping[str, UnitType]:
+        return index_by_name(self.unit_types, "unit types", "unit_types")
+
+    @cached_property
+    def station_named(self) -> Mapping[str, Station]:
+        """If the scenario lists no stations, they are those that its trips name."""
+        ends = dict.fromkeys(end for trip in self.trips for end in (trip.origin, trip.destination))
+        return index_by_name(self.stations or map(Station, ends), "stations", "stations")
+
+    @cached_property
+    def trip_named(self) -> Mapping[str, Trip]:
+        return index_by_name(self.trips, "trips", "trips")
+
+    @cached_property
+    def empty_run_between(self) -> Mapping[tuple[str, str], EmptyRun]:
+        return {(run.origin, run.destination): run for run in self.empty_runs}
+
+    def when(self, moment: timedelta | int) -> str:
+        """A time in words: `29:30`, or `2026-03-15 05:30` if the scenario has a date."""
+        return values.when(moment, self.date)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed but is probably a mistake."""
+        return tuple(
+            f"the limit on cars for {listed(limit.types)} has no effect: they are not of one family"
+            for limit in self.car_limits
+            if len({self.type_named[name].family for name in limit.types}) > 1
+        )
+
+    def _check_trips(self) -> None:
+        stations = self.station_named
+        limits.check_count(stations, limits.STATIONS, "stations", "trips")
+        for index, trip in enumerate(self.trip_named.values()):
+            require("station", trip.origin, stations, f"trips[{index}].from")
+            require("station", trip.destination, stations, f"trips[{index}].to")
+            if trip.next is not None or trip.turns:
+                raise InputError(
+                    'is for kind "circulation", since diagrams choose the connections; remove it',
+                    f"trips[{index}].{'turns' if trip.next is None else 'next'}",
+                )
+
+    def _check_fleet(self) -> None:
+        for name in self.fleet:
+            require("unit type", name, self.type_named, "fleet")
+        for index, limit in enumerate(self.car_limits):
+            for name in limit.types:
+                require("unit type", name, self.type_named, f"car_limits[{index}].types")
+        _check_once((frozenset(limit.types) for limit in self.car_limits), "car_limits", "types")
+        families = dict.fromkeys(unit_type.family for unit_type in self.unit_types)
+        for index, rule in enumerate(self.length_turnarounds):
+            require("family", rule.family, families, f"length_turnarounds[{index}].family")
+
+    def _check_places(self) -> None:
+        stations = self.station_named
+        if self.trips:  # without them, it is a set of rules for a feed
+            for name in ("turnarounds", "length_turnarounds"):
+                for index, rule in enumerate(getattr(self, name)):
+                    require("station", rule.station, stations, f"{name}[{index}].station")
+            for index, run in enumerate(self.empty_runs):
+                require("station", run.origin, stations, f"empty_runs[{index}].from")
+                require("station", run.destination, stations, f"empty_runs[{index}].to")
+        _check_once(((r.origin, r.destination) for r in self.empty_runs), "empty_runs", "stations")
+        _check_once(
+            ((rule.cars, rule.station, rule.family) for rule in self.length_turnarounds),
+            "length_turnarounds",
+            "cars, station and family",
+        )
+
+
+def _check_once(keys: Iterable[Hashable], place: str, what: str) -> None:
+    first: dict[Hashable, int] = {}
+    for index, key in enumerate(keys):
+        if first.setdefault(key, index) != index:
+            raise InputError(
+                f"has the same {what} as an earlier one; keep one", f"{place}[{index}]"
+            )

@@ -1,0 +1,65 @@
+"""A plan of diagrams as a table: a row for each trip of each unit."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from sidings.scenarios.diagrams.plan import Diagram, DiagramsPlan
+from sidings.scenarios.diagrams.scenario import DiagramsScenario
+from sidings.scenarios.tables.cells import Reading, folded
+from sidings.scenarios.tables.grids import Grid
+from sidings.scenarios.tables.names import Names, new_name
+from sidings.scenarios.tables.rows import Layout, choose_grid, read_rows
+from sidings.scenarios.tables.writing import Fields, Rows, as_rows, as_time
+
+_COLUMNS = ("unit", "type", "trip", "from", "departs", "to", "arrives")
+_PLAN = Layout(
+    ("plan", "diagrams"),
+    required={"unit": ("diagram", "block", "block id"), "trip": ("train", "trip id")},
+    optional={column: () for column in _COLUMNS if column not in ("unit", "trip")},
+)
+
+
+def plan_tables(scenario: DiagramsScenario, plan: DiagramsPlan) -> dict[str, Rows]:
+    rows: list[Fields] = []
+    for diagram in plan.diagrams:
+        for name in diagram.trips or ("",):
+            rows.append(row := {"unit": diagram.unit, "type": diagram.type, "trip": name})
+            if trip := scenario.trip_named.get(name):
+                rows[-1] = {
+                    **row,
+                    "from": trip.origin,
+                    "departs": as_time(trip.departs, scenario.date),
+                    "to": trip.destination,
+                    "arrives": as_time(trip.arrives, scenario.date),
+                }
+    return {"plan": as_rows(_COLUMNS, rows)}
+
+
+def read_plan(
+    scenario: DiagramsScenario, grids: Sequence[Grid], source: str, reading: Reading
+) -> DiagramsPlan:
+    """Rows may come in any order. Unknown names are kept as written, for the validator to tell."""
+    trips, types = Names("trip", scenario.trip_named), Names("unit type", scenario.type_named)
+    rows = read_rows(choose_grid(grids, _PLAN, source), _PLAN)
+    days: dict[str, list[str]] = {}
+    type_of: dict[str, str] = {}
+    spelled: dict[str, str] = {}
+    for row in rows:
+        if not (unit := new_name(row["unit"])):
+            raise row["unit"].error("is empty; name the unit on every row")
+        unit = spelled.setdefault(folded(unit), unit)
+        with row.blamed():
+            Diagram(unit, ())
+        days.setdefault(unit, []).extend(filter(None, [trips.one(row["trip"])]))
+        if (name := types.one(row["type"])) and type_of.setdefault(unit, name) != name:
+            raise row["type"].refusal(f"differs from {type_of[unit]} above; give {unit} one type")
+
+    def departs(name: str) -> timedelta:
+        return scenario.trip_named[name].departs if name in scenario.trip_named else timedelta.max
+
+    return DiagramsPlan(
+        diagrams=[
+            Diagram(unit, sorted(names, key=departs), type=type_of.get(unit))
+            for unit, names in days.items()
+        ]
+    )

@@ -1,0 +1,63 @@
+"""The validator for unit diagrams."""
+
+from fractions import Fraction
+
+from attrs import evolve
+
+from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
+from sidings.scenarios.values import exact
+from sidings.sim.diagrams import Trace, replay
+from sidings.validators.diagrams.connections import connection_faults, coupling_faults
+from sidings.validators.diagrams.trains import fleet_faults, paperwork_faults, train_faults
+from sidings.validators.verdict import Verdict, in_time_order, priced
+
+
+def validate(scenario: DiagramsScenario, plan: DiagramsPlan) -> Verdict:
+    trace = replay(scenario, plan)
+    violations = [
+        *paperwork_faults(scenario, plan),
+        *fleet_faults(scenario, trace),
+        *train_faults(scenario, trace),
+        *coupling_faults(scenario, trace),
+        *connection_faults(trace),
+    ]
+    cost, parts, miscounted = priced(_cost_by_part(scenario, trace), plan.cost)
+    return Verdict(
+        in_time_order(violations, scenario.when),
+        {"units": len(trace.fleet), "cost": cost},
+        scenario.warnings + miscounted,
+        trace,
+        parts,
+    )
+
+
+def _cost_by_part(scenario: DiagramsScenario, trace: Trace) -> dict[str, Fraction]:
+    """Only the parts that cost something."""
+    costs, fleet = scenario.costs, trace.fleet
+    empty = [(each.empty_run, each.units) for each in trace.connections if each.empty_run]
+    rides = [(scenario.trip_named[name].km, units) for name, units in trace.compositions.items()]
+    rides += [(run.km, units) for run, units in empty]
+    car_km = sum(exact(km) * sum(fleet[unit].type.cars for unit in units) for km, units in rides)
+    couplings = sum(len(each) - 1 for each in (*trace.joined.values(), *trace.parted.values()))
+    short_turns = sum(each.after.departs < each.comfortable for each in trace.connections)
+    parts = {
+        "car_km": exact(costs.car_km) * car_km,
+        "coupling": exact(costs.coupling) * couplings,
+        "short_turn": exact(costs.short_turn) * short_turns,
+        "empty_runs": sum((exact(run.cost) for run, _ in empty), Fraction(0)),
+        "units": sum((exact(unit.type.cost) for unit in fleet.values()), Fraction(0)),
+    }
+    return {part: cost for part, cost in parts.items() if cost}
+
+
+def spelled_out(plan: DiagramsPlan, verdict: Verdict) -> DiagramsPlan:
+    """A valid plan, with its cost and every unit's type."""
+    trace: Trace = verdict.trace
+    return DiagramsPlan(
+        cost=verdict.parts,
+        diagrams=[
+            evolve(diagram, type=trace.fleet[diagram.unit].type.name)
+            for diagram in plan.diagrams
+            if diagram.trips
+        ],
+    )
