@@ -1,21 +1,23 @@
-"""Declares the compiled search. All else about the package is in pyproject.toml."""
+"""Declares the compiled searches. All else about the package is in pyproject.toml."""
 
 from pathlib import Path
 
 from pybind11.setup_helpers import Pybind11Extension
 from setuptools import setup
 
-NATIVE = Path("cpmodels/shunting/native")
+COMMON = Path("cpmodels/native")
 
-setup(
-    ext_modules=[
-        Pybind11Extension(
-            "sidings.cpmodels.shunting._native",
-            sources=sorted(path.as_posix() for path in NATIVE.glob("*.cpp")),
-            depends=sorted(path.as_posix() for path in NATIVE.glob("*.hpp")),
-            cxx_std=17,
-            # Without a compiler the package still installs, and CP-SAT does all the work.
-            optional=True,
-        )
-    ]
-)
+
+def extension(folder: Path) -> Pybind11Extension:
+    return Pybind11Extension(
+        f"sidings.cpmodels.{folder.parent.name}._native",
+        sources=sorted(path.as_posix() for path in folder.glob("*.cpp")),
+        depends=sorted(path.as_posix() for each in (folder, COMMON) for path in each.glob("*.hpp")),
+        include_dirs=[COMMON.as_posix()],
+        cxx_std=17,
+        # Without a compiler the package still installs, and the exact models do all the work.
+        optional=True,
+    )
+
+
+setup(ext_modules=list(map(extension, sorted(Path("cpmodels").glob("*/native")))))

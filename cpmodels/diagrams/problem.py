@@ -51,7 +51,7 @@ class Problem:
         self.wants_longer_turns = bool(
             scenario.desirable_turnaround or any(rule.desirable for rule in scenario.turnarounds)
         )
-        self._a_car = [a_car[trip.km] for trip in self.trips]
+        self.costs_a_car = [a_car[trip.km] for trip in self.trips]
         self.cars = cache(lambda train: sum(types[number].cars for number in train))
         self.trains: list[Sequence[Composition]] = []
         """Those that may run each trip, shortest first."""
@@ -66,7 +66,7 @@ class Problem:
             self.has_all_trains.append(is_whole)
 
     def running_cost(self, trip: int, train: Composition) -> int:
-        return self._a_car[trip] * self.cars(train)
+        return self.costs_a_car[trip] * self.cars(train)
 
     def may_couple(self, trip: int, arriving: bool) -> bool:
         station = self.trips[trip].destination if arriving else self.trips[trip].origin

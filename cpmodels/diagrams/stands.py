@@ -44,16 +44,18 @@ class Stands:
         self._rules: dict[str | None, list[Turnaround]] = defaultdict(list)
         for rule in scenario.turnarounds:
             self._rules[rule.station].append(rule)
-        self._fixed = cache(self._fixed_part)
+        self.fixed = cache(self._fixed_part)
+        """One end's station, time, turn, desirable turn, and time for an operation."""
+        self._special = {rule.station for rule in scenario.length_turnarounds}
         self._by_length = cache(self._time_by_length)
 
     def of(self, trip: int, arriving: bool, train: Composition, portions: int) -> Stand:
-        station, time, turn, desirable, operation = self._fixed(trip, arriving)
-        operations, by_length = operation * (portions - 1), self._by_length(station, train)
+        station, time, turn, desirable, operation = self.fixed(trip, arriving)
+        operations, by_length = operation * (portions - 1), self.by_length(station, train)
         return Stand(time, turn, operations, by_length * (by_length > turn + operations), desirable)
 
-    def turn_after(self, trip: int) -> int:
-        return self._fixed(trip, True)[2]
+    def by_length(self, station: str, train: Composition) -> int:
+        return self._by_length(station if station in self._special else "", train)
 
     def _fixed_part(self, number: int, arriving: bool) -> tuple[str, int, int, int, int]:
         scenario, trip = self._scenario, self._scenario.trips[number]

@@ -1,0 +1,80 @@
+// The Python face of the compiled search; _native.pyi describes it.
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <tuple>
+
+#include "search.hpp"
+
+namespace py = pybind11;
+
+namespace sidings {
+namespace {
+
+using Numbers = std::vector<int>;
+
+template <typename T>
+T get(py::handle object, const char* name) {
+  return object.attr(name).cast<T>();
+}
+
+template <typename Record, typename... Fields>
+Record record(py::handle source) {
+  auto make = [](auto... fields) { return Record{fields...}; };
+  return std::apply(make, source.cast<std::tuple<Fields...>>());
+}
+
+End read_end(py::handle end) { return record<End, int, int, int, int, int, bool>(end); }
+
+Problem read_problem(py::handle source) {
+  Problem problem;
+  for (py::handle train : source.attr("trains")) {
+    problem.trains.push_back(record<Train, Numbers, int, Numbers, Numbers>(train));
+  }
+  for (py::handle each : source.attr("trips")) {
+    auto [departure, arrival, cost, needs] =
+        each.cast<std::tuple<py::object, py::object, double, int>>();
+    problem.trips.push_back({{read_end(departure), read_end(arrival)}, cost, needs});
+  }
+  for (py::handle runs : source.attr("runs_to")) {
+    auto& own = problem.runs_to.emplace_back();
+    for (py::handle run : runs) own.push_back(record<Run, int, int, double, double>(run));
+  }
+  problem.lack = get<std::vector<Numbers>>(source, "lack");
+  problem.by_length = get<std::vector<Numbers>>(source, "by_length");
+  problem.fleet = get<Numbers>(source, "fleet");
+  problem.type_costs = get<std::vector<double>>(source, "type_costs");
+  problem.coupling = get<double>(source, "coupling");
+  problem.short_turn = get<double>(source, "short_turn");
+  return problem;
+}
+
+std::vector<std::tuple<int, Numbers, Numbers>> choices(const Search& search, int trips) {
+  std::vector<std::tuple<int, Numbers, Numbers>> found;
+  for (int trip = 0; trip < trips; ++trip) {
+    const Working& working = search.best()[trip];
+    std::array<Numbers, 2> blocks;
+    for (int side : {kDeparture, kArrival}) {
+      for (const Portion& portion : working.sides[side]) blocks[side].push_back(portion.block);
+    }
+    found.emplace_back(working.train, blocks[kDeparture], blocks[kArrival]);
+  }
+  return found;
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_native, module) {
+  using Unlocked = py::call_guard<py::gil_scoped_release>;
+
+  py::class_<Problem>(module, "Problem", py::module_local()).def(py::init(&read_problem));
+
+  py::class_<Search>(module, "Search", py::module_local())
+      .def(py::init<const Problem&, uint64_t>(), py::keep_alive<1, 2>())
+      .def("adopt", &Search::adopt)
+      .def("shrink", &Search::shrink, Unlocked())
+      .def("polish", &Search::polish, Unlocked())
+      .def("best", &choices);
+}
+
+}  // namespace sidings
