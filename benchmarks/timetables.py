@@ -3,7 +3,7 @@
 import math
 import random
 from datetime import timedelta
-from itertools import count, permutations
+from itertools import permutations
 
 from attrs import evolve
 
@@ -43,7 +43,9 @@ def regional(trips: int, seed: int) -> DiagramsScenario:
     chance, lines = random.Random(seed), max(2, round(trips / _TRIPS_A_LINE))
     hubs = [f"Hub {number + 1}" for number in range(math.ceil(lines / 4))]
     timetable: list[Trip] = []
-    runs = {ends: 25 for ends in permutations(hubs, 2) if abs(int(ends[0][4:]) - int(ends[1][4:])) == 1}
+    runs = {
+        ends: 25 for ends in permutations(hubs, 2) if abs(int(ends[0][4:]) - int(ends[1][4:])) == 1
+    }
     for line in range(lines):
         hub, outer, minutes = hubs[line % len(hubs)], f"End {line + 1}", chance.randint(22, 70)
         size = trips // lines + (line < trips % lines)
@@ -53,13 +55,17 @@ def regional(trips: int, seed: int) -> DiagramsScenario:
     return evolve(
         _RULES,
         name=f"Regional, {trips} trips",
-        stations=[Station(name, coupling=name in hubs or chance.random() < 0.6) for name in stations],
+        stations=[
+            Station(name, coupling=name in hubs or chance.random() < 0.6) for name in stations
+        ],
         trips=timetable,
         turnarounds=[
             Turnaround(journey=_minutes(60), minimum=_minutes(7)),
             *(Turnaround(station=hub, minimum=_minutes(6), desirable=_minutes(10)) for hub in hubs),
             *(
-                Turnaround(station=hub, since=_minutes(at), until=_minutes(at + 150), minimum=_minutes(5))
+                Turnaround(
+                    station=hub, since=_minutes(at), until=_minutes(at + 150), minimum=_minutes(5)
+                )
                 for hub in hubs
                 for at in (420, 975)
             ),
@@ -70,7 +76,9 @@ def regional(trips: int, seed: int) -> DiagramsScenario:
             LengthTurnaround(8, _minutes(7), station=hubs[0]),
             LengthTurnaround(12, _minutes(9), station=hubs[0]),
         ],
-        empty_runs=[EmptyRun(*ends, _minutes(time), km=time, cost=60) for ends, time in runs.items()],
+        empty_runs=[
+            EmptyRun(*ends, _minutes(time), km=time, cost=60) for ends, time in runs.items()
+        ],
         # Too few of the largest diesel type to use it wherever it would save a unit.
         fleet={"D3": 2 * lines, "E4": 4 * lines},
     )

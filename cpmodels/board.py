@@ -29,6 +29,8 @@ class State(Generic[Solution]):
     """Why there is no solution, once that is proven."""
     scales: Score = ()
     """For each key, how many points of a score make one of the objective; by default one."""
+    is_separate: bool = False
+    """Whether each value of the floor holds by itself for an optimal solution."""
 
     @property
     def status(self) -> Status:
@@ -49,8 +51,8 @@ class State(Generic[Solution]):
 
     @property
     def bound(self) -> dict[str, float]:
-        """The floor says nothing about a key while one before it is open."""
-        known = -1 if self.reasons else self.open_key
+        """As a rule, the floor says nothing about a key while one before it is open."""
+        known = -1 if self.reasons else len(self.keys) if self.is_separate else self.open_key
         return self._named([low if key <= known else 0 for key, low in enumerate(self.floor)])
 
     def _named(self, score: Sequence[int]) -> dict[str, float]:

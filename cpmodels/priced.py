@@ -1,8 +1,9 @@
-"""A board for one objective that is a sum of prices, fed with bounds in floating point."""
+"""A board whose last key is a sum of prices, fed with bounds in floating point."""
 
 import math
-from collections.abc import Sequence
 from typing import Generic
+
+from attrs import evolve
 
 from sidings.cpmodels.board import NO_CEILING, Board, Score, Solution
 
@@ -12,6 +13,7 @@ class PricedBoard(Board[Solution], Generic[Solution]):
 
     def __init__(self, keys: tuple[str, ...], scale: int) -> None:
         super().__init__(keys, (NO_CEILING,) * len(keys), (*[1] * (len(keys) - 1), scale))
+        self.state = evolve(self.state, is_separate=True)
         self.scale = scale
 
     @property
@@ -30,19 +32,22 @@ class PricedBoard(Board[Solution], Generic[Solution]):
         if not (score[:-1] == floor[:-1] and 0 < floor[-1] - score[-1] <= self._noise(floor[-1])):
             super().offer(solution, score)
 
-    def prove(self, bound: float, leading: Sequence[int] = ()) -> None:
-        """No plan with the `leading` values of the other keys costs less than a finite `bound`."""
+    def prove(self, bound: float) -> None:
+        """No optimal plan costs less than a finite `bound`."""
         if bound <= 0:
             return
         points = bound * self.scale
         floor, score = math.ceil(points - 0.01 - self._noise(points)), self.state.score
-        if (
-            score
-            and score[:-1] == tuple(leading)
-            and abs(score[-1] - points) <= self._noise(points)
-        ):
+        if score and abs(score[-1] - points) <= self._noise(points):
             floor = score[-1]
-        self.raise_floor([*leading, floor], "")
+        self.raise_key(-1, floor)
+
+    def raise_key(self, key: int, value: int) -> None:
+        """No optimal plan has less than this value for one key."""
+        with self._lock:
+            if value > (floor := list(self.state.floor))[key]:
+                floor[key] = value
+                self._update(evolve(self.state, floor=tuple(floor)))
 
     def _noise(self, points: float) -> float:
         return 1e-6 * self.scale + 1e-9 * points

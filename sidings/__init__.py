@@ -3,7 +3,7 @@
 The public interface is the names listed here, and `sidings.testing`. Other modules are internal.
 """
 
-from sidings import circulation
+from sidings import circulation, diagrams
 from sidings.api import solve, validate
 from sidings.cpmodels.results import SolverBug, Status, Stop
 from sidings.explaining.explanation import Cure, Explanation
@@ -64,6 +64,7 @@ __all__ = [
     "Via",
     "Violation",
     "circulation",
+    "diagrams",
     "examples",
     "export",
     "generate",

@@ -6,15 +6,24 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
-from sidings.kinds import check_plan, kind_of
+from sidings.kinds import KINDS, check_plan, kind_of
 from sidings.scenarios import documents, files
+from sidings.scenarios.diagrams import DiagramsScenario
 from sidings.scenarios.documents import Plan, Scenario
-from sidings.scenarios.errors import InputError, inside
+from sidings.scenarios.errors import InputError, inside, unknown
 from sidings.scenarios.files import FilePath
+from sidings.scenarios.gtfs.blocks import read_blocks
+from sidings.scenarios.gtfs.feed import is_feed
 from sidings.scenarios.tables.books import Book
 from sidings.scenarios.tables.cells import Cell, Reading
 from sidings.scenarios.tables.grids import grids_of, is_workbook
 from sidings.scenarios.tables.writing import is_table_name, write_tables
+
+_TELLING = {
+    **dict.fromkeys(("empty_runs", "turnarounds", "length_turnarounds", "car_limits"), "diagrams"),
+    "trips": "circulation",
+}
+"""The tables that tell the kind of scenario."""
 
 
 def import_tables(
@@ -29,14 +38,13 @@ def import_tables(
     standing: FilePath | None = None,
     routes: FilePath | None = None,
     settings: FilePath | None = None,
+    kind: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     day_start: str | None = None,
 ) -> Any:
     """Read a scenario from CSV files or workbooks. Each guess is an InputWarning.
-
-    With `trips` it is a circulation, and otherwise a shunting scenario.
 
     Args:
         workbook: An xlsx file with a sheet for each table. A table given by itself takes the
@@ -50,6 +58,8 @@ def import_tables(
         standing: The table of units present at the start.
         routes: The table of routes between tracks.
         settings: The table of single values, such as `move_time`.
+        kind: The kind of scenario. By default `shunting` without trips; with them `diagrams`
+            if a workbook has a sheet that only those have, or else `circulation`.
         encoding: The code page of CSV files that are not Unicode, such as `cp1250`.
         date_order: `dmy`, `mdy` or `ymd`, where the dates leave it open.
         decimal: `.` or `,`, where the numbers leave it open.
@@ -62,11 +72,14 @@ def import_tables(
     paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"standing": standing, "routes": routes, "settings": settings}
     given = {} if day_start is None else {"day_start": Cell(day_start, "day_start")}
-    return read_scenario(Book.open(workbook, paths, given, Reading(encoding, date_order, decimal)))
+    book = Book.open(workbook, paths, given, Reading(encoding, date_order, decimal))
+    return read_scenario(book, kind)
 
 
-def read_scenario(book: Book) -> Any:
-    kind = "circulation" if book.has("trips") else "shunting"
+def read_scenario(book: Book, kind: str | None) -> Any:
+    kind = kind or next((own for table, own in _TELLING.items() if book.has(table)), "shunting")
+    if kind not in (known := [scenario.kind for scenario in KINDS]):
+        raise unknown("kind", kind, known, "kind")
     return import_module(f"sidings.scenarios.{kind}.tables").read_scenario(book)
 
 
@@ -79,9 +92,12 @@ def load_plan(
 ) -> Any:
     """Read a plan for a scenario from a table (CSV or xlsx) with one row an action, or from JSON.
 
+    For unit diagrams, a GTFS feed will do too: its blocks are the plan.
     `encoding` and `date_order` are as for `import_tables`.
     """
     kind, reading = kind_of(scenario), Reading(encoding, date_order)
+    if isinstance(scenario, DiagramsScenario) and is_feed(path):
+        return read_blocks(scenario, path, encoding)
     content, source = files.read_bytes(path), os.fspath(path)
     if _is_table(content, source):
         return kind.read_plan(scenario, grids_of(content, source, encoding), source, reading)

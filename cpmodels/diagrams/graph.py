@@ -4,6 +4,7 @@ Most connections go through *lines*, in which blocks wait for any later departur
 ones, where the two trains' needs decide, have arcs of their own. So the size is nearly linear.
 """
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -17,6 +18,10 @@ from sidings.cpmodels.diagrams.problem import Problem
 from sidings.cpmodels.diagrams.stands import Stand, is_possible, is_short
 
 _MOST_SHORT_ARCS = 6
+
+
+class TooLarge(Exception):
+    """The graph has more arcs than it was allowed."""
 
 
 class Option(NamedTuple):
@@ -48,7 +53,9 @@ _AMPLE: Need = Stand.ample.fget  # type: ignore[attr-defined]
 
 
 class Graph:
-    def __init__(self, problem: Problem, menus: Sequence[Menu], control: Control) -> None:
+    def __init__(
+        self, problem: Problem, menus: Sequence[Menu], control: Control, most_arcs: float = math.inf
+    ) -> None:
         self.problem = problem
         self.nodes = 0
         self.arcs: list[tuple[int, int, int]] = []
@@ -56,10 +63,11 @@ class Graph:
         self.options: list[Option] = []
         self.places: list[Place] = []
         self._control = control
+        self._most_arcs = most_arcs
         self._arrivals: dict[tuple[str, Composition], list[End]] = defaultdict(list)
         self._departures: dict[tuple[str, Composition], list[End]] = defaultdict(list)
         for trip, menu in enumerate(menus):
-            control.check()
+            self._check()
             self._add_ends(trip, False, menu)
             self._add_ends(trip, True, menu)
         self.ends = self.nodes
@@ -74,6 +82,11 @@ class Graph:
     def node(self) -> int:
         self.nodes += 1
         return self.nodes - 1
+
+    def _check(self) -> None:
+        self._control.check()
+        if len(self.arcs) > self._most_arcs:
+            raise TooLarge
 
     def _add_ends(self, trip: int, arriving: bool, menu: Menu) -> None:
         problem, nodes = self.problem, dict[tuple[Composition, Stand], int]()
@@ -94,7 +107,7 @@ class Graph:
         line, hurried = Line(self, departures, _AMPLE), None
         longest_wish = max((end.stand.desirable for end in departures), default=0)
         for node, stand in self._arrivals.get((station, block), ()):
-            self._control.check()
+            self._check()
             free = line.first_of_all(stand, stand.ample, _is_easy)
             self.arcs.append((node, line.entry(free), 0))
             nearby = line.ends[line.position(stand.time - longest_wish) : free]
@@ -103,7 +116,7 @@ class Graph:
                 hurried = hurried or Line(self, departures, _LEAST)
                 first = hurried.first_of_all(stand, stand.least, is_possible)
                 self.arcs.append((node, hurried.entry(first), price))
-                beyond = hurried.times[first] if first < len(departures) else float("inf")
+                beyond = hurried.times[first] if first < len(departures) else math.inf
                 tight = [
                     end
                     for end in tight
@@ -120,8 +133,11 @@ class Graph:
         leaving: dict[str, list[tuple[int, int]]] = {}
         exits: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(self.node))
         for (origin, destination), run in self.problem.runs.items():
-            self._control.check()
-            if (origin, block) not in self._arrivals or (destination, block) not in self._departures:
+            self._check()
+            if (origin, block) not in self._arrivals or (
+                destination,
+                block,
+            ) not in self._departures:
                 continue
             if origin not in leaving:
                 arrivals = self._arrivals[origin, block]

@@ -1,16 +1,19 @@
 """The choices and the flow of blocks as one programme. With full menus it is exact."""
 
-from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sidings.cpmodels.compositions import Composition
 from sidings.cpmodels.control import Control
 from sidings.cpmodels.diagrams.graph import Graph, Option
-from sidings.cpmodels.diagrams.menus import Choice, Menu, Ways
+from sidings.cpmodels.diagrams.menus import Choice, Menu
 from sidings.cpmodels.diagrams.problem import Problem
-from sidings.cpmodels.mip import INFINITY, ONE, Program, Terms
+from sidings.cpmodels.mip import INFINITY, ONE, Program, Terms, plus
+
+_MOST_ARCS = 350_000  # keeps a solve under 2 GB
+
+_Sides = tuple[list[Option], list[Option]]
 
 
 class Aim(NamedTuple):
@@ -28,10 +31,14 @@ class Model:
         self.program = Program()
         self.options: list[tuple[Option, int]] = []
         """Each with its variable."""
+        self.counts: list[int] = []
+        """The variables for the units of each type."""
         self._problem = problem
         self._aim = aim
         self._a_point = aim.cost / problem.scale
-        graph = Graph(problem, menus, control)
+        # HiGHS searches far better when every variable has an upper bound.
+        self._most = min(aim.most_units, sum(max(map(len, menu), default=0) for menu in menus))
+        graph = Graph(problem, menus, control, _MOST_ARCS)
         balances: dict[int, Terms] = defaultdict(list)
         merged = self._add_arcs(graph, balances)
         control.check()
@@ -63,7 +70,7 @@ class Model:
             if end < graph.ends and degrees[end] == 1:
                 merged[end] = other
             else:
-                variable = self.program.variable(cost * self._a_point)
+                variable = self.program.variable(cost * self._a_point, self._most)
                 balances[tail].append((variable, -1))
                 balances[head].append((variable, 1))
         return merged
@@ -75,17 +82,17 @@ class Model:
             for train, (gatherings, partings) in trains.items():
                 running = problem.running_cost(gatherings[0].trip, train)
                 sides = sorted((gatherings, partings), key=len)
-                many = [self._add_option(option, running, len(trains)) for option in sides[1]]
+                many = [self._add_option(option, running) for option in sides[1]]
                 if len(sides[0]) == 1 == len(many):
                     self.options.append((sides[0][0], many[0]))
                     program.costs[many[0]] += self._operating(sides[0][0])
                 else:
-                    few = [self._add_option(option, 0, len(trains)) for option in sides[0]]
+                    few = [self._add_option(option, 0) for option in sides[0]]
                     program.equal([(v, 1) for v in many], [(v, 1) for v in few])
                 taken += ((variable, 1) for variable in many)
             program.row(1, taken, 1)
 
-    def _add_option(self, option: Option, running: int, trains: int) -> int:
+    def _add_option(self, option: Option, running: int) -> int:
         variable = self.program.binary(running * self._a_point + self._operating(option))
         self.options.append((option, variable))
         return variable
@@ -98,25 +105,27 @@ class Model:
         starting: dict[int, Terms] = defaultdict(list)
         for block, first, last in graph.places:
             # With whole numbers of blocks at the start, the flow can be whole too.
-            variable = program.variable(integer=True)
+            variable = program.variable(0, self._most, integer=True)
             balances[first].append((variable, 1))
-            balances[last].append((program.variable(), -1))
+            balances[last].append((program.variable(0, self._most), -1))
             for unit_type in block:
                 starting[unit_type].append((variable, 1))
-        counts: Terms = []
         for unit_type, terms in starting.items():
             price = aim.unit + problem.type_costs[unit_type] * self._a_point
-            counts.append(count := (program.variable(price, integer=True), 1))
+            self.counts.append(program.variable(price, self._most, integer=True))
+            count = (self.counts[-1], 1)
             program.equal(terms, [count])
             if unit_type in problem.fleet:
-                beyond = [] if aim.excess is None else [(program.variable(aim.excess), 1.0)]
+                beyond = (
+                    [] if aim.excess is None else [(program.variable(aim.excess, self._most), 1.0)]
+                )
                 program.at_most([count], [(ONE, problem.fleet[unit_type]), *beyond])
         if aim.most_units < INFINITY:
-            program.row(0, counts, aim.most_units)
+            program.row(-INFINITY, plus(self.counts), aim.most_units)
 
 
-def _by_trip(options: Iterable[Option]) -> Iterable[dict[Composition, tuple[list[Option], list[Option]]]]:
-    trips: dict[int, dict[Composition, tuple[list[Option], list[Option]]]] = defaultdict(dict)
+def _by_trip(options: Iterable[Option]) -> Iterable[dict[Composition, _Sides]]:
+    trips: dict[int, dict[Composition, _Sides]] = defaultdict(dict)
     for option in options:
         trips[option.trip].setdefault(option.train, ([], []))[option.arriving].append(option)
     return trips.values()

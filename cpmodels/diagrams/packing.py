@@ -55,7 +55,7 @@ class Packed:
             for t in self._order
         ]
         self.by_length = [
-            [train and problem.stands.by_length(name, train) or 0 for train in self._trains]
+            [(train and problem.stands.by_length(name, train)) or 0 for train in self._trains]
             for name in stations
         ]
         self.runs_to: list[list[tuple[int, int, float, float]]] = [[] for _ in stations]

@@ -35,7 +35,8 @@ class Problem:
             if unit_type.name in scenario.fleet
         }
         costs, runs, types = scenario.costs, scenario.empty_runs, scenario.unit_types
-        by_km = {km: exact(costs.car_km) * exact(km) for km in {r.km for r in (*self.trips, *runs)}}
+        distances = {trip.km for trip in self.trips} | {run.km for run in runs}
+        by_km = {km: exact(costs.car_km) * exact(km) for km in distances}
         flat = {costs.coupling, costs.short_turn, *(each.cost for each in runs)}
         flat |= {unit_type.cost for unit_type in types}
         self.scale = math.lcm(*(p.denominator for p in (*by_km.values(), *map(exact, flat))))
@@ -45,7 +46,9 @@ class Problem:
         self.coupling, self.short_turn = points[costs.coupling], points[costs.short_turn]
         self.type_costs = [points[unit_type.cost] for unit_type in types]
         self.runs = {
-            (run.origin, run.destination): Run(seconds(run.duration), points[run.cost], a_car[run.km])
+            (run.origin, run.destination): Run(
+                seconds(run.duration), points[run.cost], a_car[run.km]
+            )
             for run in runs
         }
         self.wants_longer_turns = bool(
@@ -53,7 +56,7 @@ class Problem:
         )
         self.costs_a_car = [a_car[trip.km] for trip in self.trips]
         self.cars = cache(lambda train: sum(types[number].cars for number in train))
-        self.trains: list[Sequence[Composition]] = []
+        self.trains: list[tuple[Composition, ...]] = []
         """Those that may run each trip, shortest first."""
         self.has_all_trains: list[bool] = []
 
@@ -65,6 +68,9 @@ class Problem:
             self.trains.append(trains)
             self.has_all_trains.append(is_whole)
 
+    def fewest_units(self, trip: int) -> int:
+        return len(self.trains[trip][0]) if self.has_all_trains[trip] else 1
+
     def running_cost(self, trip: int, train: Composition) -> int:
         return self.costs_a_car[trip] * self.cars(train)
 
@@ -72,7 +78,7 @@ class Problem:
         station = self.trips[trip].destination if arriving else self.trips[trip].origin
         return self.scenario.station_named[station].coupling
 
-    def menus(self, longest: Sequence[int], control: Control) -> tuple[list[Menu], bool]:
+    def menus(self, longest: Sequence[float], control: Control) -> tuple[list[Menu], bool]:
         """With trains of at most so many units on each trip, and whether nothing is left out."""
         allowance = min(_MOST_PARTITIONS_A_TRIP, _MOST_PARTITIONS // len(self.trips))
         divided = cache(divisions)

@@ -6,8 +6,8 @@ first moments never pays for that import.
 
 from collections.abc import Iterator
 from functools import partial
-from importlib.util import find_spec
 
+from sidings.cpmodels.compiled import NOT_COMPILED, is_compiled
 from sidings.cpmodels.control import Control
 from sidings.cpmodels.portfolio import Steps, Task
 from sidings.cpmodels.shunting.bounds.packing import pack_peaks
@@ -17,15 +17,6 @@ from sidings.cpmodels.shunting.schedule import from_plan, to_plan
 from sidings.cpmodels.shunting.screens import screen
 from sidings.cpmodels.solving import Solve
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
-
-_NOT_COMPILED = (
-    "sidings was installed without its compiled search, so hard yards take much longer; "
-    "install a C++ compiler, then sidings again"
-)
-
-
-def is_compiled() -> bool:
-    return find_spec("sidings.cpmodels.shunting._native") is not None
 
 
 def prepare(scenario: ShuntingScenario, control: Control, start: ShuntingPlan | None) -> Solve:
@@ -37,7 +28,7 @@ def prepare(scenario: ShuntingScenario, control: Control, start: ShuntingPlan | 
     model_workers = control.workers // 2 if control.workers >= 8 else 1
     threads = control.workers - model_workers + 1
     tasks = tasks_for(job, threads, model_workers)
-    warnings = () if is_compiled() else (_NOT_COMPILED,)
+    warnings = () if is_compiled("shunting") else (NOT_COMPILED,)
     return Solve(job.board, tasks, threads, partial(to_plan, scenario, job.problem), warnings)
 
 
@@ -48,7 +39,7 @@ def tasks_for(job: Job, threads: int = 1, model_workers: int = 1) -> list[Task]:
     if job.board.is_decided:
         return []
     models = list(_model_tasks(job, model_workers))
-    if not is_compiled():
+    if not is_compiled("shunting"):
         return models
     searches = list(_search_tasks(job, threads))
     if (parking := as_parking(job.problem)) is None:

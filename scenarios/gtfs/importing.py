@@ -152,9 +152,8 @@ def _carried_over(base: DiagramsScenario, terminals: Iterable[str], stops: Stops
     """The rules' stations must be the feed's, though not all need be terminals on this day."""
     stations = {name: Station(name) for name in sorted(terminals)}
     named = [station.name for station in base.stations]
-    named += [
-        rule.station for rule in (*base.turnarounds, *base.length_turnarounds) if rule.station
-    ]
+    named += [rule.station for rule in base.turnarounds if rule.station]
+    named += [rule.station for rule in base.length_turnarounds if rule.station]
     named += [end for run in base.empty_runs for end in (run.origin, run.destination)]
     if idle := [name for name in dict.fromkeys(named) if name not in stations]:
         titles = stops.titles()

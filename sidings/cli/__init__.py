@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import sidings
-from sidings.cli import converting, making, planning, replanning, reporting
+from sidings.cli import converting, feeds, making, planning, replanning, reporting
 from sidings.cli.terminal import Exit, complain, warn
 from sidings.scenarios.errors import MissingExtra
 
@@ -28,6 +28,7 @@ for command in (
     replanning.replan,
     reporting.report,
     converting.export,
+    feeds.stabling,
     making.examples,
     making.generate,
     making.schema,
@@ -36,6 +37,7 @@ for command in (
 
 importers = typer.Typer(help="Make a scenario from other files.", no_args_is_help=True)
 importers.command("table")(converting.import_table)
+importers.command("gtfs")(feeds.import_gtfs)
 app.add_typer(importers, name="import")
 
 

@@ -1,7 +1,7 @@
 """Arguments that several commands take, and the files behind them."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any
 
@@ -93,11 +93,12 @@ def deliver(text: str, output: str | None) -> None:
 
 
 @contextmanager
-def as_options() -> Iterator[None]:
+def as_options(renamed: Mapping[str, str] | None = None) -> Iterator[None]:
     """Name a function's argument, in an error about it, as the option that gave it."""
     try:
         yield
     except InputError as error:
-        if error.source or not error.field.isidentifier():
+        option = (renamed or {}).get(error.field, error.field)
+        if error.source or not option.isidentifier():
             raise
-        raise InputError(error.problem, "--" + error.field.replace("_", "-")) from None
+        raise InputError(error.problem, "--" + option.replace("_", "-")) from None

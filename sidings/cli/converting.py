@@ -1,6 +1,6 @@
 """The commands that go between spreadsheets and sidings: `import table` and `export`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -8,6 +8,7 @@ import sidings
 from sidings.cli import arguments, terminal
 from sidings.cli.arguments import DateOrder, Encoding, OutputOrScreen, ScenarioPath
 from sidings.cli.terminal import Exit
+from sidings.scenarios.diagrams import DiagramsScenario
 from sidings.scenarios.documents import to_json
 from sidings.scenarios.errors import InputError, quoted
 from sidings.scenarios.tables.books import Book
@@ -44,6 +45,10 @@ def import_table(
     standing: Annotated[str | None, _table("Columns: track, units, ids.")] = None,
     routes: Annotated[str | None, _table("Columns: from, to, max_length, via, overhang.")] = None,
     settings: Annotated[str | None, _table("Columns: setting, value.")] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option("--kind", metavar="KIND", help="By default, what the tables suggest."),
+    ] = None,
     rules: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="One setting, such as move_time=0:05."),
@@ -58,7 +63,7 @@ def import_table(
     ] = None,
     output: OutputOrScreen = None,
 ) -> None:
-    """Make a scenario from CSV files or a workbook: a circulation if there are trips."""
+    """Make a scenario from CSV files or a workbook."""
     paths = {"tracks": tracks, "types": types, "trains": trains}
     paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"standing": standing, "routes": routes, "settings": settings}
@@ -68,8 +73,12 @@ def import_table(
         given["day_start"] = Cell(day_start, "day_start")
     with arguments.as_options():
         scenario = read_scenario(
-            Book.open(workbook, paths, given, Reading(encoding, date_order, decimal))
+            Book.open(workbook, paths, given, Reading(encoding, date_order, decimal)), kind
         )
+    deliver_scenario(scenario, output)
+
+
+def deliver_scenario(scenario: Any, output: str | None) -> None:
     terminal.warn(scenario.warnings)
     if output is not None and is_table_name(output):
         sidings.export(scenario, output)
@@ -80,7 +89,8 @@ def import_table(
 
 
 def contents(scenario: object) -> str:
-    sizes = ((noun, getattr(scenario, name, None)) for name, noun in _COUNTED.items())
+    names = _COUNTED.keys() - {"fleet"} if isinstance(scenario, DiagramsScenario) else _COUNTED
+    sizes = ((_COUNTED[name], getattr(scenario, name, None)) for name in _COUNTED if name in names)
     return ", ".join(counted(len(items), noun) for noun, items in sizes if items is not None)
 
 
@@ -94,19 +104,27 @@ def _setting(entry: str) -> tuple[str, Cell]:
 def export(
     path: ScenarioPath,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file.")
+        str, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file, or a .zip.")
     ],
     plan_path: Annotated[
         str | None, typer.Argument(metavar="[PLAN]", help="Without it, the scenario is written.")
     ] = None,
+    gtfs: Annotated[
+        str | None, typer.Option(metavar="FEED", help="Copy this feed, with diagrams as block_id.")
+    ] = None,
     encoding: Encoding = None,
     date_order: DateOrder = None,
 ) -> None:
-    """Write a plan as a work list, or a scenario as a workbook."""
+    """Write a plan as a work list or into a feed, or a scenario as a workbook."""
     scenario = arguments.load_scenario(path)
     plan = arguments.load_plan(scenario, plan_path, encoding, date_order)
-    arguments.check_output(output, path, plan_path)
-    sidings.export(scenario, output, plan=plan)
+    arguments.check_output(output, path, plan_path, gtfs)
+    if gtfs is None:
+        sidings.export(scenario, output, plan=plan)
+    elif plan is None or not output.lower().endswith(".zip"):
+        raise InputError("needs a plan, and an output that ends in .zip", "--gtfs")
+    else:
+        sidings.diagrams.export_gtfs(scenario, output, plan=plan, feed=gtfs, encoding=encoding)
     terminal.say(f"Saved to {output}.")
     if plan is not None and not (verdict := sidings.validate(scenario, plan)):
         terminal.warn([f"the plan is invalid, so not fit to work from: {verdict.violations[0]}"])

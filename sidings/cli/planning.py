@@ -141,7 +141,7 @@ def _show(result: Result[Any], as_json: bool) -> None:
 def validate(
     path: ScenarioPath,
     plan_path: Annotated[
-        str, typer.Argument(metavar="PLAN", help="The plan to check: JSON, CSV or xlsx.")
+        str, typer.Argument(metavar="PLAN", help="The plan to check: JSON, CSV, xlsx or GTFS.")
     ],
     encoding: Encoding = None,
     date_order: DateOrder = None,

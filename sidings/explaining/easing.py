@@ -19,6 +19,10 @@ class Easing:
     """An eased scenario, in which the easing is all that costs anything."""
     cure: Callable[[Any], tuple[str, int, Any]]
     """From a plan for that: the change in words, its amount, and the cured scenario."""
+    keys: int = ALL_KEYS
+    """How many keys of the question's objective matter."""
+    is_measured: bool = True
+    """Whether the best plan for the question has the least amount."""
 
 
 def explain_by(easings: Sequence[Easing], probe: Prober) -> Explanation:
@@ -27,13 +31,13 @@ def explain_by(easings: Sequence[Easing], probe: Prober) -> Explanation:
     with suppress(KeyboardInterrupt, Stopped):
         for _ in probe.rounds():
             for easing in easings:
-                if (answer := probe(easing.question, ALL_KEYS)).plan is not None:
+                if (answer := probe(easing.question, easing.keys)).plan is not None:
                     message, amount, scenario = easing.cure(answer.plan)
                     cures[easing.code] = Cure(
                         code=easing.code,
                         message=message,
                         amount=amount,
-                        least=answer.status is Status.OPTIMAL,
+                        least=amount == 1 or (easing.is_measured and answer.settles(easing.keys)),
                         scenario=scenario,
                         plan=answer.plan,
                     )

@@ -37,6 +37,8 @@ class Bar:
     words: str
     labels: Sequence[str] = ()
     """The first that fits is written on it."""
+    dark: bool = False
+    """A mark in ink, whatever its fill."""
 
     def label(
         self, axis: TimeAxis, width: float = RIGHT - LEFT, font: float = CHARACTER_WIDTH

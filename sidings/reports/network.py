@@ -109,14 +109,17 @@ def _stands(trip: Trip) -> bool:
 
 
 def unit_days(
-    days: Mapping[str, Sequence[Bar]], axis: TimeAxis, legend: Sequence[str], marks: Sequence[Mark]
+    days: Mapping[str, Sequence[Bar]],
+    axis: TimeAxis,
+    legend: Sequence[str],
+    marks: Sequence[Mark],
+    hint: str = "Each row is one unit, and each bar one of its trips.",
 ) -> Chart:
     lanes = {unit: Lane(unit, _UNIT_HEIGHT, bars=list(bars)) for unit, bars in days.items()}
     for mark in marks:
         unit = next((unit for unit in mark.violation.units if unit in lanes), None)
         if mark.time is not None and unit is not None:
             lanes[unit].badges.append(Badge(mark.number, mark.time, _UNIT_HEIGHT / 2))
-    hint = "Each row is one unit, and each bar one of its trips."
     return Chart("units", "Each unit's day", hint, axis, list(lanes.values()), legend, gap=2)
 
 

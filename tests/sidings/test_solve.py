@@ -133,7 +133,7 @@ def test_a_plan_that_fails_the_replay_is_raised_and_not_returned(monkeypatch):
 
 def test_without_the_compiled_search_cp_sat_solves_alone(monkeypatch):
     expected = sidings.solve(NIGHT).objective
-    monkeypatch.setattr(solver, "is_compiled", lambda: False)
+    monkeypatch.setattr(solver, "is_compiled", lambda _: False)
     result = sidings.solve(NIGHT)
     assert (result.status, result.objective) == ("optimal", expected)
     assert "C++ compiler" in result.warnings[0]

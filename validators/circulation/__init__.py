@@ -1,6 +1,5 @@
 """The validator for circulation plans."""
 
-from fractions import Fraction
 
 from attrs import evolve
 
@@ -14,7 +13,6 @@ from sidings.scenarios.circulation.plan import movement_name
 from sidings.scenarios.circulation.recovery import Situation
 from sidings.scenarios.errors import InputError
 from sidings.scenarios.shunting import Depart
-from sidings.scenarios.values import plain
 from sidings.sim.circulation import Trace, replay
 from sidings.sim.circulation.situation import past_of, situation, until
 from sidings.validators.circulation import depots, units

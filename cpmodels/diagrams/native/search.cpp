@@ -1,25 +1,18 @@
 #include "search.hpp"
 
 #include <cmath>
-#include <cstdlib>
-#include <cstdio>
-#include <ctime>
 #include <tuple>
 
 namespace sidings {
 namespace {
 
-double P(const char* name, double value) { const char* e = getenv(name); return e ? atof(e) : value; }
-const double kUnitPrice = P("UP", 3);
-const double kScarcePrice = P("SP", 3);
-const double kFirstWeight = P("FW", 1);
-const double kWeightStep = P("WS", 0.05);
-const double kFirmWeight = P("HW", 20);
-const double kShrinkTemperature = P("ST", 0.3);
-const double kNoise = P("NO", 1);
-const int kAtLack = P("AL", 50);
-const int kTries = P("TR", 2);
-constexpr double kMostWeight = 1e3;
+// Prices and weights are in multiples of a typical trip's cost.
+constexpr double kUnitPrice = 10;
+constexpr double kScarcePrice = 3;  // on top, for a type that is used up
+constexpr double kFirstWeight = 5, kWeightStep = 0.05, kFirmWeight = 20, kMostWeight = 1e3;
+constexpr double kShrinkTemperature = 0.1;
+constexpr int kPercentAtLack = 90;
+constexpr int kMostFailures = 3, kMostPaths = 40;  // in one step
 
 int beyond(const Draft& draft, const std::vector<int>& fleet) {
   int excess = 0;
@@ -91,64 +84,62 @@ double Search::unit_price(int block) const {
   return price + is_full * kFault / 4;
 }
 
-bool Search::recreate(Area& area, double threshold, double noise) {
-  std::vector<int>& lacking = blocks_;
-  for (int failures = 0, paths = 0; failures < 3 && paths < 40;) {
+// Some units that bring a trip's train nearer to one that may run.
+int Search::block_towards(int trip) {
+  int train = draft_[trip].train, block = kEmpty;
+  do {
+    int type = kNone, ways = 0;
+    for (int each = 0; each < static_cast<int>(fleet_.size()); ++each) {
+      int longer = problem_.trains[train].with[each];
+      if (longer == kNone || problem_.lack_of(trip, longer) == kNone) continue;
+      if (!random_.below(++ways)) type = each;
+    }
+    train = problem_.trains[train].with[type];
+    block = problem_.trains[block].with[type];
+  } while (problem_.lack_of(trip, train) && random_.percent(60));
+  return block;
+}
+
+void Search::add_path(Area& area) {
+  path_.add_to(draft_);
+  if (path_.trips.empty()) return;
+  for (int side : {kDeparture, kArrival}) {
+    int trip = side == kArrival ? path_.trips.back() : path_.trips.front();
+    std::vector<int>& loose = area.loose[side];
+    if (std::find(loose.begin(), loose.end(), trip) == loose.end()) loose.push_back(trip);
+  }
+}
+
+// First the blocks that were taken off, whole or else unit by unit; then new ones for what lacks.
+bool Search::recreate(Area& area, double most_cost, double noise) {
+  for (int failures = 0, paths = 0; failures < kMostFailures && paths < kMostPaths;) {
     draft_.refresh();
-    lacking.clear();
-    for (int trip : area.trips) {
-      if (problem_.lack_of(trip, draft_[trip].train)) lacking.push_back(trip);
-    }
-    if (lacking.empty() && !overflow() && !draft_.totals().faults && area.blocks.empty()) break;
-    if (draft_.totals().cost > threshold && !draft_.totals().faults) return false;
-    path_.cost = 0;
-    int chosen = kNone;
-    for (int tries = 0; tries < kTries; ++tries) {
-      int index = kNone, block = kEmpty;
-      if (!area.blocks.empty() && (lacking.empty() || !tries || random_.percent(30))) {
-        block = area.blocks[index = random_.below(static_cast<int>(area.blocks.size()))];
-      } else if (!lacking.empty()) {
-        int trip = random_.pick(lacking), train = draft_[trip].train;
-        do {
-          int type = kNone, ways = 0;
-          for (int each = 0; each < static_cast<int>(fleet_.size()); ++each) {
-            int longer = problem_.trains[train].with[each];
-            if (longer == kNone || problem_.lack_of(trip, longer) == kNone) continue;
-            if (!random_.below(++ways)) type = each;
-          }
-          train = problem_.trains[train].with[type];
-          block = problem_.trains[block].with[type];
-        } while (problem_.lack_of(trip, train) && random_.percent(60));
-      } else {
-        break;
+    if (draft_.totals().cost > most_cost && !draft_.totals().faults) return false;
+    bool is_new = area.blocks.empty();
+    int block = kEmpty;
+    if (is_new) {
+      unserved_.clear();
+      for (int trip : area.trips) {
+        if (problem_.lack_of(trip, draft_[trip].train)) unserved_.push_back(trip);
       }
-      if (path_.cost < 0 && block == path_.block) continue;
-      router_.find(draft_, area, block, unit_price(block), weights_, noise, other_path_);
-      if (other_path_.cost < path_.cost - 1e-9) {
-        std::swap(path_, other_path_);
-        chosen = index;
-      } else if (other_path_.cost >= 0 && index != kNone && chosen == kNone) {
-        area.blocks.erase(area.blocks.begin() + index);
-        const std::vector<int>& units = problem_.trains[block].units;
-        if (units.size() > 1) {
-          for (int type : units) area.blocks.push_back(problem_.trains[kEmpty].with[type]);
-        }
-        --failures;
-      }
+      if (unserved_.empty()) break;
+      block = block_towards(random_.pick(unserved_));
+    } else {
+      std::swap(area.blocks[random_.below(static_cast<int>(area.blocks.size()))],
+                area.blocks.back());
+      block = area.blocks.back();
+      area.blocks.pop_back();
     }
-    if (path_.cost >= 0) {
+    router_.find(draft_, area, block, unit_price(block), weights_, noise, path_);
+    const std::vector<int>& units = problem_.trains[block].units;
+    if (path_.cost < -1e-9) {
+      add_path(area);
+      ++paths;
+    } else if (is_new) {
       ++failures;
-      continue;
+    } else if (units.size() > 1) {
+      for (int type : units) area.blocks.push_back(problem_.trains[kEmpty].with[type]);
     }
-    if (chosen != kNone) area.blocks.erase(area.blocks.begin() + chosen);
-    path_.add_to(draft_);
-    for (int side : {kDeparture, kArrival}) {
-      if (path_.trips.empty()) break;
-      int trip = side == kArrival ? path_.trips.back() : path_.trips.front();
-      std::vector<int>& loose = area.loose[side];
-      if (std::find(loose.begin(), loose.end(), trip) == loose.end()) loose.push_back(trip);
-    }
-    ++paths;
   }
   draft_.refresh();
   return true;
@@ -164,16 +155,15 @@ void Search::settle() {
 }
 
 void Search::step(double temperature) {
-  bool is_at_lack = !lacking_.empty() && random_.percent(kAtLack);
+  bool is_at_lack = !lacking_.empty() && random_.percent(kPercentAtLack);
   int seed = is_at_lack ? random_.pick(lacking_) : random_.below(static_cast<int>(weights_.size()));
   double slack = -temperature * std::log(random_.fraction()), threshold = penalised() + slack;
   double most_cost = draft_.totals().cost + slack + 2 * kUnitPrice;
-  for (int trip : lacking_) most_cost += weights_[trip] * problem_.lack_of(trip, draft_[trip].train);
-  bool ok = recreate(ruin_.around(draft_, seed), most_cost, kNoise * temperature);
-  static long n[8]; n[0]++; n[!ok?1:draft_.totals().faults?2:overflow()?3:penalised()>threshold+5?4:penalised()>threshold?5:std::abs(penalised()-threshold+slack)<1e-6?6:7]++; //DBG
-  if (getenv("D") && n[0]%10000==0) {printf("t %.1f work %ld abort %ld fault %ld over %ld far %ld worse %ld same %ld diff %ld lack %zu units %d cost %.1f\n",clock()/1e6,router_.work(),n[1],n[2],n[3],n[4],n[5],n[6],n[7],lacking_.size(),draft_.totals().units,draft_.totals().cost); for(long&x:n)x=0;} //DBG
-  if (ok &&
-      penalised() <= threshold && !draft_.totals().faults && !overflow()) {
+  for (int trip : lacking_)
+    most_cost += weights_[trip] * problem_.lack_of(trip, draft_[trip].train);
+  ++steps_;
+  bool is_complete = recreate(ruin_.around(draft_, seed), most_cost, temperature);
+  if (is_complete && penalised() <= threshold && !draft_.totals().faults && !overflow()) {
     settle();
   } else {
     draft_.roll_back();
@@ -216,10 +206,10 @@ void Search::take_one_away() {
 
 bool Search::shrink(int64_t work, int64_t patience) {
   bool has_shrunk = false;
-  for (int64_t end = router_.work() + work; router_.work() < end;) {
-    if (router_.work() >= give_up_at_) {
+  for (int64_t end = spent() + work; spent() < end;) {
+    if (spent() >= give_up_at_) {
       take_one_away();
-      give_up_at_ = router_.work() + patience;
+      give_up_at_ = spent() + patience;
     }
     step(kShrinkTemperature);
     for (int trip : lacking_) weights_[trip] = std::min(kMostWeight, weights_[trip] + kWeightStep);
@@ -234,7 +224,7 @@ bool Search::shrink(int64_t work, int64_t patience) {
 
 bool Search::polish(int64_t work, double temperature) {
   bool is_better = false;
-  for (int64_t end = router_.work() + work; router_.work() < end;) {
+  for (int64_t end = spent() + work; spent() < end;) {
     step(temperature);
     for (int trip : lacking_) weights_[trip] = std::min(kMostWeight, weights_[trip] + 1);
     if (keep_if_best()) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -33,12 +32,14 @@ class Search {
  private:
   void restart(const Draft& draft);
   void step(double temperature);
-  bool recreate(Area& area, double threshold, double noise);
+  int block_towards(int trip);
+  void add_path(Area& area);
+  bool recreate(Area& area, double most_cost, double noise);
   void settle();
   double unit_price(int block) const;
   int overflow() const;
   double penalised() const;
-  bool is_open(const Area& area) const;
+  int64_t spent() const { return router_.work() + 20 * steps_; }
   bool keep_if_best();
   void take_one_away();
 
@@ -47,11 +48,11 @@ class Search {
   Ruin ruin_;
   Router router_;
   Draft draft_, best_, whole_;  // `whole_` lacks nothing, and is where shrinking begins again
-  std::vector<int> fleet_, lacking_, blocks_;
+  std::vector<int> fleet_, lacking_, unserved_;
   int most_units_ = 0;
   std::vector<double> weights_, prices_;
-  Path path_, other_path_;
-  int64_t give_up_at_ = 0;
+  Path path_;
+  int64_t steps_ = 0, give_up_at_ = 0;
 };
 
 }  // namespace sidings

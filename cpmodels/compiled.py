@@ -1,0 +1,12 @@
+"""The compiled searches are optional: without them, the models do all the work."""
+
+from importlib.util import find_spec
+
+NOT_COMPILED = (
+    "sidings was installed without its compiled search, so hard scenarios take much longer; "
+    "install a C++ compiler, then sidings again"
+)
+
+
+def is_compiled(kind: str) -> bool:
+    return find_spec(f"sidings.cpmodels.{kind}._native") is not None

@@ -1,0 +1,49 @@
+"""Which tasks work on a diagrams scenario."""
+
+import threading
+
+from sidings.cpmodels import mip
+from sidings.cpmodels.compiled import NOT_COMPILED, is_compiled
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.diagrams.job import Job
+from sidings.cpmodels.diagrams.proving import Proving
+from sidings.cpmodels.diagrams.roster import Roster
+from sidings.cpmodels.diagrams.screens import screen
+from sidings.cpmodels.diagrams.starts import begin
+from sidings.cpmodels.portfolio import IDLE, Steps, Task
+from sidings.cpmodels.solving import Solve
+from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
+
+_MOST_SEARCHES = 7
+
+
+def prepare(scenario: DiagramsScenario, control: Control, start: DiagramsPlan | None) -> Solve:
+    """`start` must be a valid plan that names every unit's type."""
+    job, has_begun = Job(scenario, control), threading.Event()
+    if start is not None or not scenario.trips:
+        job.offer(Roster.from_plan(job.problem, start or DiagramsPlan()))
+    threads = min(control.workers, 1 + _MOST_SEARCHES)
+
+    def prove() -> Steps:
+        try:
+            job.problem.list_trains(control)
+            screen(job)
+            is_open = not job.board.is_decided and (yield from begin(job))
+        finally:
+            has_begun.set()
+        if is_open:
+            mip.warm_up(1)
+            if not is_compiled("diagrams"):
+                job.warn(NOT_COMPILED)
+            yield from Proving(job).run()
+
+    def search(number: int) -> Steps:
+        while not has_begun.wait(0.005 * (threads > 1)):
+            yield IDLE / 100
+        if job.has_choices and is_compiled("diagrams"):
+            from sidings.cpmodels.diagrams.search import Search
+
+            yield from Search(job, number).run()
+
+    searches = [Task(search(number), spent=1e-6) for number in range(max(1, threads - 1))]
+    return Solve(job.board, [Task(prove()), *searches], threads, Roster.to_plan, job.warnings)

@@ -1,0 +1,22 @@
+"""The kind `diagrams`."""
+
+from sidings.cpmodels.diagrams import prepare
+from sidings.explaining.diagrams import explain
+from sidings.kinds.kind import Kind, views_from
+from sidings.reports.diagrams.moments import work_list
+from sidings.reports.diagrams.page import overview
+from sidings.scenarios.diagrams import DiagramsPlan
+from sidings.scenarios.diagrams.tables import plan_tables, read_plan
+from sidings.validators.diagrams import spelled_out, validate
+
+KIND = Kind(
+    plan_type=DiagramsPlan,
+    prepare=prepare,
+    validate=validate,
+    spelled_out=spelled_out,
+    work_list=work_list,
+    explain=explain,
+    read_plan=read_plan,
+    plan_tables=plan_tables,
+    **views_from(overview),
+)
