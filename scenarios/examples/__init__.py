@@ -8,6 +8,7 @@ _DESCRIPTIONS = {
     "four-trains": "Wolfhagen's four trains, which cannot be parked without a move",
     "haahr-lusby": "Three units on two tracks: Figure 2 of Haahr and Lusby (2017)",
     "three-stations": "A circulation: 60 trips on a line with a depot at each end",
+    "branch-line": "Unit diagrams: 64 trips on a main line and its branch, with two types",
 }
 
 

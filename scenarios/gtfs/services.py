@@ -27,8 +27,8 @@ class Calendar:
                 days = [fields.one_of(*each, 0, 1) for each in zip(flags, _WEEKDAYS, strict=True)]
                 span = fields.day(first, "start_date"), fields.day(last, "end_date")
             self._periods.append((service, *span, days))
-        columns = ("service_id", "date", "exception_type")
-        for line, (service, day, change) in feed.rows("calendar_dates.txt", columns):
+        changes = ("service_id", "date", "exception_type")
+        for line, (service, day, change) in feed.rows("calendar_dates.txt", changes):
             with feed.at("calendar_dates.txt", line):
                 is_added = fields.one_of(change, "exception_type", 1, 2) == 1
                 self._exceptions[fields.day(day, "date")][service] = is_added

@@ -30,7 +30,13 @@ def _easings(scenario: DiagramsScenario) -> Iterator[Easing]:
             yield Easing(code, eased, lambda _: (words, 1, eased), keys=0)
 
     if scenario.fleet:
-        yield Easing("more-units", evolve(scenario, fleet={}), enlarging, keys=1, is_measured=len(scenario.unit_types) == 1)
+        yield Easing(
+            "more-units",
+            evolve(scenario, fleet={}),
+            enlarging,
+            keys=1,
+            is_measured=len(scenario.unit_types) == 1,
+        )
     stations = [evolve(station, coupling=True) for station in scenario.stations]
     yield from plainly(
         "allow-coupling", "allow coupling at every station", evolve(scenario, stations=stations)

@@ -7,7 +7,6 @@ from typing import Any
 from attrs import frozen
 
 from sidings.cpmodels.control import Stopped
-from sidings.cpmodels.results import Status
 from sidings.explaining.explanation import Cure, Explanation
 from sidings.explaining.probing import ALL_KEYS, Prober
 

@@ -50,20 +50,21 @@ def plot(
         styles = figures.fills_with_legend(ax, chart.legend)
         for top, lane in zip(tops, chart.lanes, strict=True):
             _draw_lines(ax, lane, top)
-            shapes: dict[int | None, list[list[tuple[float, float]]]] = {}
+            shapes: dict[int | str | None, list[list[tuple[float, float]]]] = {}
             for area in lane.areas:
                 corners = [(time / HOUR, top + y) for time, y in area.corners(chart.axis)]
                 shapes.setdefault(area.fill, []).append(corners)
             for bar in lane.bars:
                 xs, ys = (bar.begin / HOUR, bar.end / HOUR), (top + bar.top, top + bar.bottom)
                 corners = [(xs[0], ys[0]), (xs[1], ys[0]), (xs[1], ys[1]), (xs[0], ys[1])]
-                shapes.setdefault(bar.fill, []).append(corners)
+                shapes.setdefault(palette.INK if bar.dark else bar.fill, []).append(corners)
                 letters = min(font, 0.8 * scale * (bar.bottom - bar.top))
                 width = figures.size_in_points(ax)[0]
                 text = bar.label(chart.axis, width, letters * figures.CHARACTER_WIDTH)
                 figures.write(ax, sum(xs) / 2, sum(ys) / 2, text, letters, "center")
             for fill, polygons in shapes.items():
-                style = figures.BLANK if fill is None else styles[fill]
+                style = styles[fill] if isinstance(fill, int) else figures.BLANK
+                style = {**style, "facecolor": fill} if isinstance(fill, str) else style
                 ax.add_collection(PolyCollection(polygons, **style), autolim=False)
             for badge in lane.badges:
                 figures.badge(

@@ -1,6 +1,5 @@
 """The validator for circulation plans."""
 
-
 from attrs import evolve
 
 from sidings.scenarios.circulation import (
