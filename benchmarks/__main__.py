@@ -40,6 +40,7 @@ def main() -> int:
     reporting.plot(results, options.output / "benchmark.png")
     missed = [f"Missed: {miss}" for miss in reporting.missed_targets(results)]
     print(*reporting.table(results), *reporting.depot_table(results), sep="\n")
+    print(*reporting.diagrams_table(results), sep="\n")
     print("", *reporting.ratios(results), *missed, sep="\n")
     return 1 if missed else 0
 

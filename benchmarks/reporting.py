@@ -59,11 +59,23 @@ def depot_table(results: Results) -> Iterator[str]:
         yield "| " + " | ".join(map(str, (*cells, run.megabytes))) + " |"
 
 
+def diagrams_table(results: Results) -> Iterator[str]:
+    runs = [*results.get("diagrams", ()), *results.get("harder diagrams", ())]
+    if runs:
+        yield "\n| Case | Method | Units | Bound | Cost | Bound | First plan, s | Seconds | MB |"
+        yield "|---|---|" + "--:|" * 7
+    for run in runs:
+        counts = (run.fleet, run.least_fleet, run.value, run.bound)
+        times = (f"{time:.1f}" if time else "-" for time in (run.first_plan, run.seconds))
+        cells = (run.case, run.method, *(count or "-" for count in counts), *times, run.megabytes)
+        yield "| " + " | ".join(map(str, cells)) + " |"
+
+
 def ratios(results: Results) -> Iterator[str]:
     """A rival that ran out of time is counted at the limit, which favours it."""
     for suite, runs in results.items():
         ours = {run.case: run for run in runs if run.method == SIDINGS}
-        for method in SUITES[suite].methods[1:]:
+        for method in SUITES[suite].methods[1:] if SUITES[suite].gap is None else ():
             pairs = [(run, ours[run.case]) for run in runs if run.method == method]
             to_end = geometric_mean(rival.seconds / own.seconds for rival, own in pairs)
             to_plan = geometric_mean(r.seconds / (o.first_plan or o.seconds) for r, o in pairs)
@@ -83,6 +95,9 @@ def missed_targets(results: Results) -> Iterator[str]:
                 yield f"{run.case}: no proof within {suite.proof_within} s"
             if (most := suite.first_plan_within) and (run.first_plan or suite.limit) > most:
                 yield f"{run.case}: no plan within {most} s"
+            pairs = ((run.fleet, run.least_fleet), (run.value, run.bound))
+            if suite.gap and not all(v and b and v <= b * (1 + suite.gap) for v, b in pairs):
+                yield f"{run.case}: not within {suite.gap:.0%} of the bound"
             if run.megabytes > suite.megabytes:
                 yield f"{run.case}: {run.megabytes} MB"
 

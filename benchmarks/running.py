@@ -11,8 +11,15 @@ from attrs import evolve, frozen
 
 import sidings
 import sidings.kinds.circulation
+import sidings.kinds.diagrams
 import sidings.kinds.shunting
-from benchmarks.rivals import compact_parking, depot_cuts, no_reallocation, row_generation
+from benchmarks.rivals import (
+    compact_parking,
+    depot_cuts,
+    fixed_charge,
+    no_reallocation,
+    row_generation,
+)
 from benchmarks.rivals.mip import Mip
 from sidings.cpmodels.mip import highs
 from sidings.cpmodels.shunting.problem import from_scenario
@@ -30,7 +37,8 @@ NETWORK_RIVALS = {
     "cut loop": depot_cuts.cut_loop,
     "branch-and-cut": depot_cuts.branch_and_cut,
 }
-BEST_BACKEND = {"compact": "CP_SAT"}
+FIXED_CHARGE = "fixed-charge"
+BEST_BACKEND = {"compact": "CP_SAT", FIXED_CHARGE: "CP_SAT"}
 """Where it is not CLAUSES; found by running with each `--backend`."""
 
 _GRACE = 15  # seconds past the limit after which a solver that ignores it is ended
@@ -52,6 +60,9 @@ class Run:
     megabytes: int = 0
     rejected: int = 0
     """Circulations that could not be shunted."""
+    fleet: int | None = None
+    least_fleet: int | None = None
+    """For diagrams: the units used, and the bound on them."""
 
     @property
     def proven(self) -> bool:
@@ -83,6 +94,11 @@ def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
         result = sidings.solve(scenario, time_limit=limit, progress=note)
         status, plan = result.status, result.plan
         bound: float | None = result.bound[key]
+        run = evolve(run, least_fleet=int(result.bound.get("units", 0)))
+    elif run.method == FIXED_CHARGE:
+        best = fixed_charge.solve(scenario, Mip(backend, limit, os.cpu_count() or 1))
+        plan, bound, run = best.plan, None, evolve(run, least_fleet=best.least_units)
+        status = sidings.Status.FEASIBLE if plan else sidings.Status.UNKNOWN
     elif run.method in NETWORK_RIVALS:
         found = NETWORK_RIVALS[run.method](scenario, limit)
         status, plan, bound = found.status, found.plan, found.bound
@@ -102,6 +118,8 @@ def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
     if plan is None:
         return run
     verdict = sidings.validate(scenario, plan)
-    # The thesis's methods have no plan until they end. Two others may, but do not say.
-    first = plans[0] if plans else None if run.method in ("compact", "branch-and-cut") else seconds
+    # The thesis's methods have no plan until they end. Others may, but do not say.
+    is_silent = run.method in ("compact", "branch-and-cut", FIXED_CHARGE)
+    first = plans[0] if plans else None if is_silent else seconds
+    run = evolve(run, fleet=int(verdict.objective.get("units", 0)))
     return evolve(run, value=verdict.objective[key], valid=verdict.valid, first_plan=first)

@@ -6,10 +6,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 import sidings
-from benchmarks.running import NETWORK_RIVALS, SIDINGS
+from benchmarks.running import FIXED_CHARGE, NETWORK_RIVALS, SIDINGS
+from benchmarks.timetables import regional
 from sidings import ShuntingScenario
 from sidings.circulation import CirculationChanges, CloseLine
 
@@ -36,6 +37,8 @@ class Suite:
     proof_within: float | None = None
     first_plan_within: float | None = None
     megabytes: int = 1000
+    gap: float | None = None
+    """The most by which each key may exceed its bound, as a share."""
 
 
 def _files(*patterns: str) -> Callable[[], Cases]:
@@ -71,6 +74,21 @@ def _closed_lines() -> Cases:
         yield f"line-{line}-{hour}", begun.scenario
 
 
+def _regional_days() -> Cases:
+    for seed in (1, 2, 3):
+        yield (
+            f"regional-500-{seed}",
+            evolve(regional(500, seed), stations=(), empty_runs=(), fleet={}),
+        )
+
+
+def _harder_days() -> Cases:
+    yield "bans-500", evolve(regional(500, 2), empty_runs=(), fleet={})
+    yield "empty-runs-500", evolve(regional(500, 1), fleet={})
+    yield "small-fleet-500", regional(500, 1)
+    yield "empty-runs-1500", evolve(regional(1500, 1), fleet={})
+
+
 SUITES = {
     "18-24 units": Suite(_thesis_sizes, THESIS_METHODS, 20, 5, 1),
     "26-40 units": Suite(
@@ -88,4 +106,6 @@ SUITES = {
     "circulation": Suite(_files("suburban-?", "suburban-small-1"), (SIDINGS,), 15, 15, None, 2000),
     "depots": Suite(_files("*-depots"), (SIDINGS, *NETWORK_RIVALS), 60, 60, None, 2000),
     "recovery": Suite(_closed_lines, (SIDINGS,), 9, None, 9, 2000),
+    "diagrams": Suite(_regional_days, (SIDINGS, FIXED_CHARGE), 60, None, 60, 2000, gap=0.01),
+    "harder diagrams": Suite(_harder_days, (SIDINGS,), 60, None, 60, 2000),
 }

@@ -45,6 +45,11 @@ class Mip:
         self.solver.Objective().SetCoefficient(variable, cost)
         return variable
 
+    def whole(self, most: int, cost: float = 0) -> Variable:
+        variable = self.solver.IntVar(0, most, "")
+        self.solver.Objective().SetCoefficient(variable, cost)
+        return variable
+
     def row(self, low: float, terms: Iterable[tuple[float, Variable]], high: float) -> Any:
         merged: dict[int, float] = defaultdict(float)
         for coefficient, variable in terms:

@@ -54,8 +54,14 @@ _AMPLE: Need = Stand.ample.fget  # type: ignore[attr-defined]
 
 class Graph:
     def __init__(
-        self, problem: Problem, menus: Sequence[Menu], control: Control, most_arcs: float = math.inf
+        self,
+        problem: Problem,
+        menus: Sequence[Menu],
+        control: Control,
+        most_arcs: float = math.inf,
+        is_rough: bool = False,
     ) -> None:
+        """A rough graph is smaller: it lets empty runs be hurried at no price."""
         self.problem = problem
         self.nodes = 0
         self.arcs: list[tuple[int, int, int]] = []
@@ -75,8 +81,8 @@ class Graph:
         for station, block in self._arrivals | self._departures:
             self._connect_at(station, block)
         for block in dict.fromkeys(block for _, block in self._arrivals) if problem.runs else ():
-            self._connect_empty(block, _AMPLE, 0)
-            if problem.wants_longer_turns:
+            self._connect_empty(block, _LEAST if is_rough else _AMPLE, 0)
+            if problem.wants_longer_turns and not is_rough:
                 self._connect_empty(block, _LEAST, problem.short_turn)
 
     def node(self) -> int:

@@ -24,6 +24,8 @@ class Aim(NamedTuple):
     excess: float | None = None
     """For each unit beyond the fleet; None forbids them."""
     most_units: float = INFINITY
+    is_exact: bool = False
+    """Otherwise a few costs are left out, for a smaller model."""
 
 
 class Model:
@@ -38,7 +40,7 @@ class Model:
         self._a_point = aim.cost / problem.scale
         # HiGHS searches far better when every variable has an upper bound.
         self._most = min(aim.most_units, sum(max(map(len, menu), default=0) for menu in menus))
-        graph = Graph(problem, menus, control, _MOST_ARCS)
+        graph = Graph(problem, menus, control, _MOST_ARCS, not aim.is_exact)
         balances: dict[int, Terms] = defaultdict(list)
         merged = self._add_arcs(graph, balances)
         control.check()
@@ -60,6 +62,16 @@ class Model:
             gathering, parting = (max(side, key=lambda o: weight[id(o)]) for side in sides)
             choices.append(Choice(gathering.train, gathering.blocks, parting.blocks))
         return choices
+
+    def hint(self, choices: Sequence[Choice]) -> list[float]:
+        """HiGHS works out the variables that are left at a fraction."""
+        values = [1.0, *[0.5] * (len(self.program.costs) - 1)]
+        for option, variable in self.options:
+            train, *sides = choices[option.trip]
+            values[variable] = float(
+                (option.train, option.blocks) == (train, sides[option.arriving])
+            )
+        return values
 
     def _add_arcs(self, graph: Graph, balances: dict[int, Terms]) -> dict[int, int]:
         """An end with one free arc needs no row: it is merged into that arc's other node."""

@@ -87,16 +87,19 @@ class Proving:
         for share in (2 * _PEAK_SHARE, 1):
             if job.least_units < first.units - 1e-3:
                 yield from self._bound_units(share)
-        yield from self._try_kernel(first.kernel(beyond := first.support // 2), aim)
+        beyond = first.support // 2
+        if job.are_units_open:
+            yield from self._try_kernel(first.kernel(beyond), aim)
         if self._is_whole and not self._best.excess and abs(job.most_units - first.units) > 0.01:
             yield from self._relax(Aim(cost=1, most_units=job.most_units))
-        while (beyond := 2 * beyond + 1) < first.size // 2:
-            guide = first if job.are_units_open else self._relaxation or first
-            yield from self._try_kernel(guide.kernel(beyond), aim)
+        if not job.are_units_open:
+            yield from self._try_kernel((self._relaxation or first).kernel(beyond), aim)
+        while job.are_units_open and (beyond := 2 * beyond + 1) < first.size // 2:
+            yield from self._try_kernel(first.kernel(beyond), aim)
 
     def _relax(self, aim: Aim) -> Steps:
         job = self._job
-        model = self._model(self._menus, aim)
+        model = self._model(self._menus, aim, self._best)
         outcome = relax(model, job.control)
         if outcome.answer is Answer.SOLVED and outcome.values:
             self._relaxation = Relaxation(model, aim, outcome, len(self._menus))
@@ -108,14 +111,16 @@ class Proving:
         if self._is_whole and self._relaxation and self._job.most_units < math.inf:
             self._job.board.prove(self._relaxation.least_cost(self._job.most_units))
 
-    def _model(self, menus: Sequence[Menu], aim: Aim) -> Model:
-        """With the best roster's choices, so that every trip has one and they fit together."""
-        wider = list(map(including, menus, self._best.choices))
+    def _model(self, menus: Sequence[Menu], aim: Aim, roster: Roster) -> Model:
+        """With a roster's choices, so that every trip has one and they fit together."""
+        wider = list(map(including, menus, roster.choices))
         return Model(self._job.problem, wider, aim, self._job.control)
 
     def _solve(self, menus: Sequence[Menu], aim: Aim, **options: Any) -> mip.Outcome:
-        model = self._model(menus, aim)
-        outcome = mip.run(model.program, self._job.control, **options)
+        best = self._best
+        model, fits = self._model(menus, aim, best), best.units <= aim.most_units
+        hint = model.hint(best.choices) if fits and (aim.excess or not best.excess) else None
+        outcome = mip.run(model.program, self._job.control, hint=hint, **options)
         if outcome.values:
             self._job.try_out(model.choices(outcome.values))
         self._bound_cost()
@@ -142,7 +147,9 @@ class Proving:
         (units, cost), menus = job.board.state.score, self._menus
         if self._is_whole and self._relaxation:
             menus = self._relaxation.up_to(units, cost / job.problem.scale)
-        outcome = self._solve(menus, Aim(cost=1, most_units=units), grain=job.board.grain)
+        outcome = self._solve(
+            menus, Aim(cost=1, most_units=units, is_exact=True), grain=job.board.grain
+        )
         if self._is_whole and outcome.answer is not Answer.IMPOSSIBLE:
             job.board.prove(outcome.bound)
         yield _MIP_EFFORT * outcome.effort

@@ -4,8 +4,10 @@ import pytest
 from attrs import evolve
 
 import sidings
+from benchmarks.rivals import fixed_charge
 from benchmarks.rivals.mip import Mip
 from benchmarks.running import BEST_BACKEND, NETWORK_RIVALS, RIVALS
+from benchmarks.timetables import regional
 from sidings import Track
 from sidings.cpmodels.shunting.problem import from_scenario
 from sidings.cpmodels.shunting.schedule import to_plan
@@ -57,3 +59,14 @@ def test_the_cut_loops_agree_with_sidings_where_planning_in_sequence_fails():
     for answer in answers.values():
         assert answer.status == "optimal"
         assert sidings.validate(network, answer.plan).objective == sidings.solve(network).objective
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_fixed_charge_model_agrees_with_sidings(seed):
+    day = regional(128, seed)
+    trips = sorted(day.trips, key=lambda trip: trip.departs)[8:22]
+    day = evolve(day, trips=trips, costs=evolve(day.costs, short_turn=0), fleet={})
+    answer = fixed_charge.solve(day, Mip("CP_SAT", 60, 2))
+    verdict = sidings.validate(day, answer.plan)
+    assert (answer.is_proven, verdict.valid) == (True, True)
+    assert verdict.objective == sidings.solve(day).objective

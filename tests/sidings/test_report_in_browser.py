@@ -138,3 +138,13 @@ def test_a_circulation_shows_its_stock_and_its_faults(show):
     expect(page.locator("#clock")).to_have_text("08:30")
     expect(page.locator("#board .at-fault")).to_have_text("s")
     assert page.locator("#view-trains polyline").count() == len(LINE.trips)
+
+
+def test_diagrams_show_where_the_units_wait(show):
+    day = sidings.load("branch-line")
+    page = show(sidings.report(day, sidings.solve(day)).html)
+    page.locator("#slider").fill(str(6 * 3600))
+    expect(page.locator("#board span")).to_have_count(6)
+    page.locator("#slider").fill(str(7 * 3600 + 1800))
+    expect(page.locator("#board span")).to_have_count(0)
+    assert page.locator("#view-trains polyline").count() == len(day.trips)
