@@ -1,9 +1,11 @@
 """From the units' stays at one station to a shunting scenario for its yard."""
 
+from __future__ import annotations
+
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from attrs import evolve
 
@@ -15,7 +17,9 @@ from sidings.scenarios.shunting import ShuntingScenario, Standing, Train, Unit, 
 from sidings.scenarios.tables.cells import Cell
 from sidings.scenarios.tables.names import Names
 from sidings.scenarios.words import counted, listed
-from sidings.sim.diagrams import Trace
+
+if TYPE_CHECKING:
+    from sidings.sim.diagrams import Trace
 
 _DAY = timedelta(days=1)
 

@@ -110,3 +110,9 @@ def test_the_verdict_on_a_changed_plan_is_that_of_the_oracle(case, data):
     cost, verdict = oracle.cost(done) if runs else None, sidings.validate(scenario, changed)
     assert verdict.valid == (cost is not None)
     assert cost is None or verdict.objective == {"cost": float(cost)}
+
+
+def test_a_type_is_kept_off_a_trip_that_bars_it():
+    scenario = with_trip("d", barred=["S"])
+    assert [each.code for each in sidings.validate(scenario, GOOD).violations] == ["barred-type"]
+    assert sidings.solve(with_trip("d", barred=list(LINE.type_named))).status == "infeasible"
