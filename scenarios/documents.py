@@ -10,15 +10,16 @@ from sidings.scenarios.decoding import decode
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
 from sidings.scenarios.errors import InputError, inside, quoted, suggestion, unknown
 from sidings.scenarios.examples import example_bytes, examples
+from sidings.scenarios.hump import HumpChanges, HumpPlan, HumpScenario
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.values import unquoted
 from sidings.scenarios.words import listed
 
 VERSION = 1
 
-Scenario = ShuntingScenario | CirculationScenario | DiagramsScenario
-Plan = ShuntingPlan | CirculationPlan | DiagramsPlan
-Changes = CirculationChanges
+Scenario = ShuntingScenario | CirculationScenario | DiagramsScenario | HumpScenario
+Plan = ShuntingPlan | CirculationPlan | DiagramsPlan | HumpPlan
+Changes = CirculationChanges | HumpChanges
 Document = Scenario | Plan | Changes
 
 KINDS: dict[str, type[Document]] = {cls.kind: cls for cls in get_args(Document)}

@@ -21,14 +21,8 @@ def seat_numbers(value: Seats) -> Seats:
     return values.counts(value) if isinstance(value, Mapping) else values.count(value)
 
 
-def at_least_one(value: int) -> int:
-    if not (checked := values.count(value)):
-        raise InputError("is 0; write 1 or more")
-    return checked
-
-
 def unit_limit(value: int) -> int:
-    if (checked := at_least_one(value)) > limits.UNITS_IN_A_TRAIN:
+    if (checked := values.at_least_one(value)) > limits.UNITS_IN_A_TRAIN:
         raise InputError(f"is over the limit; a train has 1 to {limits.UNITS_IN_A_TRAIN} units")
     return checked
 
@@ -52,7 +46,7 @@ class UnitType:
         default=Factory(lambda self: self.name, takes_self=True),
         kw_only=True,
     )
-    cars: int = field(converter=at_least_one, default=1, kw_only=True)
+    cars: int = field(converter=values.at_least_one, default=1, kw_only=True)
     seats: Seats = field(converter=seat_numbers, default=0, kw_only=True, hash=False)
     length: float | None = field(converter=optional(values.length), default=None, kw_only=True)
     cost: float = field(converter=values.price, default=0, kw_only=True, metadata=PRICE)
@@ -84,7 +78,9 @@ class Trip:
     arrives: timedelta = field(converter=values.time)
     km: float = field(converter=values.kilometres, default=0, kw_only=True)
     demand: Seats = field(converter=seat_numbers, default=0, kw_only=True, hash=False)
-    max_cars: int | None = field(converter=optional(at_least_one), default=None, kw_only=True)
+    max_cars: int | None = field(
+        converter=optional(values.at_least_one), default=None, kw_only=True
+    )
     max_units: int | None = field(converter=optional(unit_limit), default=None, kw_only=True)
     barred: tuple[str, ...] = field(converter=values.names, default=(), kw_only=True)
     next: str | None = field(converter=optional(values.name), default=None, kw_only=True)

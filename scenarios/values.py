@@ -73,6 +73,12 @@ def count(value: int) -> int:
     )
 
 
+def at_least_one(value: int) -> int:
+    if not (checked := count(value)):
+        raise InputError("is 0; write 1 or more")
+    return checked
+
+
 def distance(value: float) -> float:
     """Metres from 0 up, exact to the centimetre."""
     value = unquoted(value)
@@ -150,6 +156,11 @@ def time(value: str | timedelta) -> timedelta:
     if total > limits.HOURS * 3600:
         raise InputError(f"{clock(total)} is too late; times run up to {limits.HOURS}:00")
     return timedelta(seconds=total)
+
+
+def check_band(since: timedelta | None, until: timedelta | None) -> None:
+    if until is not None and until <= (since or timedelta(0)):
+        raise InputError("is not after since; past midnight, write 25:00 for 01:00", "until")
 
 
 def day(value: str | date) -> date:

@@ -3,7 +3,7 @@
 The public interface is the names listed here, and `sidings.testing`. Other modules are internal.
 """
 
-from sidings import circulation, diagrams
+from sidings import circulation, diagrams, hump
 from sidings.api import solve, validate
 from sidings.cpmodels.results import SolverBug, Status, Stop
 from sidings.explaining.explanation import Cure, Explanation
@@ -68,6 +68,7 @@ __all__ = [
     "examples",
     "export",
     "generate",
+    "hump",
     "import_tables",
     "load",
     "load_plan",

@@ -22,7 +22,7 @@ def replan(
     plan: Plan,
     *,
     at: str | timedelta,
-    changes: Changes | None = None,
+    changes: Changes | Scenario | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     workers: int | None = None,
@@ -38,7 +38,7 @@ def replan(
         scenario: What the plan was made for.
         plan: The plan that has been followed so far.
         at: The moment. What begins earlier stays as it is.
-        changes: What has gone wrong.
+        changes: What has gone wrong; for a hump yard, also the whole scenario as now known.
 
     Raises:
         InputError: The plan is invalid, or a change names something unknown or past.
@@ -47,7 +47,8 @@ def replan(
     if (replanning := kind.replanning) is None:
         raise InputError(f'kind "{scenario.kind}" cannot be replanned; solve it afresh')
     changes = replanning.changes_type(()) if changes is None else changes
-    if not isinstance(changes, replanning.changes_type):
+    is_update = replanning.takes_scenario and type(changes) is type(scenario)
+    if not (is_update or isinstance(changes, replanning.changes_type)):
         raise InputError(f'must be of kind "{scenario.kind}-changes"; give such a file', "changes")
     with inside("at"):
         moment = values.time(at)

@@ -22,6 +22,7 @@ from sidings.scenarios.tables.writing import is_table_name, write_tables
 _TELLING = {
     **dict.fromkeys(("empty_runs", "turnarounds", "length_turnarounds", "car_limits"), "diagrams"),
     "trips": "circulation",
+    "groups": "hump",
 }
 """The tables that tell the kind of scenario."""
 
@@ -35,6 +36,9 @@ def import_tables(
     trips: FilePath | None = None,
     stations: FilePath | None = None,
     units: FilePath | None = None,
+    groups: FilePath | None = None,
+    pull_outs: FilePath | None = None,
+    closures: FilePath | None = None,
     standing: FilePath | None = None,
     routes: FilePath | None = None,
     settings: FilePath | None = None,
@@ -55,11 +59,14 @@ def import_tables(
         trips: The table of trips.
         stations: The table of stations.
         units: The table of named units and their rules.
+        groups: The table of a hump yard's car groups.
+        pull_outs: The table of its pull-outs.
+        closures: The table of its closed tracks.
         standing: The table of units present at the start.
         routes: The table of routes between tracks.
         settings: The table of single values, such as `move_time`.
-        kind: The kind of scenario. By default `shunting` without trips; with them `diagrams`
-            if a workbook has a sheet that only those have, or else `circulation`.
+        kind: The kind of scenario. By default `diagrams` if a workbook has a sheet that only those
+            have, or else `circulation` with trips, `hump` with groups, and `shunting` with neither.
         encoding: The code page of CSV files that are not Unicode, such as `cp1250`.
         date_order: `dmy`, `mdy` or `ymd`, where the dates leave it open.
         decimal: `.` or `,`, where the numbers leave it open.
@@ -70,6 +77,7 @@ def import_tables(
     """
     paths = {"tracks": tracks, "types": types, "trains": trains}
     paths |= {"trips": trips, "stations": stations, "units": units}
+    paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures}
     paths |= {"standing": standing, "routes": routes, "settings": settings}
     given = {} if day_start is None else {"day_start": Cell(day_start, "day_start")}
     book = Book.open(workbook, paths, given, Reading(encoding, date_order, decimal))

@@ -37,6 +37,9 @@ class Program:
     def binary(self, cost: float = 0) -> int:
         return self.variable(cost, 1, integer=True)
 
+    def clear_costs(self) -> None:
+        self.costs = array("d", [0]) * len(self.costs)
+
     def named(self, terms: Terms, upper: float = INFINITY) -> int:
         """A variable equal to an expression, which must then lie between 0 and `upper`."""
         variable = self.variable(upper=upper)

@@ -14,7 +14,7 @@ from sidings.scenarios.circulation.fleet import StockUnit, fleet_of
 from sidings.scenarios.circulation.parts import Costs, NamedUnit, Station
 from sidings.scenarios.circulation.recovery import Recovery
 from sidings.scenarios.errors import InputError, inside, quoted, require
-from sidings.scenarios.network import Trip, UnitType, at_least_one, check_network, unit_limit
+from sidings.scenarios.network import Trip, UnitType, check_network, unit_limit
 from sidings.scenarios.records import index_by_name, located
 from sidings.scenarios.words import listed
 
@@ -42,7 +42,7 @@ class CirculationScenario:
     name: str = field(converter=values.text, default="")
     date: datetime.date | None = field(converter=optional(values.day), default=None)
     unit_types: tuple[UnitType, ...] = field(converter=values.items)
-    max_cars: int | None = field(converter=optional(at_least_one), default=None)
+    max_cars: int | None = field(converter=optional(values.at_least_one), default=None)
     max_units: int | None = field(converter=optional(unit_limit), default=None)
     cyclic: bool = field(converter=values.flag, default=False)
     costs: Costs = field(factory=Costs)

@@ -7,7 +7,7 @@ from attrs.converters import optional
 
 from sidings.scenarios import values
 from sidings.scenarios.errors import InputError
-from sidings.scenarios.network import PRICE, at_least_one
+from sidings.scenarios.network import PRICE
 from sidings.scenarios.records import located
 
 
@@ -57,12 +57,7 @@ class Turnaround:
             raise InputError("is missing; give minimum, desirable or both", "minimum")
         if self.desirable is not None and self.desirable < (self.minimum or timedelta(0)):
             raise InputError("is below the minimum; raise it, or leave it out", "desirable")
-        check_band(self.since, self.until)
-
-
-def check_band(since: timedelta | None, until: timedelta | None) -> None:
-    if until is not None and until <= (since or timedelta(0)):
-        raise InputError("is not after since; past midnight, write 25:00 for 01:00", "until")
+        values.check_band(self.since, self.until)
 
 
 @frozen(field_transformer=located)
@@ -76,7 +71,7 @@ class LengthTurnaround:
         family: The family that it applies to; by default all.
     """
 
-    cars: int = field(converter=at_least_one)
+    cars: int = field(converter=values.at_least_one)
     minimum: timedelta = field(converter=values.time)
     station: str | None = field(converter=optional(values.name), default=None, kw_only=True)
     family: str | None = field(converter=optional(values.name), default=None, kw_only=True)

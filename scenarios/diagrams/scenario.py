@@ -19,7 +19,7 @@ from sidings.scenarios.diagrams.parts import (
     Turnaround,
 )
 from sidings.scenarios.errors import InputError, require
-from sidings.scenarios.network import Trip, UnitType, at_least_one, check_network, unit_limit
+from sidings.scenarios.network import Trip, UnitType, check_network, unit_limit
 from sidings.scenarios.records import index_by_name, located
 from sidings.scenarios.words import listed
 
@@ -54,7 +54,7 @@ class DiagramsScenario:
     date: datetime.date | None = field(converter=optional(values.day), default=None)
     unit_types: tuple[UnitType, ...] = field(converter=values.items)
     fleet: Mapping[str, int] = field(converter=values.counts, factory=dict, hash=False)
-    max_cars: int | None = field(converter=optional(at_least_one), default=None)
+    max_cars: int | None = field(converter=optional(values.at_least_one), default=None)
     max_units: int | None = field(converter=optional(unit_limit), default=None)
     car_limits: tuple[CarLimit, ...] = field(converter=values.items, default=())
     turnaround: timedelta = field(converter=values.time, default=timedelta(0))

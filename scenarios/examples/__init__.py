@@ -9,6 +9,8 @@ _DESCRIPTIONS = {
     "haahr-lusby": "Three units on two tracks: Figure 2 of Haahr and Lusby (2017)",
     "three-stations": "A circulation: 60 trips on a line with a depot at each end",
     "branch-line": "Unit diagrams: 64 trips on a main line and its branch, with two types",
+    "bohlin": "A hump yard of two tracks: Figure 1 of Bohlin et al. (2012)",
+    "hallsberg": "Three days in a hump yard the size of Hallsberg",
 }
 
 

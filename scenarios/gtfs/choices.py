@@ -8,7 +8,6 @@ from attrs import evolve
 
 from sidings.scenarios import network_tables, values
 from sidings.scenarios.diagrams import EmptyRun, UnitType
-from sidings.scenarios.diagrams.parts import check_band
 from sidings.scenarios.diagrams.tables import scenario as tables
 from sidings.scenarios.errors import InputError, inside, warn
 from sidings.scenarios.files import FilePath
@@ -85,7 +84,7 @@ def read_demand(
             wanted = seat_numbers(seats[row["demand"]])
         since, until = times.get(row["since"]), times.get(row["until"])
         with row.blamed():
-            check_band(since, until)
+            values.check_band(since, until)
         begin, end = (values.seconds(t) for t in (since or timedelta(0), until or timedelta.max))
         own, trip = _route_ids(row["routes"], routes), trips.one(row["trip"])
         fitting = [

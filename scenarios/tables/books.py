@@ -24,6 +24,7 @@ _MOST_ROWS = {
     "routes": limits.ROUTES,
     "trips": limits.TRIPS,
 }
+_MAY_BE_EMPTY = ("trains", "groups")
 _PLAN_SHEETS = ("plan", "worklist", "actions")
 
 
@@ -54,7 +55,7 @@ class Book:
         return cls(workbook, sheets, files, given, reading)
 
     def has(self, name: str) -> bool:
-        return name in self.paths or any(key(grid.sheet) == name for grid in self.sheets)
+        return name in self.paths or any(key(grid.sheet) == key(name) for grid in self.sheets)
 
     def tables(self, needed: Sequence[Layout], optional: Sequence[Layout]) -> Tables:
         """By name."""
@@ -82,7 +83,7 @@ class Book:
             tables[name] = [] if is_empty else read_rows(grid, layout)
             if len(tables[name]) > (most := _MOST_ROWS.get(name, 2 * limits.UNITS)):
                 raise InputError(f"has over {most:,} rows; split the scenario", source=grid.source)
-            if not tables[name] and layout in needed and name != "trains":
+            if not tables[name] and layout in needed and name not in _MAY_BE_EMPTY:
                 raise InputError("has no rows below its header; add some", source=grid.source)
             if not tables[name] and layout not in needed and grid.sheet is None:
                 warn("has no rows, and is left out", grid.source)

@@ -34,9 +34,12 @@ DateOrder = Annotated[
 ]
 
 
+def load_document(path: str) -> Any:
+    return sidings.import_tables(path) if path.lower().endswith(".xlsx") else sidings.load(path)
+
+
 def load_scenario(path: str) -> Any:
-    is_workbook = path.lower().endswith(".xlsx")
-    scenario = sidings.import_tables(path) if is_workbook else sidings.load(path)
+    scenario = load_document(path)
     with inside(source=path):
         kind_of(scenario)
     return scenario

@@ -24,6 +24,8 @@ _COUNTED = {
     "arrivals": "arrival",
     "departures": "departure",
     "trips": "trip",
+    "trains": "train",
+    "pull_outs": "pull-out",
 }
 
 
@@ -42,6 +44,9 @@ def import_table(
     trips: Annotated[str | None, _table("Columns: trip, from, to, departs, arrives, ...")] = None,
     stations: Annotated[str | None, _table("Columns: station, coupling, start, end, ...")] = None,
     units: Annotated[str | None, _table("Columns: id, max_km, ends_at, ...")] = None,
+    groups: Annotated[str | None, _table("Columns: train, time, cars, length.")] = None,
+    pull_outs: Annotated[str | None, _table("Column: time.")] = None,
+    closures: Annotated[str | None, _table("Columns: track, since, until.")] = None,
     standing: Annotated[str | None, _table("Columns: track, units, ids.")] = None,
     routes: Annotated[str | None, _table("Columns: from, to, max_length, via, overhang.")] = None,
     settings: Annotated[str | None, _table("Columns: setting, value.")] = None,
@@ -66,6 +71,7 @@ def import_table(
     """Make a scenario from CSV files or a workbook."""
     paths = {"tracks": tracks, "types": types, "trains": trains}
     paths |= {"trips": trips, "stations": stations, "units": units}
+    paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures}
     paths |= {"standing": standing, "routes": routes, "settings": settings}
     arguments.check_output(output, workbook, *paths.values())
     given = dict(map(_setting, rules or ()))

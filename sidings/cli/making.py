@@ -38,6 +38,9 @@ def generate(
         str, typer.Argument(metavar="YARD", help="A scenario or example that gives the yard.")
     ],
     units: Annotated[int | None, typer.Option(metavar="N", help="Units that arrive a day.")] = None,
+    trains: Annotated[
+        int | None, typer.Option(metavar="N", help="Trains that leave a hump yard a day.")
+    ] = None,
     mix: Annotated[
         list[str] | None,
         typer.Option(metavar="TYPE=WEIGHT,...", help="Which types come, and how often."),
@@ -56,9 +59,18 @@ def generate(
     """Make a seeded random timetable for a yard."""
     scenario = arguments.load_scenario(yard)
     arguments.check_output(output, yard)
+    is_hump, made = scenario.kind == "hump", scenario
+    others = {"units": units, "mix": mix or None, "fill": fill} if is_hump else {"trains": trains}
+    for name in (name for name, value in others.items() if value is not None):
+        raise InputError(f'is not for kind "{scenario.kind}"; leave it out', f"--{name}")
     with arguments.as_options():
-        weights = _weights(",".join(mix)) if mix else None
-        made = sidings.generate(scenario, units=units, mix=weights, fill=fill, days=days, seed=seed)
+        if is_hump:
+            made = sidings.hump.generate(scenario, trains=trains, days=days, seed=seed)
+        else:
+            weights = _weights(",".join(mix)) if mix else None
+            made = sidings.generate(
+                scenario, units=units, mix=weights, fill=fill, days=days, seed=seed
+            )
     arguments.deliver(to_json(made), output)
 
 

@@ -50,7 +50,7 @@ def replan(
     """Keep a plan until a moment, find the best way on, and print what changes."""
     scenario = arguments.load_scenario(path)
     plan = arguments.load_plan(scenario, plan_path, encoding, date_order)
-    changes = None if changes_path is None else sidings.load(changes_path)
+    changes = None if changes_path is None else arguments.load_document(changes_path)
     if output is not None and scenario_output is None:
         scenario_output = str(Path(output).with_name(f"{Path(output).stem}-scenario.json"))
     for each in (output, scenario_output):

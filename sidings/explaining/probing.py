@@ -90,6 +90,15 @@ class Prober:
         return left
 
 
+def ascend(most: int, passes: Callable[[int], bool | None]) -> Iterator[tuple[int, bool]]:
+    """Like `descend`, where low values are quicker to try, and `most` need not pass."""
+    high = 1
+    while high < most and not passes(high):
+        high *= 2
+    if most > 0 and passes(high := min(high, most)):
+        yield from descend(high, passes)
+
+
 def descend(high: int, passes: Callable[[int], bool | None]) -> Iterator[tuple[int, bool]]:
     """Bisect below `high`, which passes, and above 0, which fails. None means not known.
 

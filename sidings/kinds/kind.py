@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 @frozen(kw_only=True)
 class Replanning:
     changes_type: type
+    takes_scenario: bool = False
+    """Whether the scenario as it is now known will do in place of changes."""
     disrupted: Callable[[Any, Any, timedelta, Any], Any]
     """From a scenario, its plan, a moment and changes, to the scenario of the recovery."""
     carried_over: Callable[[Any], Any]

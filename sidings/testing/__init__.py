@@ -7,7 +7,15 @@ from sidings.scenarios.errors import MissingExtra
 if find_spec("hypothesis") is None:
     raise MissingExtra("sidings.testing needs", "hypothesis", "testing")
 
-from sidings.testing import circulation, diagrams, shunting
+from sidings.testing import circulation, diagrams, hump, shunting
 from sidings.testing.judging import PlannerFailure, assert_plan, check_planner
 
-__all__ = ["PlannerFailure", "assert_plan", "check_planner", "circulation", "diagrams", "shunting"]
+__all__ = [
+    "PlannerFailure",
+    "assert_plan",
+    "check_planner",
+    "circulation",
+    "diagrams",
+    "hump",
+    "shunting",
+]

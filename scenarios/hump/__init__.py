@@ -1,0 +1,33 @@
+"""Scenarios, plans and changes of a hump yard."""
+
+from sidings.scenarios.hump.changes import (
+    AddTrain,
+    Cancel,
+    CloseTrack,
+    HumpChanges,
+    MoveRollIn,
+    ReplaceGroups,
+    ReplacePullOuts,
+    Retime,
+)
+from sidings.scenarios.hump.parts import Closure, Group, Track, Train
+from sidings.scenarios.hump.plan import Allocation, HumpPlan
+from sidings.scenarios.hump.scenario import HumpScenario
+
+__all__ = [
+    "AddTrain",
+    "Allocation",
+    "Cancel",
+    "CloseTrack",
+    "Closure",
+    "Group",
+    "HumpChanges",
+    "HumpPlan",
+    "HumpScenario",
+    "MoveRollIn",
+    "ReplaceGroups",
+    "ReplacePullOuts",
+    "Retime",
+    "Track",
+    "Train",
+]

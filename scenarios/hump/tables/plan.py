@@ -1,0 +1,45 @@
+"""A hump plan as a table: a row for each train."""
+
+from collections.abc import Sequence
+
+from sidings.scenarios.hump.plan import Allocation, HumpPlan
+from sidings.scenarios.hump.scenario import HumpScenario
+from sidings.scenarios.tables import columns
+from sidings.scenarios.tables.cells import Reading
+from sidings.scenarios.tables.grids import Grid
+from sidings.scenarios.tables.names import Names, joined
+from sidings.scenarios.tables.rows import Layout, choose_grid, read_rows
+from sidings.scenarios.tables.writing import Fields, Rows, as_rows, as_time
+
+_PLAN = Layout(
+    ("plan",),
+    required={"train": (), "track": ()},
+    optional=dict.fromkeys(("time", "cars", "length"), ()),
+)
+
+
+def plan_tables(scenario: HumpScenario, plan: HumpPlan) -> dict[str, Rows]:
+    def fields(entry: Allocation) -> Fields:
+        names = {"train": joined([entry.train]), "track": joined([entry.track])}
+        if (train := scenario.train_named.get(entry.train)) is None:
+            return names
+        size = {"cars": train.cars, "length": train.length_cm / 100}
+        return {**names, **size, "time": as_time(train.time, scenario.date)}
+
+    return {"plan": as_rows((*_PLAN.required, *_PLAN.optional), map(fields, plan.trains))}
+
+
+def read_plan(
+    scenario: HumpScenario, grids: Sequence[Grid], source: str, reading: Reading
+) -> HumpPlan:
+    """Unknown names are kept as written, and a train without a track is left out."""
+    rows = read_rows(choose_grid(grids, _PLAN, source), _PLAN)
+    return HumpPlan(
+        trains=columns.records(
+            Allocation,
+            [row for row in rows if not row["track"].is_blank],
+            {},
+            train=columns.references(Names("train", scenario.train_named)),
+            track=columns.references(Names("track", scenario.track_named)),
+        )
+    )

@@ -1,0 +1,32 @@
+"""The kind `hump`."""
+
+from sidings.cpmodels.hump import prepare
+from sidings.explaining.hump import explain
+from sidings.kinds.kind import Kind, Replanning, views_from
+from sidings.recovering.hump import disrupted, wished_plan
+from sidings.reports.hump.differences import differences
+from sidings.reports.hump.moments import work_list
+from sidings.reports.hump.page import overview
+from sidings.scenarios.hump import HumpChanges, HumpPlan
+from sidings.scenarios.hump.tables import plan_tables, read_plan, scenario_tables
+from sidings.validators.hump import spelled_out, validate
+
+KIND = Kind(
+    plan_type=HumpPlan,
+    prepare=prepare,
+    validate=validate,
+    spelled_out=spelled_out,
+    work_list=work_list,
+    explain=explain,
+    read_plan=read_plan,
+    plan_tables=plan_tables,
+    scenario_tables=scenario_tables,
+    replanning=Replanning(
+        changes_type=HumpChanges,
+        takes_scenario=True,
+        disrupted=disrupted,
+        carried_over=wished_plan,
+        differences=differences,
+    ),
+    **views_from(overview),
+)

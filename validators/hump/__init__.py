@@ -1,0 +1,26 @@
+"""The validator for hump yards."""
+
+from sidings.scenarios.hump import Allocation, HumpPlan, HumpScenario
+from sidings.sim.hump import replay
+from sidings.validators.hump.faults import formation_faults, mixing_faults, paperwork_faults
+from sidings.validators.verdict import Verdict, in_time_order
+
+
+def validate(scenario: HumpScenario, plan: HumpPlan) -> Verdict:
+    trace = replay(scenario, plan)
+    violations = [
+        *paperwork_faults(scenario, plan),
+        *formation_faults(scenario, trace),
+        *mixing_faults(scenario, trace),
+    ]
+    objective = {"roll_ins": trace.roll_ins}
+    if any(train.prefer for train in scenario.trains):
+        formed = trace.formations.values()
+        objective["changes"] = sum(each.train.prefer not in (None, each.track) for each in formed)
+    return Verdict(in_time_order(violations, scenario.when), objective, scenario.warnings, trace)
+
+
+def spelled_out(plan: HumpPlan, verdict: Verdict) -> HumpPlan:
+    """A valid plan, with every train in it."""
+    formations = verdict.trace.formations
+    return HumpPlan(trains=[Allocation(name, each.track) for name, each in formations.items()])
