@@ -98,6 +98,9 @@ def missed_targets(results: Results) -> Iterator[str]:
             pairs = ((run.fleet, run.least_fleet), (run.value, run.bound))
             if suite.gap and not all(v and b and v <= b * (1 + suite.gap) for v, b in pairs):
                 yield f"{run.case}: not within {suite.gap:.0%} of the bound"
+            for rival in (each for each in runs if each.case == run.case and each is not run):
+                if suite.lead and rival.seconds < suite.lead * run.seconds:
+                    yield f"{run.case}: not {suite.lead} times faster than {rival.method}"
             if run.megabytes > suite.megabytes:
                 yield f"{run.case}: {run.megabytes} MB"
 

@@ -12,8 +12,10 @@ from attrs import evolve, frozen
 import sidings
 import sidings.kinds.circulation
 import sidings.kinds.diagrams
+import sidings.kinds.hump
 import sidings.kinds.shunting
 from benchmarks.rivals import (
+    classification,
     compact_parking,
     depot_cuts,
     fixed_charge,
@@ -37,7 +39,7 @@ NETWORK_RIVALS = {
     "cut loop": depot_cuts.cut_loop,
     "branch-and-cut": depot_cuts.branch_and_cut,
 }
-FIXED_CHARGE = "fixed-charge"
+FIXED_CHARGE, DIRECT, BRANCH_AND_PRICE = "fixed-charge", "direct", "branch-and-price"
 BEST_BACKEND = {"compact": "CP_SAT", FIXED_CHARGE: "CP_SAT"}
 """Where it is not CLAUSES; found by running with each `--backend`."""
 
@@ -46,7 +48,7 @@ _GRACE = 15  # seconds past the limit after which a solver that ignores it is en
 
 @frozen
 class Run:
-    """`value` and `bound` are the cost, or unparked units where allowed, or else moves."""
+    """`value` and `bound` are the cost, roll-ins, unparked units where allowed, or else moves."""
 
     case: str
     units: int
@@ -71,7 +73,12 @@ class Run:
 
 def measure(case: str, scenario: Any, method: str, limit: float, backend: str | None = None) -> Run:
     backend = backend or BEST_BACKEND.get(method, "CLAUSES")
-    run = Run(case, len(scenario.fleet), method, seconds=limit)
+    run = Run(
+        case,
+        len(scenario.trains if scenario.kind == "hump" else scenario.fleet),
+        method,
+        seconds=limit,
+    )
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
             return pool.apply_async(_measure, (run, scenario, limit, backend)).get(limit + _GRACE)
@@ -81,7 +88,7 @@ def measure(case: str, scenario: Any, method: str, limit: float, backend: str | 
 
 def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
     """The imports above have loaded OR-Tools and each method, so none is timed on that."""
-    key = "cost"
+    key = "roll_ins" if scenario.kind == "hump" else "cost"
     if scenario.kind == "shunting":
         key = "unparked" if scenario.allow_unparked else "moves"
     plans: list[float] = []
@@ -99,6 +106,12 @@ def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
         best = fixed_charge.solve(scenario, Mip(backend, limit, os.cpu_count() or 1))
         plan, bound, run = best.plan, None, evolve(run, least_fleet=best.least_units)
         status = sidings.Status.FEASIBLE if plan else sidings.Status.UNKNOWN
+    elif run.method in (DIRECT, BRANCH_AND_PRICE):
+        if run.method == DIRECT:
+            formed = classification.direct(scenario, Mip(backend, limit, os.cpu_count() or 1))
+        else:
+            formed = classification.branch_and_price(scenario, limit)
+        status, plan, bound = formed.status, formed.plan, formed.bound
     elif run.method in NETWORK_RIVALS:
         found = NETWORK_RIVALS[run.method](scenario, limit)
         status, plan, bound = found.status, found.plan, found.bound
@@ -119,7 +132,7 @@ def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
         return run
     verdict = sidings.validate(scenario, plan)
     # The thesis's methods have no plan until they end. Others may, but do not say.
-    is_silent = run.method in ("compact", "branch-and-cut", FIXED_CHARGE)
+    is_silent = run.method in ("compact", "branch-and-cut", FIXED_CHARGE, DIRECT, BRANCH_AND_PRICE)
     first = plans[0] if plans else None if is_silent else seconds
     run = evolve(run, fleet=int(verdict.objective.get("units", 0)))
     return evolve(run, value=verdict.objective[key], valid=verdict.valid, first_plan=first)

@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 import sidings
-from benchmarks.running import FIXED_CHARGE, NETWORK_RIVALS, SIDINGS
+from benchmarks.running import BRANCH_AND_PRICE, DIRECT, FIXED_CHARGE, NETWORK_RIVALS, SIDINGS
 from benchmarks.timetables import regional
 from sidings import ShuntingScenario
 from sidings.circulation import CirculationChanges, CloseLine
@@ -39,6 +39,8 @@ class Suite:
     megabytes: int = 1000
     gap: float | None = None
     """The most by which each key may exceed its bound, as a share."""
+    lead: float | None = None
+    """How many times as long each rival must take."""
 
 
 def _files(*patterns: str) -> Callable[[], Cases]:
@@ -89,6 +91,17 @@ def _harder_days() -> Cases:
     yield "empty-runs-1500", evolve(regional(1500, 1), fleet={})
 
 
+def _fortnights() -> Cases:
+    yard = sidings.load(CASES / "hallsberg-14d-1.json")
+    yield "hallsberg-14d-1", yard
+    yield "14d-longer-mixing", evolve(yard, mixing_length=1260)
+    *others, longest = yard.tracks
+    tracks = [*(evolve(track, length=round(0.7 * track.length)) for track in others), longest]
+    yield "14d-short-tracks", evolve(yard, mixing_length=None, tracks=tracks)
+    for seed in (1, 2, 3):
+        yield f"14d-generated-{seed}", sidings.hump.generate(yard, days=14, seed=seed)
+
+
 SUITES = {
     "18-24 units": Suite(_thesis_sizes, THESIS_METHODS, 20, 5, 1),
     "26-40 units": Suite(
@@ -108,4 +121,9 @@ SUITES = {
     "recovery": Suite(_closed_lines, (SIDINGS,), 9, None, 9, 2000),
     "diagrams": Suite(_regional_days, (SIDINGS, FIXED_CHARGE), 60, None, 60, 2000, gap=0.01),
     "harder diagrams": Suite(_harder_days, (SIDINGS,), 60, None, 60, 2000),
+    "hump 2-4 days": Suite(_files("hallsberg-[234]d-*"), (SIDINGS,), 10, 10),
+    "hump 5 days": Suite(
+        _files("hallsberg-5d-*"), (SIDINGS, DIRECT, BRANCH_AND_PRICE), 60, 10, lead=10
+    ),
+    "hump 14 days": Suite(_fortnights, (SIDINGS,), 120, 120, None, 2000),
 }

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
-from itertools import count
+from itertools import chain, count
 
 from attrs import evolve
 
@@ -27,8 +27,9 @@ def explain(scenario: HumpScenario, probe: Prober) -> Explanation:
     with suppress(KeyboardInterrupt, Stopped):
         for _ in probe.rounds():
             cause.narrow(probe)
-            for cure in _cures(scenario, probe):
-                if cure.amount <= cures.get(cure.code, cure).amount:
+            for cure in _cures(scenario, probe, cause.too_few_metres):
+                best = cures.get(cure.code, cure)
+                if (cure.amount, not cure.least) <= (best.amount, not best.least):
                     cures[cure.code] = cure
                 probe.has_cure = True
     return Explanation(
@@ -51,6 +52,12 @@ class _Cause:
         self.is_earliest = False
         self._longer_mixing: Cure | None = None
         """For the conflict alone."""
+
+    @property
+    def too_few_metres(self) -> int:
+        """More mixing track that is not enough even for the conflict."""
+        cure = self._longer_mixing
+        return cure.amount - 1 if cure and cure.least else 0
 
     def only(self, trains: Sequence[Train]) -> HumpScenario:
         return evolve(self._scenario, trains=trains)
@@ -95,14 +102,18 @@ def _least(
     most: int,
     eased: Callable[[int], HumpScenario],
     words: Callable[[int], str],
+    fails: int = 0,
 ) -> Iterator[Cure]:
-    if most > 0 and probe(eased(most)).has_plan:
-        for amount, is_least in ascend(most, lambda amount: probe(eased(amount)).has_plan):
-            found = {"scenario": (cured := eased(amount)), "plan": probe(cured).plan}
+    """`fails` is an amount that is known to be too little."""
+    if most > fails and probe(eased(most)).has_plan:
+        smaller = ascend(most - fails, lambda more: probe(eased(fails + more)).has_plan)
+        for more, is_least in chain([(most - fails, most - fails == 1)], smaller):
+            cured = eased(amount := fails + more)
+            found = {"scenario": cured, "plan": probe(cured).plan}
             yield Cure(code=code, message=words(amount), amount=amount, least=is_least, **found)
 
 
-def _longer_mixing(scenario: HumpScenario, probe: Prober) -> Iterator[Cure]:
+def _longer_mixing(scenario: HumpScenario, probe: Prober, fails: int = 0) -> Iterator[Cure]:
     if (room := scenario.mixing_length) is not None:
         unlimited = probe(free := evolve(scenario, mixing_length=None)).plan
         loads = [each.load for each in replay(free, unlimited).pull_outs] if unlimited else []
@@ -112,11 +123,12 @@ def _longer_mixing(scenario: HumpScenario, probe: Prober) -> Iterator[Cure]:
             int(min(limits.METRES - room, math.ceil(max(loads, default=0) / 100 - room))),
             lambda metres: evolve(scenario, mixing_length=round(room + metres, 2)),
             lambda metres: f"lengthen the mixing track by {metres} m",
+            fails,
         )
 
 
-def _cures(scenario: HumpScenario, probe: Prober) -> Iterator[Cure]:
-    yield from _longer_mixing(scenario, probe)
+def _cures(scenario: HumpScenario, probe: Prober, too_few_metres: int) -> Iterator[Cure]:
+    yield from _longer_mixing(scenario, probe, too_few_metres)
     longest = min(limits.METRES, max(1, math.ceil(max(t.length_cm for t in scenario.trains) / 100)))
     names = (name for n in count(1) if (name := f"new {n}") not in scenario.track_named)
     most = min(_MOST_NEW_TRACKS, len(scenario.trains), limits.TRACKS - len(scenario.tracks))

@@ -93,7 +93,9 @@ class Prober:
 def ascend(most: int, passes: Callable[[int], bool | None]) -> Iterator[tuple[int, bool]]:
     """Like `descend`, where low values are quicker to try, and `most` need not pass."""
     high = 1
-    while high < most and not passes(high):
+    while high < most and not (outcome := passes(high)):
+        if outcome is None:
+            return  # a later round has more patience
         high *= 2
     if most > 0 and passes(high := min(high, most)):
         yield from descend(high, passes)

@@ -4,11 +4,11 @@ import pytest
 from attrs import evolve
 
 import sidings
-from benchmarks.rivals import fixed_charge
+from benchmarks.rivals import classification, fixed_charge
 from benchmarks.rivals.mip import Mip
 from benchmarks.running import BEST_BACKEND, NETWORK_RIVALS, RIVALS
 from benchmarks.timetables import regional
-from sidings import Track
+from sidings import Track, hump
 from sidings.cpmodels.shunting.problem import from_scenario
 from sidings.cpmodels.shunting.schedule import to_plan
 from tests.cpmodels.test_circulation import blocked
@@ -70,3 +70,19 @@ def test_the_fixed_charge_model_agrees_with_sidings(seed):
     verdict = sidings.validate(day, answer.plan)
     assert (answer.is_proven, verdict.valid) == (True, True)
     assert verdict.objective == sidings.solve(day).objective
+
+
+def test_the_hump_methods_agree_with_sidings():
+    tracks = [hump.Track(str(length), length) for length in (250, 300, 450, 600)]
+    yard, outcomes = hump.HumpScenario(tracks=tracks, mixing_length=300), set()
+    for seed in range(8):
+        days = hump.generate(yard, trains=5, days=2, seed=seed)
+        result = sidings.solve(days)
+        outcomes.add(result.objective.get("roll_ins"))
+        direct = classification.direct(days, Mip("CP_SAT", 60, 1))
+        for answer in (direct, classification.branch_and_price(days, 60)):
+            assert answer.status == result.status
+            assert (
+                not answer.plan or sidings.validate(days, answer.plan).objective == result.objective
+            )
+    assert len(outcomes) > 3

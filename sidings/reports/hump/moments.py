@@ -6,6 +6,7 @@ from sidings.reports.overview import Chip, Moment
 from sidings.reports.table import Table
 from sidings.scenarios.hump import HumpPlan, HumpScenario
 from sidings.scenarios.values import in_metres, seconds
+from sidings.scenarios.words import counted
 from sidings.sim.hump import Trace
 from sidings.validators.verdict import Verdict
 
@@ -63,5 +64,12 @@ class Story:
                 step.kind, formation.track
             )
             load = in_metres(step.mixing_load) if _MIXING in frame else ""
-            row = (scenario.when(step.time), step.kind, step.train, str(number), goal, load)
+            row = (
+                scenario.when(step.time),
+                step.kind,
+                step.train,
+                counted(number, "car"),
+                goal,
+                load,
+            )
             self.moments.append(Moment(seconds(step.time), step.train, row, frame, bool(load)))
