@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pybind11.setup_helpers import Pybind11Extension
+from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
 from setuptools import setup
 
 COMMON = Path("cpmodels/native")
@@ -20,4 +20,5 @@ def extension(folder: Path) -> Pybind11Extension:
     )
 
 
-setup(ext_modules=list(map(extension, sorted(Path("cpmodels").glob("*/native")))))
+with ParallelCompile(max=4):
+    setup(ext_modules=list(map(extension, sorted(Path("cpmodels").glob("*/native")))))

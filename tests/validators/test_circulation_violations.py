@@ -58,6 +58,7 @@ FAULTS = {
     ),
     "train-too-long": (with_trip("a", max_cars=5), GOOD),
     "too-few-seats": (with_trip("d", demand=101), GOOD),
+    "barred-type": (with_trip("d", barred=["S"]), GOOD),
     "bad-coupling": (with_station("Q", coupling="rear"), GOOD),
     "not-there": (LINE, plan(c=["q"])),
     "min-dwell": (with_station("P", min_dwell="00:21"), GOOD),
@@ -113,6 +114,4 @@ def test_the_verdict_on_a_changed_plan_is_that_of_the_oracle(case, data):
 
 
 def test_a_type_is_kept_off_a_trip_that_bars_it():
-    scenario = with_trip("d", barred=["S"])
-    assert [each.code for each in sidings.validate(scenario, GOOD).violations] == ["barred-type"]
     assert sidings.solve(with_trip("d", barred=list(LINE.type_named))).status == "infeasible"
