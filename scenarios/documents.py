@@ -12,6 +12,7 @@ from sidings.scenarios.errors import InputError, inside, quoted, suggestion, unk
 from sidings.scenarios.examples import example_bytes, examples
 from sidings.scenarios.hump import HumpChanges, HumpPlan, HumpScenario
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting.changes import ShuntingChanges
 from sidings.scenarios.values import unquoted
 from sidings.scenarios.words import listed
 
@@ -19,7 +20,7 @@ VERSION = 1
 
 Scenario = ShuntingScenario | CirculationScenario | DiagramsScenario | HumpScenario
 Plan = ShuntingPlan | CirculationPlan | DiagramsPlan | HumpPlan
-Changes = CirculationChanges | HumpChanges
+Changes = ShuntingChanges | CirculationChanges | HumpChanges
 Document = Scenario | Plan | Changes
 
 KINDS: dict[str, type[Document]] = {cls.kind: cls for cls in get_args(Document)}

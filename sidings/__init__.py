@@ -3,7 +3,7 @@
 The public interface is the names listed here, and `sidings.testing`. Other modules are internal.
 """
 
-from sidings import circulation, diagrams, hump
+from sidings import circulation, diagrams, hump, shunting
 from sidings.api import solve, validate
 from sidings.cpmodels.results import SolverBug, Status, Stop
 from sidings.explaining.explanation import Cure, Explanation
@@ -30,6 +30,8 @@ from sidings.scenarios.shunting import (
     Via,
 )
 from sidings.scenarios.shunting.generator import generate
+from sidings.stressing import Lateness, Stress, stress
+from sidings.studies.capacity import Capacity, Nights, capacity
 from sidings.tables import export, import_tables, load_plan
 from sidings.validators.verdict import Verdict, Violation
 from sidings.viewing import plot, report
@@ -38,13 +40,16 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Arrive",
+    "Capacity",
     "Cure",
     "Depart",
     "Difference",
     "Explanation",
     "InputError",
     "InputWarning",
+    "Lateness",
     "Move",
+    "Nights",
     "Placement",
     "Progress",
     "Report",
@@ -56,6 +61,7 @@ __all__ = [
     "Standing",
     "Status",
     "Stop",
+    "Stress",
     "Track",
     "Train",
     "Unit",
@@ -63,6 +69,7 @@ __all__ = [
     "Verdict",
     "Via",
     "Violation",
+    "capacity",
     "circulation",
     "diagrams",
     "examples",
@@ -76,6 +83,8 @@ __all__ = [
     "replan",
     "report",
     "save",
+    "shunting",
     "solve",
+    "stress",
     "validate",
 ]

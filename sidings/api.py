@@ -57,7 +57,9 @@ def solve(
     Raises:
         InputError: An argument is out of range, or the starting plan is invalid.
     """
-    control = Control(_seconds(time_limit), _whole(seed, "seed", 0, 2**32 - 1), _workers(workers))
+    control = Control(
+        checked_seconds(time_limit), whole(seed, "seed", 0, 2**32 - 1), checked_workers(workers)
+    )
     kind = kind_of(scenario)
     if start_plan is not None:
         verdict = validate(scenario, start_plan)
@@ -102,7 +104,7 @@ def solve(
     )
 
 
-def _seconds(time_limit: object) -> float:
+def checked_seconds(time_limit: object) -> float:
     if time_limit is None:
         return math.inf
     if isinstance(time_limit, Real) and float(time_limit) >= 0:
@@ -110,7 +112,7 @@ def _seconds(time_limit: object) -> float:
     raise InputError(f"{quoted(time_limit)} is not allowed; give seconds, 0 or more", "time_limit")
 
 
-def _whole(value: object, name: str, least: int, most: int) -> int:
+def whole(value: object, name: str, least: int, most: int) -> int:
     if isinstance(value, Integral) and least <= int(value) <= most:
         return int(value)
     raise InputError(
@@ -118,8 +120,8 @@ def _whole(value: object, name: str, least: int, most: int) -> int:
     )
 
 
-def _workers(workers: int | None) -> int:
+def checked_workers(workers: int | None) -> int:
     if workers is not None:
-        return _whole(workers, "workers", 1, MOST_WORKERS)
+        return whole(workers, "workers", 1, MOST_WORKERS)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, MOST_WORKERS)

@@ -21,7 +21,7 @@ def replan(
     scenario: Scenario,
     plan: Plan,
     *,
-    at: str | timedelta,
+    at: str | timedelta | None = None,
     changes: Changes | Scenario | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -37,7 +37,8 @@ def replan(
     Args:
         scenario: What the plan was made for.
         plan: The plan that has been followed so far.
-        at: The moment. What begins earlier stays as it is.
+        at: The moment. What begins earlier stays as it is. A yard needs none, and its plan may be
+            invalid: the result is then the nearest valid one.
         changes: What has gone wrong; for a hump yard, also the whole scenario as now known.
 
     Raises:
@@ -50,11 +51,14 @@ def replan(
     is_update = replanning.takes_scenario and type(changes) is type(scenario)
     if not (is_update or isinstance(changes, replanning.changes_type)):
         raise InputError(f'must be of kind "{scenario.kind}-changes"; give such a file', "changes")
+    if at is None and not replanning.repairs:
+        raise InputError("is missing; give the time up to which the plan was followed", "at")
     with inside("at"):
-        moment = values.time(at)
-    if not (verdict := validate(scenario, plan)):
+        moment = None if at is None else values.time(at)
+    if verdict := validate(scenario, plan):
+        plan = kind.spelled_out(plan, verdict)
+    elif not replanning.repairs:
         raise InputError(f"is invalid ({verdict.violations[0]}); correct it first", "plan")
-    plan = kind.spelled_out(plan, verdict)
 
     def recover(changed: Scenario, spent: float, explain: bool) -> Result[Plan]:
         carried_over = replanning.carried_over(changed)

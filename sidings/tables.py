@@ -126,6 +126,8 @@ def export(scenario: Scenario, path: FilePath, *, plan: Plan | None = None) -> N
     if plan is None:
         if kind.scenario_tables is None:
             raise InputError(f'kind "{scenario.kind}" is saved as JSON only; give a plan to export')
+        if getattr(scenario, "recovery", None):
+            raise InputError("a recovery is saved as JSON only; give a plan to export")
         tables = kind.scenario_tables(scenario)
     else:
         check_plan(kind, plan)

@@ -53,6 +53,7 @@ class History:
 
     free_to_leave: int = LONG_AGO
     moves_made: int = 0
+    has_failed: bool = False
 
 
 @frozen
@@ -253,7 +254,8 @@ def _units(
                 start_track=NONE if unit.track is None else track_of[unit.track],
                 settled=settled,
                 free_to_leave=free_to_leave,
-                demanded=unit.id in demanded,
+                # One that is demanded by no departure can serve none.
+                demanded=unit.id in demanded or history.has_failed,
                 moves_made=history.moves_made,
             )
         )

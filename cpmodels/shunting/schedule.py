@@ -103,7 +103,10 @@ def to_plan(
 def _grain(scenario: shunting.ShuntingScenario, problem: Problem) -> int:
     """A minute, or less if the scenario has seconds. Rounding moves down to it breaks no rule."""
     rules = (scenario.move_time, scenario.split_time, scenario.couple_time, scenario.start)
-    times = (event.time for event in problem.events)
+    times = [event.time for event in problem.events]
+    if recovery := scenario.recovery:
+        old = (action.time for action in recovery.actions if isinstance(action, shunting.Move))
+        times += map(seconds, filter(None, (recovery.at, *old)))
     return math.gcd(60, *times, *(seconds(rule) for rule in rules if rule))
 
 

@@ -58,7 +58,13 @@ def generate(
     name = f"{yard.name[:100] or 'yard'}, generated with seed {seed}"
     arrivals, departures = maker.arrivals, maker.departures
     return evolve(
-        yard, name=name, arrivals=arrivals, departures=departures, standing=(), start=None
+        yard,
+        name=name,
+        arrivals=arrivals,
+        departures=departures,
+        standing=(),
+        start=None,
+        recovery=None,
     )
 
 

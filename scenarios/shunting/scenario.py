@@ -10,9 +10,11 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from sidings.scenarios import limits, values
-from sidings.scenarios.errors import InputError, quoted, unknown
+from sidings.scenarios.errors import InputError, quoted, require, unknown
 from sidings.scenarios.records import index_by_name, located
 from sidings.scenarios.shunting.parts import Route, Standing, Track, Train, Unit, UnitType
+from sidings.scenarios.shunting.plan import Move
+from sidings.scenarios.shunting.recovery import Recovery
 from sidings.scenarios.words import listed
 
 
@@ -48,6 +50,7 @@ class ShuntingScenario:
         standing: The units present at the start.
         arrivals: The trains that bring units.
         departures: The trains that take units away.
+        recovery: The old plan and what has failed, in a scenario that `replan` has made.
     """
 
     kind: ClassVar[str] = "shunting"
@@ -69,6 +72,7 @@ class ShuntingScenario:
     standing: tuple[Standing, ...] = field(converter=values.items, default=())
     arrivals: tuple[Train, ...] = field(converter=values.items, default=())
     departures: tuple[Train, ...] = field(converter=values.items, default=())
+    recovery: Recovery | None = None
 
     def __attrs_post_init__(self) -> None:
         self._check_sizes()
@@ -77,6 +81,8 @@ class ShuntingScenario:
         self._check_routes()
         self._check_standing()
         self._check_departures()
+        if self.recovery:
+            self._check_recovery(self.recovery)
 
     @cached_property
     def type_named(self) -> Mapping[str, UnitType]:
@@ -214,6 +220,19 @@ class ShuntingScenario:
                     f"of track {group.track}; put some on another track",
                     f"{place}.units",
                 )
+
+    def _check_recovery(self, recovery: Recovery) -> None:
+        for name in recovery.closed:
+            self._require_track(name, "recovery.closed")
+        for name in recovery.failed:
+            require("unit", name, self.fleet, "recovery.failed")
+        times = [train.time for train in (*self.arrivals, *self.departures)]
+        end = max(times, default=timedelta(0))
+        for index, action in enumerate(recovery.actions):
+            if isinstance(action, Move) and action.time >= end:
+                raise InputError("is after the last train; remove it", f"recovery.actions[{index}]")
+        if recovery.at is not None and (not times or recovery.at > end):
+            raise InputError("is after the last train; give an earlier time", "recovery.at")
 
     def _check_departures(self) -> None:
         fleet = self.fleet

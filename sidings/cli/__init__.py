@@ -8,7 +8,16 @@ from typing import Annotated
 import typer
 
 import sidings
-from sidings.cli import converting, feeds, making, planning, replanning, reporting
+from sidings.cli import (
+    capacity,
+    converting,
+    feeds,
+    making,
+    planning,
+    replanning,
+    reporting,
+    stressing,
+)
 from sidings.cli.terminal import Exit, complain, warn
 from sidings.scenarios.errors import MissingExtra
 
@@ -26,6 +35,8 @@ for command in (
     planning.solve,
     planning.validate,
     replanning.replan,
+    stressing.stress,
+    capacity.capacity,
     reporting.report,
     converting.export,
     feeds.stabling,

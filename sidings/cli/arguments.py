@@ -10,7 +10,7 @@ import typer
 import sidings
 from sidings.kinds import kind_of
 from sidings.scenarios import files
-from sidings.scenarios.errors import InputError, inside
+from sidings.scenarios.errors import InputError, inside, quoted
 from sidings.scenarios.tables.cells import Cell
 from sidings.scenarios.tables.times import moments
 from sidings.scenarios.values import clock
@@ -26,6 +26,13 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Stop solving after this long.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
+]
+Mix = Annotated[
+    list[str] | None,
+    typer.Option(metavar="TYPE=WEIGHT,...", help="Which types come, and how often."),
+]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of a CSV file, such as cp1250.")
 ]
@@ -74,6 +81,18 @@ def moment(scenario: Any, text: str, option: str) -> str:
     if (given.day and not scenario.date) or (time := given.since(scenario.date)) < 0:
         raise cell.refusal("is not on one of the scenario's days; give a time such as 25:10")
     return clock(time)
+
+
+def weights(mix: list[str] | None) -> dict[str, float] | None:
+    found = {}
+    for entry in ",".join(mix).split(",") if mix else ():
+        name, weight = entry.rsplit("=", 1) if "=" in entry else (entry, "1")
+        try:
+            found[name.strip()] = float(weight)
+        except ValueError:
+            problem = f"{quoted(entry)} is not understood; write it as SLT-4=2,VIRM-6=1"
+            raise InputError(problem, "mix") from None
+    return found or None
 
 
 def check_folder(folder: str | None) -> None:

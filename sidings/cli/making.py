@@ -7,10 +7,10 @@ import typer
 
 import sidings
 from sidings.cli import arguments, terminal
-from sidings.cli.arguments import OutputOrScreen, Seed
+from sidings.cli.arguments import Mix, OutputOrScreen, Seed
 from sidings.reports.table import Table
 from sidings.scenarios.documents import to_json
-from sidings.scenarios.errors import InputError, quoted, unknown
+from sidings.scenarios.errors import InputError, unknown
 from sidings.scenarios.examples import example_bytes
 from sidings.scenarios.schema import schema as json_schema
 
@@ -41,10 +41,7 @@ def generate(
     trains: Annotated[
         int | None, typer.Option(metavar="N", help="Trains that leave a hump yard a day.")
     ] = None,
-    mix: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TYPE=WEIGHT,...", help="Which types come, and how often."),
-    ] = None,
+    mix: Mix = None,
     fill: Annotated[
         float | None,
         typer.Option(
@@ -67,23 +64,11 @@ def generate(
         if is_hump:
             made = sidings.hump.generate(scenario, trains=trains, days=days, seed=seed)
         else:
-            weights = _weights(",".join(mix)) if mix else None
+            weights = arguments.weights(mix)
             made = sidings.generate(
                 scenario, units=units, mix=weights, fill=fill, days=days, seed=seed
             )
     arguments.deliver(to_json(made), output)
-
-
-def _weights(mix: str) -> dict[str, float]:
-    weights = {}
-    for entry in mix.split(","):
-        name, weight = entry.rsplit("=", 1) if "=" in entry else (entry, "1")
-        try:
-            weights[name.strip()] = float(weight)
-        except ValueError:
-            problem = f"{quoted(entry)} is not understood; write it as SLT-4=2,VIRM-6=1"
-            raise InputError(problem, "mix") from None
-    return weights
 
 
 def schema(

@@ -8,13 +8,14 @@ from attrs import evolve
 
 import sidings
 from sidings import Explanation, Result, Status
-from sidings.api import DEFAULT_TIME_LIMIT
-from sidings.cli import arguments, terminal
+from sidings.api import DEFAULT_TIME_LIMIT, checked_seconds, whole
+from sidings.cli import arguments, batch, terminal
 from sidings.cli.arguments import (
     AsJson,
     DateOrder,
     Encoding,
     ScenarioPath,
+    Scheduler,
     Seed,
     TimeLimit,
     Workers,
@@ -38,14 +39,23 @@ EXITS = {
 
 
 def solve(
-    path: ScenarioPath,
+    paths: Annotated[
+        list[str],
+        typer.Argument(metavar="SCENARIO...", help="Scenario files, or the names of examples."),
+    ],
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="PLAN", help="Save the plan: JSON, .csv or .xlsx."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PLAN",
+            help="Save the plan: JSON, .csv or .xlsx. A folder for several.",
+        ),
     ] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = 0,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     start_plan: Annotated[
         str | None, typer.Option(metavar="PLAN", help="A valid plan to improve on.")
     ] = None,
@@ -60,7 +70,18 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the best plan, or why there is none. Ctrl-C stops, and keeps the best so far."""
-    scenario = arguments.load_scenario(path)
+    if len(paths) > 1 or scheduler is not None:
+        for name, value in (("--start-plan", start_plan), ("--save-cures", save_cures)):
+            if value is not None:
+                raise InputError("is for one scenario solved here; leave it out", name)
+        with arguments.as_options():
+            options = {
+                "time_limit": checked_seconds(time_limit),
+                "seed": whole(seed, "seed", 0, 2**32 - 1),
+            }
+        statuses = batch.solve_many(paths, output, options, workers, scheduler, as_json)
+        raise typer.Exit(max(map(EXITS.__getitem__, statuses)))
+    scenario = arguments.load_scenario(path := paths[0])
     start = arguments.load_plan(scenario, start_plan, encoding, date_order)
     arguments.check_output(output, path)
     if save_cures is not None and not explain:

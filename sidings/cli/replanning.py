@@ -28,7 +28,9 @@ from sidings.scenarios.errors import InputError
 def replan(
     path: ScenarioPath,
     plan_path: Annotated[str, typer.Argument(metavar="PLAN", help="The plan followed so far.")],
-    at: Annotated[str, typer.Option(metavar="TIME", help="What begins earlier stays as it is.")],
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="What begins earlier stays as it is.")
+    ] = None,
     changes_path: Annotated[
         str | None, typer.Option("--changes", metavar="FILE", help="What has gone wrong.")
     ] = None,
@@ -56,7 +58,7 @@ def replan(
     for each in (output, scenario_output):
         arguments.check_output(each, path, plan_path, changes_path)
     arguments.check_apart(output, scenario_output)
-    moment, progress = arguments.moment(scenario, at, "--at"), terminal.ProgressLine()
+    moment, progress = at and arguments.moment(scenario, at, "--at"), terminal.ProgressLine()
     with arguments.as_options(), _in_files(plan_path, changes_path), progress.showing():
         result = sidings.replan(
             scenario,

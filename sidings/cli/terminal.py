@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from time import perf_counter
@@ -11,6 +11,8 @@ from typing import Any
 from rich import box
 from rich.console import Console
 from rich.live import Live
+from rich.progress import MofNCompleteColumn
+from rich.progress import Progress as Bar
 from rich.spinner import Spinner
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -20,6 +22,7 @@ from sidings.reports.summary import Summary, figures
 from sidings.reports.table import Table
 
 _STYLES = {"good": "bold green", "open": "bold yellow", "bad": "bold red"}
+_SECONDS_BETWEEN_LINES = 2
 
 
 class Exit(IntEnum):
@@ -75,6 +78,24 @@ def print_summary(summary: Summary) -> None:
     if summary.explanation is not None:
         for line in ("", *str(summary.explanation).split("\n")):
             say(line)
+
+
+@contextmanager
+def counting(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; anywhere else, a line now and then."""
+    columns, told = (*Bar.get_default_columns(), MofNCompleteColumn()), perf_counter()
+    is_live = sys.stderr.isatty()
+    with Bar(*columns, console=_console(stderr=True), transient=True, disable=not is_live) as bar:
+        task = bar.add_task(what, total=None)
+
+        def tell(done: int, total: int) -> None:
+            nonlocal told
+            bar.update(task, completed=done, total=total)
+            if not is_live and perf_counter() > told + _SECONDS_BETWEEN_LINES:
+                complain(f"{done} of {total} {what}")
+                told = perf_counter()
+
+        yield tell
 
 
 class ProgressLine:

@@ -1,7 +1,6 @@
 """What the front door needs to know of a kind of scenario."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
@@ -26,16 +25,18 @@ if TYPE_CHECKING:
 @frozen(kw_only=True)
 class Replanning:
     changes_type: type
+    repairs: bool = False
+    """Whether the old plan may be invalid, and the moment left out."""
     takes_scenario: bool = False
     """Whether the scenario as it is now known will do in place of changes."""
-    disrupted: Callable[[Any, Any, timedelta, Any], Any]
+    disrupted: Callable[[Any, Any, Any, Any], Any]
     """From a scenario, its plan, a moment and changes, to the scenario of the recovery."""
     carried_over: Callable[[Any], Any]
     """A recovery's old plan, as nearly as it fits."""
     differences: Callable[[tuple[Any, Any], tuple[Any, Any]], Iterable[Difference]]
     warnings: Callable[[Any, Any, Verdict], Iterable[str]] = lambda *_: ()
     """From the old scenario, the changes and the verdict on the new plan."""
-    last_resort: tuple[Callable[[Any, Any, timedelta, Any], Any], str] | None = None
+    last_resort: tuple[Callable[[Any, Any, Any, Any], Any], str] | None = None
     """In place of `disrupted` where that has no plan, and the warning that goes with it."""
 
 

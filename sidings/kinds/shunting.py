@@ -1,17 +1,37 @@
 """The kind `shunting`."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sidings.cpmodels import shunting as solver
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.shunting.recovering import prepare_recovery
+from sidings.cpmodels.solving import Solve
 from sidings.explaining.shunting import explain
-from sidings.kinds.kind import Kind
+from sidings.kinds.kind import Kind, Replanning
+from sidings.recovering.shunting import disrupted
+from sidings.reports.shunting.differences import differences
 from sidings.reports.shunting.page import page
 from sidings.reports.shunting.work_list import work_list
+from sidings.scenarios.errors import InputError
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario, tables
+from sidings.scenarios.shunting.changes import ShuntingChanges
 from sidings.validators import shunting as validator
+from sidings.validators.shunting.recovery import situation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def _prepare(scenario: ShuntingScenario, control: Control, start: ShuntingPlan | None) -> Solve:
+    if scenario.recovery is None:
+        return solver.prepare(scenario, control, start)
+    if violation := validator.past_fault(scenario):
+        raise InputError(f"has an invalid past ({violation}); replan the old scenario", "recovery")
+    present = situation(scenario, scenario.recovery)
+    return prepare_recovery(
+        scenario, control, start, present, lambda plan: validator.validate(scenario, plan).valid
+    )
 
 
 def _plot(scenario: ShuntingScenario, _: ShuntingPlan | None, *arguments: Any) -> "Axes":
@@ -22,7 +42,7 @@ def _plot(scenario: ShuntingScenario, _: ShuntingPlan | None, *arguments: Any) -
 
 KIND = Kind(
     plan_type=ShuntingPlan,
-    prepare=solver.prepare,
+    prepare=_prepare,
     validate=validator.validate,
     spelled_out=validator.spelled_out,
     work_list=work_list,
@@ -32,4 +52,16 @@ KIND = Kind(
     read_plan=tables.read_plan,
     plan_tables=tables.plan_tables,
     scenario_tables=tables.scenario_tables,
+    replanning=Replanning(
+        changes_type=ShuntingChanges,
+        repairs=True,
+        disrupted=disrupted,
+        last_resort=(
+            partial(disrupted, short=True),
+            "there is no plan with every departure complete, so those that were to have a lost "
+            "unit run without it; to choose others, reform or cancel them",
+        ),
+        carried_over=lambda scenario: scenario.recovery.plan,
+        differences=differences,
+    ),
 )

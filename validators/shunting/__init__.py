@@ -2,12 +2,13 @@
 
 from attrs import evolve
 
-from sidings.scenarios.shunting import Depart, ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting import Depart, Move, ShuntingPlan, ShuntingScenario
 from sidings.sim.shunting import Trace, replay
 from sidings.validators.shunting.movements import movement_faults
 from sidings.validators.shunting.paperwork import paperwork_faults
+from sidings.validators.shunting.recovery import changes, recovery_faults, situation
 from sidings.validators.shunting.timing import timing_faults
-from sidings.validators.verdict import Faults, Verdict, in_time_order
+from sidings.validators.verdict import Faults, Verdict, Violation, in_time_order
 
 
 def validate(scenario: ShuntingScenario, plan: ShuntingPlan) -> Verdict:
@@ -20,6 +21,26 @@ def faults(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> Faul
     yield from paperwork_faults(scenario, plan)
     yield from movement_faults(scenario, plan, trace)
     yield from timing_faults(scenario, trace)
+    if scenario.recovery:
+        yield from recovery_faults(scenario, scenario.recovery, trace)
+
+
+def past_fault(scenario: ShuntingScenario) -> Violation | None:
+    """The first fault in the part of a recovery's old plan that can no longer be changed."""
+    if (recovery := scenario.recovery) is None or recovery.at is None:
+        return None
+    past = situation(scenario, recovery).past
+    later = {t.name for t in (*scenario.arrivals, *scenario.departures) if t.time >= recovery.at}
+    given = [
+        a
+        for a in recovery.actions
+        if (a.time < recovery.at if isinstance(a, Move) else a.train not in later)
+    ]
+    violations = validate(evolve(scenario, recovery=None), evolve(past, actions=given)).violations
+    own = (
+        v for v in violations if (v.train not in later if v.time is None else v.time < recovery.at)
+    )
+    return next(own, None)
 
 
 def spelled_out(plan: ShuntingPlan, verdict: Verdict) -> ShuntingPlan:
@@ -34,6 +55,7 @@ def spelled_out(plan: ShuntingPlan, verdict: Verdict) -> ShuntingPlan:
 def _objective(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> dict[str, int]:
     objective = {
         "unparked": len(scenario.fleet.keys() & plan.unparked),
+        **({"changes": changes(scenario, scenario.recovery, trace)} if scenario.recovery else {}),
         "moves": sum(step.kind == "move" for step in trace.steps),
         "swaps": sum(
             wanted.prefer is not None and step.units[position : position + 1] != (wanted.prefer,)

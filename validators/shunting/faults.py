@@ -39,6 +39,9 @@ class Code(StrEnum):
     NOT_SETTLED = "not-settled"
     COUPLE_TIME = "couple-time"
     MIN_DWELL = "min-dwell"
+    PAST_CHANGED = "past-changed"
+    FAILED_UNIT = "failed-unit"
+    CLOSED_TRACK = "closed-track"
 
 
 def step_fault(

@@ -8,6 +8,7 @@ from sidings.cpmodels.control import Stopped
 from sidings.explaining.explanation import Cure, Explanation
 from sidings.explaining.probing import Prober
 from sidings.explaining.shunting.cause import Cause
+from sidings.explaining.shunting.recovery import explain_recovery
 from sidings.explaining.shunting.relaxing import relaxations
 from sidings.explaining.shunting.turning_away import TURN_AWAY, fewer_units, turning_away
 from sidings.scenarios.shunting import ShuntingScenario
@@ -15,6 +16,8 @@ from sidings.scenarios.shunting import ShuntingScenario
 
 def explain(scenario: ShuntingScenario, probe: Prober) -> Explanation:
     """The scenario must be proven infeasible. Ctrl-C ends the work, and keeps what is known."""
+    if scenario.recovery:
+        return explain_recovery(scenario, probe)
     cause = Cause(scenario)
     cures: dict[str, Cure] = {}
 

@@ -1,0 +1,166 @@
+"""The two tasks of a recovery: any way on at once, and the way on that changes least."""
+
+from collections.abc import Callable
+from functools import partial
+
+from attrs import evolve
+
+from sidings.cpmodels.board import NO_CEILING, Board
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.portfolio import Steps, Task, run_within
+from sidings.cpmodels.results import Answer
+from sidings.cpmodels.shunting.job import Job
+from sidings.cpmodels.shunting.problem import UNPARKED, from_scenario
+from sidings.cpmodels.shunting.recovering.rest import rest_of
+from sidings.cpmodels.shunting.recovering.wishes import Wishes
+from sidings.cpmodels.shunting.schedule import Schedule, from_plan, score, to_plan
+from sidings.cpmodels.shunting.solver import tasks_for
+from sidings.cpmodels.solving import Solve
+from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting.recovery import Situation
+
+_CHANGES = 1
+_SLICE = 0.02
+_FIRST_EFFORT = 2.0
+
+
+def prepare_recovery(
+    scenario: ShuntingScenario,
+    control: Control,
+    start: ShuntingPlan | None,
+    situation: Situation,
+    holds: Callable[[ShuntingPlan], bool],
+) -> Solve:
+    """`holds` tells whether a plan for the relaxed rest of the night is one for the recovery."""
+    job = _Recovering(scenario, control, situation)
+    if start is not None:
+        job.offer_plan(start)
+    tasks = [Task(job.search_the_rest(holds)), Task(job.change_least(), spent=_SLICE)]
+    return Solve(job.board, tasks, min(2, control.workers), partial(to_plan, scenario, job.problem))
+
+
+class _Recovering:
+    def __init__(self, scenario: ShuntingScenario, control: Control, situation: Situation) -> None:
+        assert scenario.recovery
+        self._scenario, self._recovery, self._situation = scenario, scenario.recovery, situation
+        self._control = control
+        self.problem = problem = from_scenario(scenario)
+        self._wishes = Wishes(scenario, scenario.recovery, situation, problem)
+        keys = (problem.keys[0], "changes", *problem.keys[1:])
+        most_outside = len(problem.units) * scenario.allow_unparked
+        self.board: Board[Schedule] = Board(keys, (most_outside, *[NO_CEILING] * (len(keys) - 1)))
+        self._raise_floor(len(situation.past.unparked))
+
+    def offer_plan(self, plan: ShuntingPlan) -> None:
+        schedule = from_plan(self._scenario, self.problem, plan)
+        unparked, *others = score(self.problem, schedule)
+        self.board.offer(schedule, own := (unparked, self._wishes.changes(schedule), *others))
+        if own[: _CHANGES + 1] == (self.board.state.floor[UNPARKED], 0) and self._is_spelled_out():
+            self._raise_floor(*own)
+
+    def _is_spelled_out(self) -> bool:
+        """Then all plans without a change have the same moves, matching and tracks."""
+        wishes, events = self._wishes, self.problem.events[self._wishes.events_past :]
+        slots = sum(len(event.members) for event in events if event.departs)
+        is_whole = (len(wishes.places), len(wishes.served_by)) == (len(events), slots)
+        return is_whole and "track_cost" not in self.problem.keys
+
+    def _raise_floor(self, *floor: int) -> None:
+        reason = (
+            "no choice of tracks, matching and moves leads on from where the old plan has got to"
+        )
+        self.board.raise_floor(floor, reason)
+
+    def search_the_rest(self, holds: Callable[[ShuntingPlan], bool]) -> Steps:
+        scenario, histories, past = rest_of(self._scenario, self._recovery, self._situation)
+        job = Job(scenario, self._control, histories)
+        tasks, seen = tasks_for(job), None
+
+        def is_decided() -> bool:
+            return job.board.is_decided
+
+        try:
+            while True:
+                state = job.state
+                if state.reasons:
+                    self.board.refute(state.reasons)
+                    return
+                self._raise_floor(len(past.unparked) + state.floor[UNPARKED])
+                if state.solution is not seen and (seen := state.solution):
+                    rest = to_plan(scenario, job.problem, seen)
+                    plan = evolve(
+                        rest,
+                        unparked=[*past.unparked, *rest.unparked],
+                        standing=past.standing or rest.standing,
+                        actions=[*past.actions, *rest.actions],
+                    )
+                    if holds(plan):
+                        self.offer_plan(plan)
+                is_settled = self.board.state.score and self.board.state.open_key > UNPARKED
+                spent = 0 if is_settled else run_within(tasks, self._control, _SLICE, is_decided)
+                if not spent and job.state is state:
+                    return
+                yield spent
+        finally:
+            for task in tasks:
+                task.steps.close()
+
+    def change_least(self) -> Steps:
+        """A plan with some moves more than the old one has at least as many changes."""
+        from sidings.cpmodels.shunting.exact import is_manageable
+
+        extra, effort = 0, _FIRST_EFFORT
+        planned = len(self._wishes.past.moves) + len(self._wishes.moves)
+        while is_manageable(self.problem, planned + extra):
+            is_answered, spent = self._minimise(planned + extra, extra, effort)
+            yield spent
+            state = self.board.state
+            if not is_answered:
+                effort *= 2
+            elif state.score and state.open_key == _CHANGES:
+                extra = max(extra + 1, min(state.score[_CHANGES] - 1, 2 * extra + 2))
+            elif planned + extra < self.problem.most_moves or state.score is None:
+                extra = 2 * extra + 1
+            else:
+                return
+
+    def _minimise(self, moves: int, extra: int, effort: float) -> tuple[bool, float]:
+        from sidings.cpmodels import cpsat
+        from sidings.cpmodels.shunting import model
+        from sidings.cpmodels.shunting.recovering import pinning
+
+        wishes, problem = self._wishes, self.problem
+        v = model.build(problem, moves, self._control)
+        pinning.the_past_stays(v, wishes)
+        pinning.failed_units_stay_and_closed_tracks_are_not_entered(v, wishes)
+        unparked, *others = model.objectives(v)
+        found: list[int] = []
+        spent = 0.0
+
+        def offer(value: cpsat.Value) -> None:
+            self.offer_plan(to_plan(self._scenario, problem, model.read_schedule(v, value)))
+
+        for key in (unparked, pinning.changes(v, wishes), *others):
+            v.model.minimize(key)
+            settings = cpsat.CLAUSE_LEARNING | {"optimize_with_core": True}
+            outcome = cpsat.run(v.model, self._control, effort, on_solution=offer, **settings)
+            spent += outcome.effort
+            if outcome.answer is Answer.OPEN:
+                return False, spent
+            is_exact, floor = moves >= problem.most_moves, self.board.state.floor
+            if outcome.value is None:
+                self._raise_floor(
+                    *((len(problem.units) + 1,) if is_exact else (floor[UNPARKED], extra + 1))
+                )
+                break
+            found.append(outcome.bound)
+            if not is_exact and (found[0] > floor[UNPARKED] or found[_CHANGES:][:1] > [extra + 1]):
+                if len(found) > _CHANGES:
+                    self._raise_floor(floor[UNPARKED], extra + 1)
+                    break
+            else:
+                self._raise_floor(*found)
+            if self.board.is_decided:
+                break
+            v.model.add(key <= outcome.bound)
+        return True, spent

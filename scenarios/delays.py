@@ -1,0 +1,81 @@
+"""Random delays: from a named distribution, or drawn from a table of observed ones."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from random import Random
+
+from sidings.scenarios import values
+from sidings.scenarios.errors import InputError, inside, quoted, warn
+from sidings.scenarios.files import FilePath
+from sidings.scenarios.tables.cells import Cell, Reading
+from sidings.scenarios.tables.grids import read_grids
+from sidings.scenarios.tables.names import Names
+from sidings.scenarios.tables.numbers import numbers
+from sidings.scenarios.tables.rows import Layout, choose_grid, read_rows
+from sidings.scenarios.tables.times import duration
+from sidings.scenarios.words import listed
+
+Delays = Callable[[Random, str], int]
+"""Seconds, for the train of some name."""
+
+_MOST_MINUTES = 24 * 60
+_DISTRIBUTIONS: dict[str, Callable[[Random], float]] = {
+    "exponential": lambda chance: -math.log(1 - chance.random()),
+    "lognormal": lambda chance: chance.lognormvariate(-0.5, 1),
+    "uniform": lambda chance: chance.random(),
+    "normal": lambda chance: chance.normalvariate(0, 1),
+}
+_TABLE = Layout(("delays",), required={"delay": ("minutes", "late")}, optional={"train": ()})
+
+
+def read_delays(given: FilePath, option: str, trains: Collection[str], reading: Reading) -> Delays:
+    """`none`, a name with minutes such as `exponential:5`, or the path of a table."""
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{quoted(given)} is not understood; write it as exponential:5", option)
+    if os.path.exists(given) or not isinstance(given, str) or given.endswith((".csv", ".xlsx")):
+        return _observed(given, trains, reading)
+    if given == "none":
+        return lambda *_: 0
+    name, _, size = given.partition(":")
+    minutes = values.unquoted(size)
+    with inside(option):
+        if name not in _DISTRIBUTIONS or isinstance(minutes, str) or minutes > _MOST_MINUTES:
+            raise InputError(
+                f"{quoted(given)} is not understood; give a table, none, or one of "
+                f"{listed(_DISTRIBUTIONS, 'or')} with up to a day in minutes, as in exponential:5"
+            )
+    return lambda chance, _: round(60 * minutes * _DISTRIBUTIONS[name](chance))
+
+
+def _observed(path: FilePath, trains: Collection[str], reading: Reading) -> Delays:
+    """A train draws from its own rows; one that has none, from those of no train or else all."""
+    grid = choose_grid(read_grids(path, reading.encoding), _TABLE, os.fspath(path))
+    if not (rows := [row for row in read_rows(grid, _TABLE) if not row["delay"].is_blank]):
+        raise InputError("has no delays below its header; add some", source=grid.source)
+    sizes = {row: _unsigned(row["delay"]) for row in rows}
+    plain = [cell for _, cell in sizes.values() if _is_plain(cell)]
+    minutes, names = numbers(plain, reading.decimal, _MOST_MINUTES), Names("train", trains)
+    seen: dict[str | None, list[int]] = defaultdict(list)
+    for row, (sign, cell) in sizes.items():
+        size = round(60 * minutes[cell]) if cell in minutes else values.seconds(duration(cell))
+        seen[names.one(row["train"])].append(sign * size)
+    if trains and None not in seen and seen.keys().isdisjoint(trains):
+        warn("names none of the scenario's arrivals, so each draws from all rows", grid.source)
+    anyone = seen.get(None) or [delay for own in seen.values() for delay in own]
+    return lambda chance, train: chance.choice(seen.get(train) or anyone)
+
+
+def _unsigned(cell: Cell) -> tuple[int, Cell]:
+    sign = -1 if cell.text.startswith(("-", "\u2212")) else 1
+    if isinstance(cell.value, int | float):
+        return sign, Cell(abs(cell.value), cell.place, cell.source)
+    if isinstance(cell.value, str):
+        return sign, Cell(cell.text.lstrip("+-\u2212 "), cell.place, cell.source)
+    return 1, cell
+
+
+def _is_plain(cell: Cell) -> bool:
+    """A number without a unit, which means minutes."""
+    return isinstance(cell.value, int | float) or set(cell.text) <= set("0123456789.,")

@@ -1,0 +1,82 @@
+"""The command `stress`."""
+
+from typing import Annotated
+
+import typer
+
+import sidings
+from sidings.cli import arguments, terminal
+from sidings.cli.arguments import AsJson, DateOrder, Encoding, ScenarioPath, Seed
+from sidings.cli.terminal import Exit, say
+from sidings.reports.table import Table
+from sidings.scenarios.words import counted
+from sidings.stressing import DEFAULT_DELAYS, DEFAULT_MOVE_DELAYS, DEFAULT_TOLERANCE, Stress
+
+_MOST_BLAMED = 8
+
+
+def stress(
+    path: ScenarioPath,
+    plan_path: Annotated[str, typer.Argument(metavar="PLAN", help="The plan to try.")],
+    runs: Annotated[int, typer.Option(metavar="N", help="How many nights.")] = 1000,
+    delays: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME:MINUTES|TABLE",
+            help="Of arrivals: exponential, lognormal, uniform, normal, none, or observed ones.",
+        ),
+    ] = DEFAULT_DELAYS,
+    move_delays: Annotated[
+        str, typer.Option(metavar="NAME:MINUTES|TABLE", help="How much longer moves take.")
+    ] = DEFAULT_MOVE_DELAYS,
+    tolerance: Annotated[
+        str, typer.Option(metavar="TIME", help="How long a train may be kept waiting.")
+    ] = DEFAULT_TOLERANCE,
+    seed: Seed = 0,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a shunting plan on many nights with random delays."""
+    scenario = arguments.load_scenario(path)
+    plan = arguments.load_plan(scenario, plan_path, encoding, date_order)
+    with arguments.as_options(), terminal.counting("nights") as progress:
+        result = sidings.stress(
+            scenario,
+            plan,
+            runs=runs,
+            delays=delays,
+            move_delays=move_delays,
+            tolerance=tolerance,
+            seed=seed,
+            encoding=encoding,
+            progress=progress,
+        )
+    if as_json:
+        terminal.print_json(result.to_dict())
+    elif result.violations:
+        say(f"invalid: the plan fails even without delays: {result.violations[0]}")
+    else:
+        _show(result)
+    raise typer.Exit(Exit.NO if result.violations else Exit.YES)
+
+
+def _show(result: Stress) -> None:
+    def minutes(amount: float | None) -> str:
+        return "-" if amount is None else f"{amount:.1f} min"
+
+    rows = [
+        (d.train, f"{d.late:.1%}", f"{d.stuck:.1%}", minutes(d.mean), minutes(d.worst))
+        for d in result.departures
+    ]
+    terminal.print_table(Table(("Departure", "Late", "Stuck", "Mean lateness", "Worst"), rows))
+    if result.blame:
+        say("")
+        blamed = [(name, str(nights)) for name, nights in result.blame[:_MOST_BLAMED]]
+        terminal.print_table(Table(("To blame", "Failed nights"), blamed))
+    low, high = result.interval
+    say("")
+    say(
+        f"The plan holds on {result.share:.1%} of {counted(result.runs, 'night')} "
+        f"(95% confidence: {low:.1%} to {high:.1%})."
+    )

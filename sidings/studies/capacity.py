@@ -1,0 +1,160 @@
+"""How many units a yard can take: the share of generated nights that have a plan."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from attrs import asdict, evolve, frozen
+
+from sidings.api import checked_seconds, whole
+from sidings.scenarios import limits, values
+from sidings.scenarios.errors import InputError, inside
+from sidings.scenarios.files import FilePath
+from sidings.scenarios.shunting import ShuntingScenario
+from sidings.scenarios.shunting.generator import generate
+from sidings.studies.running import Venue, run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+AS_GIVEN = "as given"
+DEFAULT_TIME_LIMIT = 5.0
+
+_MOST_NIGHTS, _MOST_UNITS_IN_ALL = 1000, 2_000_000
+
+
+@frozen(kw_only=True)
+class Nights:
+    """What came of the nights with one number of units, on one variant of the yard.
+
+    Attributes:
+        variant: The variant's name.
+        units: How many units each night has.
+        solved: The nights with a valid plan.
+        infeasible: Those that are proven to have none.
+        unknown: Those that ran out of time.
+        missing: Those without a result, after Ctrl-C or a failure.
+    """
+
+    variant: str
+    units: int
+    solved: int
+    infeasible: int
+    unknown: int
+    missing: int
+
+    @property
+    def done(self) -> int:
+        return self.solved + self.infeasible + self.unknown
+
+
+@frozen
+class Capacity:
+    """The outcome of `capacity`.
+
+    Attributes:
+        name: The yard's name.
+        rows: For each variant, each number of units.
+    """
+
+    name: str
+    rows: tuple[Nights, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `sidings capacity --json` prints it."""
+        return {"name": self.name, "rows": list(map(asdict, self.rows))}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The share solved against the number of units. Needs the extra `plot`."""
+        from sidings.reports.capacity import plot
+
+        return plot(self.name, self.rows, ax, for_file=False)
+
+
+def capacity(
+    yard: ShuntingScenario,
+    *,
+    units: Iterable[int] | None = None,
+    nights: int = 10,
+    variants: Mapping[str, ShuntingScenario] | None = None,
+    mix: Mapping[str, float] | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    results: FilePath | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Capacity:
+    """Generate nights for a yard, and look for a plan that parks every unit in each.
+
+    Ctrl-C ends the study, and returns what is known.
+
+    Args:
+        yard: Any shunting scenario. Its tracks and rules are used, and its trains are not.
+        units: The numbers of units to try; by default some twenty, up to a full yard.
+        nights: How many nights for each number.
+        variants: Other yards by name, which get the very same nights.
+        mix: Relative weights by unit type, as for `generate`.
+        time_limit: Seconds for each night.
+        seed: Chooses the nights.
+        workers: How many local cores to use; by default all.
+        scheduler: The address of a Dask scheduler, in place of the local cores.
+        results: A file that keeps each result as it arrives. Those in it are not solved again.
+        progress: Called with the nights done and the nights in all.
+    """
+    yards = {AS_GIVEN: yard, **(variants or {})}
+    for name, each in yards.items():
+        if not isinstance(each, ShuntingScenario):
+            place = "yard" if each is yard else f"variants[{name}]"
+            raise InputError("is not a shunting scenario; give one that has the tracks", place)
+    with inside("units"):
+        given = _up_to_full(yard, mix) if units is None else values.items(units)
+    counts = sorted({whole(count, "units", 1, limits.UNITS) for count in given})
+    nights, seed = whole(nights, "nights", 1, _MOST_NIGHTS), whole(seed, "seed", 0, 2**32 - 1)
+    if not 0 < sum(counts) * nights * len(yards) <= _MOST_UNITS_IN_ALL:
+        problem = f"must come to between 1 and {_MOST_UNITS_IN_ALL:,} over all nights; change them"
+        raise InputError(problem, "units")
+    options = {"time_limit": checked_seconds(time_limit), "seed": seed}
+    groups, cases = [], []
+    for count, night in product(counts, range(nights)):
+        own_seed = (seed * _MOST_NIGHTS + night) * 100_000 + count
+        made = generate(yard, units=count, mix=mix, seed=own_seed)
+        for name, variant in yards.items():
+            groups.append((name, count))
+            cases.append((f"{name}, {count} units, seed {own_seed}", _moved(made, variant)))
+    venue = Venue(workers=workers, scheduler=scheduler, results=results, progress=progress)
+    found = run(cases, options, venue, any_plan=True)
+    tally = Counter((*group, r and r["status"]) for group, r in zip(groups, found, strict=True))
+    rows = (
+        Nights(
+            variant=name,
+            units=count,
+            solved=tally[name, count, "optimal"] + tally[name, count, "feasible"],
+            infeasible=tally[name, count, "infeasible"],
+            unknown=tally[name, count, "unknown"],
+            missing=tally[name, count, None],
+        )
+        for name, count in product(yards, counts)
+    )
+    return Capacity(yard.name, tuple(rows))
+
+
+def _up_to_full(yard: ShuntingScenario, mix: Mapping[str, float] | None) -> range:
+    full = len(generate(yard, mix=mix, fill=1.05).fleet)
+    step = max(1, round(full / 20))
+    return range(step, full + step, step)
+
+
+def _moved(night: ShuntingScenario, yard: ShuntingScenario) -> ShuntingScenario:
+    return evolve(
+        yard,
+        name=night.name,
+        unit_types=(dict(night.type_named) | dict(yard.type_named)).values(),
+        allow_unparked=False,
+        start=None,
+        recovery=None,
+        standing=(),
+        arrivals=night.arrivals,
+        departures=night.departures,
+    )

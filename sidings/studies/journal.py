@@ -1,0 +1,56 @@
+"""The results of a study so far: a heading, then a line of JSON for each, added as it arrives."""
+
+import json
+import os
+from typing import Any
+
+from sidings.scenarios import files
+from sidings.scenarios.documents import VERSION
+from sidings.scenarios.errors import InputError
+
+_HEADING = {"kind": "study-results", "version": VERSION}
+
+
+class Journal:
+    def __init__(self, path: files.FilePath | None) -> None:
+        self.results: dict[str, dict[str, Any]] = {}
+        self._path = path
+        if path is None:
+            return
+        files.check_writable(path)
+        if os.path.exists(path) and os.path.getsize(path):
+            self._read(path)
+        else:
+            files.write_bytes(path, json.dumps(_HEADING).encode() + b"\n")
+
+    def add(self, key: str, result: dict[str, Any]) -> None:
+        self.results[key] = result
+        if self._path is None:
+            return
+        try:
+            with open(self._path, "a", encoding="utf-8") as file:
+                print(json.dumps({"key": key, **result}), file=file, flush=True)
+                os.fsync(file.fileno())
+        except OSError as error:
+            problem = f"cannot be written ({error.strerror}); free some space, and run this again"
+            raise InputError(problem, source=os.fspath(self._path)) from None
+
+    def _read(self, path: files.FilePath) -> None:
+        with open(path, "rb+") as file:
+            if _parsed(line := file.readline(1000)) != _HEADING:
+                problem = "does not hold the results of a study; choose another name"
+                raise InputError(problem, source=os.fspath(path))
+            for line in file:
+                # A line that a crash has cut short is passed over, and its solve is done again.
+                if {"key", "status"} <= (result := _parsed(line)).keys():
+                    self.results.setdefault(result.pop("key"), result)
+            if not line.endswith(b"\n"):
+                file.write(b"\n")
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    try:
+        found = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return found if isinstance(found, dict) else {}
