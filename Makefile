@@ -21,7 +21,7 @@ wheel-check: .venv/installed
 	bash .ci/wheel-check
 
 benchmark: .venv/installed
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks; missed=$$?; $(BIN)/python -m benchmarks.delays && exit $$missed
 
 .venv/installed: pyproject.toml setup.py $(NATIVE)
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sidings needs Python 3.11 or later: make PYTHON=python3.11")'

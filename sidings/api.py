@@ -10,7 +10,7 @@ from typing import Any
 
 from sidings.cpmodels.board import State
 from sidings.cpmodels.control import Control
-from sidings.cpmodels.results import Status
+from sidings.cpmodels.results import Status, Stop
 from sidings.explaining.probing import Prober
 from sidings.kinds import check_plan, kind_of
 from sidings.results import Progress, Result
@@ -21,6 +21,8 @@ from sidings.validators.verdict import Verdict
 
 DEFAULT_TIME_LIMIT = 60.0
 MOST_WORKERS = 256
+
+_SHARE_BEFORE_HARDENING = 0.75
 
 
 def validate(scenario: Scenario, plan: Plan) -> Verdict:
@@ -39,6 +41,7 @@ def solve(
     start_plan: Plan | None = None,
     progress: Callable[[Progress[Plan]], object] | None = None,
     explain: bool = False,
+    robust: bool = False,
 ) -> Result[Plan]:
     """Find the best plan, and prove it best if time allows. Every plan is replayed first.
 
@@ -53,21 +56,26 @@ def solve(
         progress: Called, in the calling thread, as the plan or the bound improves. It may raise
             KeyboardInterrupt to end the search early.
         explain: If there is no plan, spend some seconds more on the cause and on cures.
+        robust: For a yard: among plans with the same objective, prefer one that survives delays.
 
     Raises:
         InputError: An argument is out of range, or the starting plan is invalid.
     """
-    control = Control(
-        checked_seconds(time_limit), whole(seed, "seed", 0, 2**32 - 1), checked_workers(workers)
-    )
+    seconds, seed = checked_seconds(time_limit), whole(seed, "seed", 0, 2**32 - 1)
+    control = Control(seconds, seed, checked_workers(workers))
     kind = kind_of(scenario)
+    if robust and (kind.harden is None or getattr(scenario, "recovery", None)):
+        raise InputError("is for a shunting scenario that is no recovery; leave it out", "robust")
     if start_plan is not None:
         verdict = validate(scenario, start_plan)
         if not verdict.valid:
             problem = f"is invalid ({verdict.violations[0]}); correct it, or solve without it"
             raise InputError(problem, "start_plan")
         start_plan = kind.spelled_out(start_plan, verdict)
-    run, reported = Run(scenario, control, start_plan), None
+    searching = (
+        Control(_SHARE_BEFORE_HARDENING * seconds, seed, control.workers) if robust else control
+    )
+    run, reported = Run(scenario, searching, start_plan), None
 
     def report(state: State[Any]) -> None:
         nonlocal reported
@@ -87,6 +95,9 @@ def solve(
     state, explanation = run.state, None
     with suppress(KeyboardInterrupt):
         report(state)
+        if robust and state.solution is not None and stop is not Stop.INTERRUPT:
+            hardened = run.harden(control)
+            stop = stop if hardened is Stop.DONE else hardened
         if explain and kind.explain and state.status is Status.INFEASIBLE:
             explanation = kind.explain(scenario, Prober(partial(attempt, control), control))
     return Result(

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from attrs import evolve
+
 from sidings.cpmodels import portfolio
 from sidings.cpmodels.board import State
 from sidings.cpmodels.control import Control, Stopped
@@ -41,15 +43,25 @@ class Run:
         """The only way from a solver's solution to a plan."""
         if state.solution is not self._checked[0]:
             plan = self._work.to_plan(state.solution)
-            verdict = self._kind.validate(self._scenario, plan)
-            if not verdict.valid:
-                raise SolverBug(f"the solver's plan fails the replay: {verdict.violations[0]}")
-            if verdict.objective != state.objective:
-                raise SolverBug(
-                    f"the solver counts {state.objective}, the replay {verdict.objective}"
-                )
-            self._checked, self.parts = (state.solution, plan), verdict.parts
+            self._check(state, plan)
         return self._checked[1]
+
+    def harden(self, control: Control) -> Stop:
+        """Replace the best plan by one that scores the same and survives more delays."""
+        assert self._kind.harden
+        work = self._kind.harden(self._scenario, control, self.plan(self.state))
+        stop = portfolio.run(work.tasks, work.board, control, work.threads, lambda _: None)
+        self._check(self.state, work.to_plan(work.board.state.solution))
+        self._work = evolve(self._work, warnings=(*self._work.warnings, *work.warnings))
+        return stop
+
+    def _check(self, state: State[Any], plan: Plan) -> None:
+        verdict = self._kind.validate(self._scenario, plan)
+        if not verdict.valid:
+            raise SolverBug(f"the solver's plan fails the replay: {verdict.violations[0]}")
+        if verdict.objective != state.objective:
+            raise SolverBug(f"the solver counts {state.objective}, the replay {verdict.objective}")
+        self._checked, self.parts = (state.solution, plan), verdict.parts
 
 
 def attempt(

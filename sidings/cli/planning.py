@@ -59,6 +59,10 @@ def solve(
     start_plan: Annotated[
         str | None, typer.Option(metavar="PLAN", help="A valid plan to improve on.")
     ] = None,
+    robust: Annotated[
+        bool,
+        typer.Option("--robust", help="Of equally good yard plans, take one that survives delays."),
+    ] = False,
     explain: Annotated[
         bool, typer.Option(help="If there is no plan, look for the cause and for cures.")
     ] = True,
@@ -78,6 +82,7 @@ def solve(
             options = {
                 "time_limit": checked_seconds(time_limit),
                 "seed": whole(seed, "seed", 0, 2**32 - 1),
+                "robust": robust,
             }
         statuses = batch.solve_many(paths, output, options, workers, scheduler, as_json)
         raise typer.Exit(max(map(EXITS.__getitem__, statuses)))
@@ -94,6 +99,7 @@ def solve(
         workers=workers,
         start_plan=start,
         explain=explain,
+        robust=robust,
     )
     saved = []
     try:

@@ -54,6 +54,8 @@ class Kind:
     plan_tables: Callable[[Any, Any], Mapping[str, Rows]]
     scenario_tables: Callable[[Any], Mapping[str, Rows]] | None = None
     replanning: Replanning | None = None
+    harden: Callable[[Any, Control, Any], Solve] | None = None
+    """From a plan to one with the same objective that survives more delays."""
 
 
 def views_from(overview: Callable[[Any, Any, Verdict | None], Overview]) -> dict[str, Any]:

@@ -29,9 +29,17 @@ def _prepare(scenario: ShuntingScenario, control: Control, start: ShuntingPlan |
     if violation := validator.past_fault(scenario):
         raise InputError(f"has an invalid past ({violation}); replan the old scenario", "recovery")
     present = situation(scenario, scenario.recovery)
-    return prepare_recovery(
-        scenario, control, start, present, lambda plan: validator.validate(scenario, plan).valid
-    )
+
+    def faults(plan: ShuntingPlan) -> list[str | None]:
+        return [violation.track for violation in validator.validate(scenario, plan).violations]
+
+    return prepare_recovery(scenario, control, start, present, faults)
+
+
+def _harden(scenario: ShuntingScenario, control: Control, plan: ShuntingPlan) -> Solve:
+    from sidings.cpmodels.shunting.hardening import harden
+
+    return harden(scenario, control, plan)
 
 
 def _plot(scenario: ShuntingScenario, _: ShuntingPlan | None, *arguments: Any) -> "Axes":
@@ -49,6 +57,7 @@ KIND = Kind(
     explain=explain,
     page=page,
     plot=_plot,
+    harden=_harden,
     read_plan=tables.read_plan,
     plan_tables=tables.plan_tables,
     scenario_tables=tables.scenario_tables,

@@ -150,7 +150,7 @@ def test_an_invalid_plan_gives_the_nearest_valid_one(run):
 @pytest.mark.parametrize(
     ("at", "change", "words"),
     [
-        ("3:00", Cancel("a1"), "cannot be kept|is past"),
+        ("4:30", Cancel("a2"), "cannot be kept"),
         ("3:00", Reform("a1", ["L"]), "is past by then"),
         ("1:00", Delay("a9", "0:10"), "a9"),
         ("4:30", FailUnit("a2.1"), "has left with d1"),

@@ -11,6 +11,7 @@ import sidings
 from sidings import Arrive, Depart, Move, ShuntingPlan, ShuntingScenario, Track, Train, UnitType
 from sidings.sim.shunting.delayed import NEVER, Rehearsal
 from sidings.testing import shunting
+from tests.support.strategies import minutes, scenarios
 
 PUNCTUAL = {"delays": "none", "move_delays": "none", "tolerance": "0:00", "runs": 1}
 NIGHT = ShuntingScenario(
@@ -84,3 +85,25 @@ def test_observed_delays_come_from_a_table(run):
     assert (code, json.loads(out)["blame"]) == (0, [{"train": "a", "nights": 1000}])
     code, _, err = run("stress", "night.json", "plan.json", "--delays", "poisson:3")
     assert (code, "--delays: 'poisson:3' is not understood" in err) == (2, True)
+
+
+@given(scenarios())
+def test_a_robust_plan_is_as_good_as_any(scenario):
+    plain, robust = (sidings.solve(scenario, workers=1, robust=each) for each in (False, True))
+    assert (robust.status, robust.objective) == (plain.status, plain.objective)
+
+
+def test_a_robust_plan_parts_unlike_trains_that_come_close_together():
+    result = sidings.solve(NIGHT, start_plan=ShuntingPlan(actions=STACKED), robust=True)
+    assert result.plan.actions[0].track != result.plan.actions[1].track
+
+
+def test_a_robust_plan_moves_away_from_the_edges_of_a_window():
+    blocked = evolve(
+        NIGHT,
+        tracks=[Track("1", 150), Track("2", 150)],
+        arrivals=[Train("a", "20:00", ["S", "L"])],
+        departures=[Train("c", "23:00", ["S"]), Train("d", "23:30", ["L"])],
+    )
+    (move,) = (a for a in sidings.solve(blocked, robust=True).plan.actions if isinstance(a, Move))
+    assert minutes(20 * 60 + 45) < move.time < minutes(22 * 60 + 50)

@@ -4,16 +4,16 @@ It is a relaxation: it forgets when units have settled, and lets a closed track 
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from attrs import evolve
 
 from sidings.cpmodels.shunting.problem import History
-from sidings.scenarios.shunting import Move, ShuntingPlan, ShuntingScenario, Standing, Track, Unit
+from sidings.scenarios import limits
+from sidings.scenarios.shunting import Move, ShuntingPlan, ShuntingScenario, Standing, Unit, Via
 from sidings.scenarios.shunting.recovery import Recovery, Situation
-from sidings.scenarios.values import seconds
-
-_NO_TRAIN = 0.01  # metres
+from sidings.scenarios.values import centimetres, seconds
 
 
 def rest_of(
@@ -23,8 +23,12 @@ def rest_of(
     if recovery.at is None or situation.outside:
         # A scenario cannot have units that wait outside, so the whole night has to stand in.
         failed = {unit: History(has_failed=True) for unit in recovery.failed}
-        tracks = [_closed(t, scenario, recovery, None) for t in scenario.tracks]
-        whole = evolve(scenario, recovery=None, tracks=scenario.tracks if recovery.at else tracks)
+        is_known = recovery.at is None and all(group.track for group in scenario.standing)
+        fleet_on = {
+            f: [u.id for u in scenario.fleet.values() if u.track == f] for f in recovery.closed
+        }
+        yard = _closed(scenario, recovery.closed if is_known else (), fleet_on)
+        whole = evolve(scenario, recovery=None, **yard)
         return whole, failed, ShuntingPlan()
     fleet, past = scenario.fleet, situation.past
     moved = Counter(unit for a in past.actions if isinstance(a, Move) for unit in a.units)
@@ -52,7 +56,7 @@ def rest_of(
         scenario,
         recovery=None,
         start=start,
-        tracks=[_closed(track, scenario, recovery, situation) for track in scenario.tracks],
+        **_closed(scenario, recovery.closed, situation.lines),
         standing=[
             Standing(track=f, units=named(line)) for f, line in situation.lines.items() if line
         ],
@@ -67,8 +71,20 @@ def rest_of(
 
 
 def _closed(
-    track: Track, scenario: ShuntingScenario, recovery: Recovery, situation: Situation | None
-) -> Track:
-    is_empty = not (situation.lines[track.name] if situation else scenario.standing)
-    is_shut = is_empty and track.name in recovery.closed
-    return evolve(track, max_train_length=_NO_TRAIN) if is_shut else track
+    scenario: ShuntingScenario, closed: Collection[str], lines: Mapping[str, Sequence[str]]
+) -> dict[str, Any]:
+    """The tracks and routes, with each closed track cut down to the units that stand on it."""
+    cuts, tracks = {}, []
+    for track in scenario.tracks:
+        if track.name in closed:
+            used = sum(centimetres(scenario.fleet[unit].type.length) for unit in lines[track.name])
+            cuts[track.name] = centimetres(track.length) - (used := max(1, used))
+            track = evolve(track, length=used / 100)
+        tracks.append(track)
+
+    def passable(via: Via) -> Via:
+        overhang = (centimetres(via.overhang) + cuts.get(via.track, 0)) / 100
+        return evolve(via, overhang=min(overhang, limits.METRES))
+
+    routes = [evolve(route, via=map(passable, route.via)) for route in scenario.routes]
+    return {"tracks": tracks, "routes": routes}

@@ -1,7 +1,10 @@
-"""The two tasks of a recovery: any way on at once, and the way on that changes least."""
+"""The tasks of a recovery: any way on at once, a near one, and the one that changes least."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
+from random import Random
+from typing import TYPE_CHECKING
 
 from attrs import evolve
 
@@ -10,7 +13,7 @@ from sidings.cpmodels.control import Control
 from sidings.cpmodels.portfolio import Steps, Task, run_within
 from sidings.cpmodels.results import Answer
 from sidings.cpmodels.shunting.job import Job
-from sidings.cpmodels.shunting.problem import UNPARKED, from_scenario
+from sidings.cpmodels.shunting.problem import UNPARKED, from_scenario, numbered
 from sidings.cpmodels.shunting.recovering.rest import rest_of
 from sidings.cpmodels.shunting.recovering.wishes import Wishes
 from sidings.cpmodels.shunting.schedule import Schedule, from_plan, score, to_plan
@@ -19,9 +22,17 @@ from sidings.cpmodels.solving import Solve
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.shunting.recovery import Situation
 
+if TYPE_CHECKING:
+    from sidings.cpmodels.cpsat import Expression, Value
+    from sidings.cpmodels.shunting.model import Variables
+
 _CHANGES = 1
 _SLICE = 0.02
 _FIRST_EFFORT = 2.0
+_SPARE_MOVES, _SPARE_TRACKS, _TRIES, _EFFORT_A_TRY = (1, 2, 4, 8), (2, 4, 6), 3, 0.3
+
+Faults = Callable[[ShuntingPlan], Sequence[str | None]]
+"""The replay's judgement of a plan for the recovery: the track of each violation."""
 
 
 def prepare_recovery(
@@ -29,13 +40,13 @@ def prepare_recovery(
     control: Control,
     start: ShuntingPlan | None,
     situation: Situation,
-    holds: Callable[[ShuntingPlan], bool],
+    faults: Faults,
 ) -> Solve:
-    """`holds` tells whether a plan for the relaxed rest of the night is one for the recovery."""
     job = _Recovering(scenario, control, situation)
     if start is not None:
         job.offer_plan(start)
-    tasks = [Task(job.search_the_rest(holds)), Task(job.change_least(), spent=_SLICE)]
+    tasks = [Task(job.search_the_rest(faults)), Task(job.change_least(), spent=_SLICE)]
+    tasks.append(Task(job.mend(faults), spent=10 * _SLICE))
     return Solve(job.board, tasks, min(2, control.workers), partial(to_plan, scenario, job.problem))
 
 
@@ -46,6 +57,7 @@ class _Recovering:
         self._control = control
         self.problem = problem = from_scenario(scenario)
         self._wishes = Wishes(scenario, scenario.recovery, situation, problem)
+        self._planned = len(self._wishes.past.moves) + len(self._wishes.moves)
         keys = (problem.keys[0], "changes", *problem.keys[1:])
         most_outside = len(problem.units) * scenario.allow_unparked
         self.board: Board[Schedule] = Board(keys, (most_outside, *[NO_CEILING] * (len(keys) - 1)))
@@ -71,7 +83,7 @@ class _Recovering:
         )
         self.board.raise_floor(floor, reason)
 
-    def search_the_rest(self, holds: Callable[[ShuntingPlan], bool]) -> Steps:
+    def search_the_rest(self, faults: Faults) -> Steps:
         scenario, histories, past = rest_of(self._scenario, self._recovery, self._situation)
         job = Job(scenario, self._control, histories)
         tasks, seen = tasks_for(job), None
@@ -94,7 +106,7 @@ class _Recovering:
                         standing=past.standing or rest.standing,
                         actions=[*past.actions, *rest.actions],
                     )
-                    if holds(plan):
+                    if not faults(plan):
                         self.offer_plan(plan)
                 is_settled = self.board.state.score and self.board.state.open_key > UNPARKED
                 spent = 0 if is_settled else run_within(tasks, self._control, _SLICE, is_decided)
@@ -110,7 +122,7 @@ class _Recovering:
         from sidings.cpmodels.shunting.exact import is_manageable
 
         extra, effort = 0, _FIRST_EFFORT
-        planned = len(self._wishes.past.moves) + len(self._wishes.moves)
+        planned = self._planned
         while is_manageable(self.problem, planned + extra):
             is_answered, spent = self._minimise(planned + extra, extra, effort)
             yield spent
@@ -124,23 +136,58 @@ class _Recovering:
             else:
                 return
 
-    def _minimise(self, moves: int, extra: int, effort: float) -> tuple[bool, float]:
+    def mend(self, faults: Faults) -> Steps:
+        """Replan the tracks in trouble and a few more, with all other trains where they were."""
         from sidings.cpmodels import cpsat
+        from sidings.cpmodels.shunting.exact import is_manageable
+
+        track_of, chance = numbered(self._scenario.track_named), Random(self._control.seed)
+        troubled = {track_of.get(name or "") for name in faults(self._recovery.plan)}
+        for extra, size in product(_SPARE_MOVES, _SPARE_TRACKS):
+            if not is_manageable(self.problem, self._planned + extra):
+                return
+            if size == _SPARE_TRACKS[0]:
+                v, keys, offer = self._model(self._planned + extra)
+                v.model.minimize(keys[_CHANGES])
+            for _ in range(_TRIES):
+                state, part = self.board.state, v.model.clone()
+                free = troubled | {*chance.sample(range(len(track_of)), min(size, len(track_of)))}
+                for e, (track, _) in self._wishes.places.items():
+                    if track not in free and track in v.places[e].on:
+                        part.add_bool_and(v.places[e].on[track])
+                part.add(keys[UNPARKED] <= (state.score or state.floor)[UNPARKED])
+                if state.score:
+                    part.add(keys[_CHANGES] < state.score[_CHANGES])
+                settings = cpsat.CLAUSE_LEARNING
+                yield cpsat.run(
+                    part, self._control, _EFFORT_A_TRY, on_solution=offer, **settings
+                ).effort
+
+    def _model(
+        self, moves: int
+    ) -> tuple["Variables", list["Expression"], Callable[["Value"], None]]:
+        """With its keys, and what puts one of its solutions on the board."""
         from sidings.cpmodels.shunting import model
         from sidings.cpmodels.shunting.recovering import pinning
 
-        wishes, problem = self._wishes, self.problem
-        v = model.build(problem, moves, self._control)
-        pinning.the_past_stays(v, wishes)
-        pinning.failed_units_stay_and_closed_tracks_are_not_entered(v, wishes)
+        def offer(value: "Value") -> None:
+            self.offer_plan(to_plan(self._scenario, self.problem, model.read_schedule(v, value)))
+
+        v = model.build(self.problem, moves, self._control)
+        pinning.the_past_stays(v, self._wishes)
+        pinning.failed_units_stay_and_closed_tracks_are_not_entered(v, self._wishes)
         unparked, *others = model.objectives(v)
+        return v, [unparked, pinning.changes(v, self._wishes), *others], offer
+
+    def _minimise(self, moves: int, extra: int, effort: float) -> tuple[bool, float]:
+        from sidings.cpmodels import cpsat
+
+        v, keys, offer = self._model(moves)
+        problem = self.problem
         found: list[int] = []
         spent = 0.0
 
-        def offer(value: cpsat.Value) -> None:
-            self.offer_plan(to_plan(self._scenario, problem, model.read_schedule(v, value)))
-
-        for key in (unparked, pinning.changes(v, wishes), *others):
+        for key in keys:
             v.model.minimize(key)
             settings = cpsat.CLAUSE_LEARNING | {"optimize_with_core": True}
             outcome = cpsat.run(v.model, self._control, effort, on_solution=offer, **settings)
