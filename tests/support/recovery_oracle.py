@@ -33,7 +33,10 @@ class RecoveryOracle(Oracle):
 
     def is_as_planned(self, state):
         lines = dict(zip(self.names, state.lines, strict=True))
-        return all(lines[each.track] == each.units for each in self.old.standing)
+        standing = {unit.id for unit in self.fleet.values() if not unit.arrival}
+        return state.outside == standing & set(self.old.unparked) and all(
+            lines[each.track] == each.units for each in self.old.standing
+        )
 
     def follow(self, state, cost):
         moves = list(self.made)
