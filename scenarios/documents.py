@@ -13,13 +13,14 @@ from sidings.scenarios.examples import example_bytes, examples
 from sidings.scenarios.hump import HumpChanges, HumpPlan, HumpScenario
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.shunting.changes import ShuntingChanges
+from sidings.scenarios.site import SitePlan, SiteScenario
 from sidings.scenarios.values import unquoted
 from sidings.scenarios.words import listed
 
 VERSION = 1
 
-Scenario = ShuntingScenario | CirculationScenario | DiagramsScenario | HumpScenario
-Plan = ShuntingPlan | CirculationPlan | DiagramsPlan | HumpPlan
+Scenario = ShuntingScenario | CirculationScenario | DiagramsScenario | HumpScenario | SiteScenario
+Plan = ShuntingPlan | CirculationPlan | DiagramsPlan | HumpPlan | SitePlan
 Changes = ShuntingChanges | CirculationChanges | HumpChanges
 Document = Scenario | Plan | Changes
 
@@ -54,7 +55,7 @@ def save(document: Document, path: files.FilePath) -> None:
 
 
 def from_json(content: bytes, source: str = "") -> Document:
-    return from_dict(_parse(decode(content, source=source)))
+    return from_dict(parse(decode(content, source=source)))
 
 
 def from_dict(data: object) -> Document:
@@ -100,7 +101,7 @@ def _laid_out(value: object, depth: int) -> str:
     return f"{line[0]}\n{indent} " + f",\n{indent} ".join(rows) + f"\n{indent}{line[-1]}"
 
 
-def _parse(content: str) -> object:
+def parse(content: str) -> object:
     if not content.strip():
         raise InputError("is empty; `sidings examples` has scenarios to start from")
     try:

@@ -25,7 +25,10 @@ ALWAYS_WRITTEN = {"always": True}
 def located(cls: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
     """An attrs field transformer: a converter's error names the record and the field."""
     return [
-        field.evolve(converter=attrs.Converter(_naming(field), takes_self=True)) for field in fields
+        field
+        if field.inherited
+        else field.evolve(converter=attrs.Converter(_naming(field), takes_self=True))
+        for field in fields
     ]
 
 

@@ -1,6 +1,6 @@
 """The parts that a shunting scenario is made of."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from datetime import timedelta
 from typing import ClassVar
 
@@ -93,10 +93,13 @@ def unit_list(value: Iterable[Unit | str]) -> tuple[Unit, ...]:
     return tuple(Unit(unit) if isinstance(unit, str) else unit for unit in values.items(value))
 
 
-def train_units(value: Iterable[Unit | str]) -> tuple[Unit, ...]:
-    units = unit_list(value)
+def check_train_size(units: Sized) -> None:
     if not 1 <= len(units) <= limits.UNITS_IN_A_TRAIN:
         raise InputError(f"lists {len(units)} units; a train has 1 to {limits.UNITS_IN_A_TRAIN}")
+
+
+def train_units(value: Iterable[Unit | str]) -> tuple[Unit, ...]:
+    check_train_size(units := unit_list(value))
     return units
 
 

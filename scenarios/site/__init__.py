@@ -1,0 +1,39 @@
+"""Scenarios and plans for sites: yards with their real track layout."""
+
+from sidings.scenarios.site.layout import Facility, Gateway, Hours, Part
+from sidings.scenarios.site.plan import (
+    Action,
+    Arrive,
+    Depart,
+    Join,
+    Move,
+    Service,
+    SitePlan,
+    Split,
+    Wait,
+)
+from sidings.scenarios.site.scenario import SiteScenario
+from sidings.scenarios.site.stock import Remaining, Standing, Task, Train, Unit, UnitType
+
+__all__ = [
+    "Action",
+    "Arrive",
+    "Depart",
+    "Facility",
+    "Gateway",
+    "Hours",
+    "Join",
+    "Move",
+    "Part",
+    "Remaining",
+    "Service",
+    "SitePlan",
+    "SiteScenario",
+    "Split",
+    "Standing",
+    "Task",
+    "Train",
+    "Unit",
+    "UnitType",
+    "Wait",
+]

@@ -1,0 +1,214 @@
+"""A site scenario: a track layout, a timetable and the work that the units need."""
+
+import datetime
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+from functools import cached_property
+from typing import ClassVar
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from sidings.scenarios import limits, values
+from sidings.scenarios.errors import InputError, quoted, require
+from sidings.scenarios.records import index_by_name, located
+from sidings.scenarios.site.layout import Facility, Gateway, Part, check_connections
+from sidings.scenarios.site.stock import Remaining, Standing, Task, Train, Unit, UnitType
+from sidings.scenarios.words import counted, listed
+
+
+@frozen
+class FleetUnit:
+    """A physical unit, and the arrival or standing train that it begins in."""
+
+    id: str
+    type: UnitType
+    tasks: tuple[Task, ...]
+    origin: Train | Standing
+
+
+@frozen(field_transformer=located, kw_only=True)
+class SiteScenario:
+    """A yard with its real layout, and its timetable.
+
+    Attributes:
+        name: A title.
+        date: The day on which the hours begin. With it, times are shown with their dates.
+        start: When the plan may begin.
+        end: When all work must be over; by default there is no such time.
+        track_time: What each track of a route adds to a move, the first and last included.
+        switch_time: What each switch adds to a move; a slip adds it twice.
+        unit_types: The kinds of unit.
+        parts: The tracks, switches, slips, crossings and buffer stops.
+        gateways: Where trains come and go.
+        facilities: Where units are serviced.
+        standing: The trains present at the start.
+        arrivals: The trains that bring units.
+        departures: The trains that take units away.
+        remaining: The trains that must be present at the end.
+    """
+
+    kind: ClassVar[str] = "site"
+
+    name: str = field(converter=values.text, default="")
+    date: datetime.date | None = field(converter=optional(values.day), default=None)
+    start: timedelta = field(converter=values.time, default=timedelta(0))
+    end: timedelta | None = field(converter=optional(values.time), default=None)
+    track_time: timedelta = field(converter=values.time, default=timedelta(seconds=60))
+    switch_time: timedelta = field(converter=values.time, default=timedelta(seconds=30))
+    unit_types: tuple[UnitType, ...] = field(converter=values.items)
+    parts: tuple[Part, ...] = field(converter=values.items)
+    gateways: tuple[Gateway, ...] = field(converter=values.items, default=())
+    facilities: tuple[Facility, ...] = field(converter=values.items, default=())
+    standing: tuple[Standing, ...] = field(converter=values.items, default=())
+    arrivals: tuple[Train, ...] = field(converter=values.items, default=())
+    departures: tuple[Train, ...] = field(converter=values.items, default=())
+    remaining: tuple[Remaining, ...] = field(converter=values.items, default=())
+
+    def __attrs_post_init__(self) -> None:
+        self._check_sizes()
+        self._check_layout()
+        self._check_trains()
+        self._check_wanted_units()
+
+    @cached_property
+    def type_named(self) -> Mapping[str, UnitType]:
+        return index_by_name(self.unit_types, "unit types", "unit_types")
+
+    @cached_property
+    def part_named(self) -> Mapping[str, Part]:
+        return index_by_name(self.parts, "parts", "parts")
+
+    @cached_property
+    def facility_named(self) -> Mapping[str, Facility]:
+        return index_by_name(self.facilities, "facilities", "facilities")
+
+    @cached_property
+    def gateway_named(self) -> Mapping[str, Gateway]:
+        return index_by_name(self.gateways, "gateways", "gateways")
+
+    @cached_property
+    def tracks(self) -> tuple[Part, ...]:
+        """The parts that have room for units."""
+        return tuple(part for part in self.parts if part.length)
+
+    @cached_property
+    def fleet(self) -> Mapping[str, FleetUnit]:
+        """Every unit by its id: the standing ones, then the arrivals', in file order."""
+        fleet: dict[str, FleetUnit] = {}
+        numbers = Counter[str]()
+        for place, unit, origin in self._units_of("standing", "arrivals"):
+            prefix = origin.name if isinstance(origin, Train) else str(origin.track)
+            numbers[prefix] += 1
+            unit_id = unit.id or f"{prefix}.{numbers[prefix]}"
+            if unit_id in fleet:
+                problem = f"two units have the id {quoted(unit_id)}; give each its own id"
+                raise InputError(problem, f"{place}.id")
+            assert not isinstance(origin, Remaining)
+            fleet[unit_id] = FleetUnit(unit_id, self.type_named[unit.type], unit.tasks, origin)
+        return fleet
+
+    @cached_property
+    def lineups(self) -> tuple[tuple[Train | Standing, tuple[str, ...]], ...]:
+        """Each standing train and then each arrival, with the ids of its units as it lists them."""
+        ids = iter(self.fleet)
+        origins: tuple[Train | Standing, ...] = (*self.standing, *self.arrivals)
+        return tuple((origin, tuple(next(ids) for _ in origin.units)) for origin in origins)
+
+    def gateway_of(self, train: Train) -> Gateway:
+        return self.gateway_named[train.gateway] if train.gateway else self.gateways[0]
+
+    def when(self, moment: timedelta | int) -> str:
+        """A time in words: `29:30`, or `2026-03-15 05:30` if the scenario has a date."""
+        return values.when(moment, self.date)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed but is probably a mistake."""
+        families = {
+            train.name: sorted({self.type_named[unit.type].family for unit in train.units})
+            for train in (*self.arrivals, *self.departures)
+        }
+        found = [
+            f"{name} couples units of different families ({listed(mixed)})"
+            for name, mixed in families.items()
+            if len(mixed) > 1
+        ]
+        spare = len(self.fleet) - len(list(self._units_of("departures", "remaining")))
+        if self.remaining and spare > 0:
+            found.append(f"{counted(spare, 'unit')} will stay besides those that must remain")
+        return tuple(found)
+
+    def _units_of(self, *lists: str) -> Iterator[tuple[str, Unit, Train | Standing | Remaining]]:
+        for name in lists:
+            for index, group in enumerate(getattr(self, name)):
+                for position, unit in enumerate(group.units):
+                    yield f"{name}[{index}].units[{position}]", unit, group
+
+    def _require_track(self, name: str | None, place: str) -> None:
+        require("track", name, self.part_named, place)
+        if name is not None and not self.part_named[name].length:
+            raise InputError(f"{quoted(name)} has no length; name a track that has one", place)
+
+    def _check_sizes(self) -> None:
+        limits.check_count(self.unit_types, limits.UNIT_TYPES, "unit types", "unit_types")
+        limits.check_count(self.parts, limits.PARTS, "parts", "parts")
+        limits.check_count(self.facilities, limits.FACILITIES, "facilities", "facilities")
+        for lists in (("standing", "arrivals"), ("remaining", "departures")):
+            limits.check_count(list(self._units_of(*lists)), limits.SITE_UNITS, "units", lists[1])
+        if not self.track_time:
+            raise InputError('must be at least a second, such as "0:01"', "track_time")
+        if self.end is not None and self.end < self.start:
+            raise InputError("is before start; past midnight, write 25:00 for 01:00", "end")
+
+    def _check_layout(self) -> None:
+        check_connections(self.part_named)
+        if not self.tracks:
+            raise InputError("has no track with a length; a site needs at least one", "parts")
+        for index, gateway in enumerate(self.gateway_named.values()):
+            self._require_track(gateway.track, f"gateways[{index}].track")
+        for index, facility in enumerate(self.facility_named.values()):
+            for name in facility.tracks:
+                self._require_track(name, f"facilities[{index}].tracks")
+
+    def _check_trains(self) -> None:
+        arriving = index_by_name(self.arrivals, "trains", "arrivals")
+        for index, name in enumerate(index_by_name(self.departures, "trains", "departures")):
+            if name in arriving:
+                problem = f"an arrival is named {quoted(name)} too; give each train its own name"
+                raise InputError(problem, f"departures[{index}].name")
+        for listing in ("arrivals", "departures"):
+            for index, train in enumerate(getattr(self, listing)):
+                self._check_train(train, f"{listing}[{index}]")
+        for listing in ("standing", "remaining"):
+            for index, group in enumerate(getattr(self, listing)):
+                self._require_track(group.track, f"{listing}[{index}].track")
+        for place, unit, _ in self._units_of("standing", "arrivals", "departures", "remaining"):
+            require("unit type", unit.type, self.type_named, place)
+
+    def _check_train(self, train: Train, place: str) -> None:
+        require("gateway", train.gateway, self.gateway_named, f"{place}.gateway")
+        if train.gateway is None and len(self.gateways) != 1:
+            cure = "name one of the gateways" if self.gateways else "add a gateway to the site"
+            raise InputError(f"is missing; {cure}", f"{place}.gateway")
+        if train.time < self.start or (self.end is not None and train.time > self.end):
+            problem = f"{self.when(train.time)} is not between start and end; widen them"
+            raise InputError(problem, f"{place}.time")
+
+    def _check_wanted_units(self) -> None:
+        fleet, demanded = self.fleet, set()
+        for place, unit, _ in self._units_of("departures", "remaining"):
+            if unit.tasks:
+                problem = "belongs to the unit as it arrives or stands; move it there"
+                raise InputError(problem, f"{place}.tasks")
+            if unit.id is None:
+                continue
+            require("unit", unit.id, fleet, f"{place}.id")
+            if (actual := fleet[unit.id].type.name) != unit.type:
+                problem = f"unit {quoted(unit.id)} is of type {actual}, not {unit.type}"
+                raise InputError(f"{problem}; correct the type or the id", f"{place}.id")
+            if unit.id in demanded:
+                problem = f"unit {quoted(unit.id)} is demanded twice"
+                raise InputError(f"{problem}; a unit that returns needs a new id", f"{place}.id")
+            demanded.add(unit.id)

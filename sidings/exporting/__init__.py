@@ -1,0 +1,1 @@
+"""Plans in the formats of other tools, where writing them needs the replay."""

@@ -1,0 +1,92 @@
+"""Read and write the files of Robust-Rail (TORS). See docs/robust-rail.md."""
+
+import json
+from datetime import timedelta
+
+from sidings.scenarios import files, values
+from sidings.scenarios.errors import InputError, inside, warn
+from sidings.scenarios.files import FilePath
+from sidings.scenarios.robust_rail import nodes, terms
+from sidings.scenarios.robust_rail.location import read_location
+from sidings.scenarios.robust_rail.timetable import read_scenario
+from sidings.scenarios.robust_rail.writing import Data, Writer
+from sidings.scenarios.site import SitePlan, SiteScenario
+from sidings.scenarios.words import listed
+
+_AFTER_THE_LAST_TRAIN = timedelta(days=1)
+
+
+def import_robust_rail(
+    location: FilePath, scenario: FilePath, *, unit_order: str | None = None
+) -> SiteScenario:
+    """Read a site from Robust-Rail files of any dialect. `load_plan` reads their plans for it.
+
+    Each guess, and all that is left out, is an InputWarning.
+
+    Args:
+        location: The file of the layout.
+        scenario: The file of the trains.
+        unit_order: Which unit of a train is listed first. `outer-first`: the one nearest to the
+            gateway; `inner-first`: the one farthest from it; `head-first`: the one that leads.
+            By default `outer-first`, and `head-first` from schemaVersion 3.
+
+    Raises:
+        InputError: A file is wrong. The message names the place.
+    """
+    order = None if unit_order is None else _chosen(unit_order, terms.UNIT_ORDERS, "unit_order")
+    return read_scenario(nodes.opened(scenario), read_location(nodes.opened(location)), order)
+
+
+def export_robust_rail(
+    scenario: SiteScenario,
+    path: FilePath,
+    *,
+    plan: SitePlan | None = None,
+    location: FilePath | None = None,
+    dialect: str = "unified",
+    unit_order: str = "outer-first",
+) -> None:
+    """Write a plan as a Robust-Rail file, or without one the scenario.
+
+    What a dialect cannot hold is an InputWarning.
+
+    Args:
+        scenario: The site.
+        path: The file to write.
+        plan: A plan for the site.
+        location: A second file to write, for the layout.
+        dialect: `unified`, `tors` or `hip`. The last two have the same plans.
+        unit_order: As for `import_robust_rail`.
+    """
+    from sidings.exporting.robust_rail import plan_data
+    from sidings.kinds import check_plan, kind_of
+
+    kind = kind_of(scenario)
+    if not isinstance(scenario, SiteScenario):
+        raise InputError(f'kind "{scenario.kind}" has no Robust-Rail form; give one of kind "site"')
+    dialect = _chosen(dialect, terms.DIALECTS, "dialect")
+    writer = Writer(scenario, dialect, _chosen(unit_order, terms.UNIT_ORDERS, "unit_order"))
+    if plan is None:
+        times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
+        data = writer.timetable(max(times, default=scenario.start) + _AFTER_THE_LAST_TRAIN)
+    else:
+        check_plan(kind, plan)
+        data = plan_data(writer, plan, kind.validate(scenario, plan))
+    outputs = [(path, data), *([(location, writer.location())] if location else [])]
+    for target, _ in outputs:
+        files.check_writable(target)
+    if (plan is None or location) and (lost := list(writer.losses())):
+        warn(f"the dialect {dialect} cannot hold {listed(lost)}")
+    if renamed := [f"{u} is {n}" for u, n in writer.numbers.units.items() if u != str(n)]:
+        warn(f"units are numbered in the order of the scenario, so that {listed(renamed)}")
+    for target, content in outputs:
+        _save(content, target)
+
+
+def _chosen(word: str, allowed: tuple[str, ...], argument: str) -> str:
+    with inside(argument):
+        return values.choice(word, allowed)
+
+
+def _save(data: Data, path: FilePath) -> None:
+    files.write_bytes(path, f"{json.dumps(data, indent=1, ensure_ascii=False)}\n".encode())

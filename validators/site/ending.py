@@ -1,0 +1,117 @@
+"""What shows only once the replay is over: who stood where for how long, and who remains."""
+
+import math
+from collections.abc import Sequence
+from datetime import timedelta
+from functools import cache
+
+from sidings.scenarios.site import Remaining, SitePlan, SiteScenario, Wait
+from sidings.scenarios.values import centimetres, in_metres, seconds
+from sidings.scenarios.words import listed
+from sidings.sim.site import Coupled, Trace, Visit
+from sidings.validators.site.faults import Code, coupled, lasting
+from sidings.validators.site.timetable import fits, in_words
+from sidings.validators.verdict import Faults, fault
+
+
+def standing_faults(scenario: SiteScenario, trace: Trace) -> Faults:
+    for track, line in trace.start.items():
+        units = [unit for train in line for unit in train]
+        load = sum(centimetres(scenario.fleet[unit].type.length) for unit in units)
+        if load > (room := centimetres(scenario.part_named[track].length)):
+            words = f"{in_metres(load)} stand on {track}, which has room for {in_metres(room)}"
+            yield fault(Code.OVERFLOW, words, scenario.start, track=track, units=units)
+    end = math.inf if scenario.end is None else seconds(scenario.end)
+    idlers: dict[tuple[str, int, int | None, int], list[str]] = {}
+    for visit in (visit for visits in trace.visits.values() for visit in visits):
+        stay = (end if visit.until is None else visit.until) - visit.since
+        if not scenario.part_named[visit.track].parking and stay > visit.needed:
+            place = visit.track, visit.since, visit.until, visit.needed
+            idlers.setdefault(place, []).append(visit.unit)
+    for (track, since, until, needed), units in idlers.items():
+        stay_words = "is left" if until is None else f"stands for {lasting(until - since)}"
+        words = f"{coupled(units)} {stay_words} on {track}, which is no parking track"
+        words += f", and needs only {lasting(needed)} there" * bool(needed)
+        yield fault(Code.NO_PARKING, words, timedelta(seconds=since), track=track, units=units)
+
+
+def wait_faults(scenario: SiteScenario, plan: SitePlan, trace: Trace) -> Faults:
+    def covers(visit: Visit, wait: Wait) -> bool:
+        return (
+            wait.track in (None, visit.track)
+            and visit.since <= seconds(wait.time)
+            and (visit.until is None or seconds(wait.until or wait.time) <= visit.until)
+        )
+
+    for wait in (action for action in plan.actions if isinstance(action, Wait)):
+        known = (unit for unit in wait.units if unit in trace.visits)
+        if away := [u for u in known if not any(covers(visit, wait) for visit in trace.visits[u])]:
+            words = (
+                f"{coupled(away)} does not stand {f'on {wait.track}' if wait.track else 'still'}"
+            )
+            words += f" until {scenario.when(wait.until or wait.time)}, as the plan says"
+            yield fault(Code.NOT_THERE, words, wait.time, track=wait.track, units=away)
+
+
+def ending_faults(scenario: SiteScenario, trace: Trace) -> Faults:
+    last = max((step.until for step in trace.steps), default=seconds(scenario.start))
+    end = timedelta(seconds=last) if scenario.end is None else scenario.end
+    trains = [(track, train) for track, line in trace.end.items() for train in line]
+    for track, train in trains:
+        undone = [
+            f"{task.name} of {unit}"
+            for unit in train
+            for task in scenario.fleet[unit].tasks
+            if not task.optional and task.name in trace.tasks_due[unit]
+        ]
+        if undone:
+            words = f"the {listed(undone)} is never done"
+            yield fault(Code.TASK_UNDONE, words, end, track=track, units=train)
+    for wanted in _unmet(scenario, trains):
+        where = f"on {wanted.track}" if wanted.track else "at the site"
+        order = f", in position {wanted.position}" * (wanted.position is not None)
+        words = f"no train {in_words(wanted.units)} remains {where}{order}"
+        yield fault(Code.NOT_REMAINING, words, end, track=wanted.track)
+
+
+def _unmet(scenario: SiteScenario, trains: Sequence[tuple[str, Coupled]]) -> list[Remaining]:
+    """Trains that fit the same wish are alike, so the most demanding wishes may choose first.
+
+    A wish that names a unit has one train at most. Those with positions take the first trains
+    that keep their order, which leaves as many of each kind as any other choice would.
+    """
+
+    @cache
+    def suits(wanted: Remaining, number: int) -> bool:
+        track, train = trains[number]
+        if wanted.track is None:
+            return any(fits(scenario, way, wanted.units) for way in (train, train[::-1]))
+        return track == wanted.track and fits(scenario, train, wanted.units)
+
+    reserved = {
+        slot.id: wanted for wanted in scenario.remaining for slot in wanted.units if slot.id
+    }
+    free, unmet = list(range(len(trains))), []
+    taken: list[tuple[Remaining, int]] = []
+    for wanted in sorted(
+        scenario.remaining, key=lambda w: (w.position is None, w.track is None, w.position or 0)
+    ):
+        lower = (
+            number
+            for other, number in taken
+            if other.track == wanted.track and (other.position or 0) < (wanted.position or 0)
+        )
+        after = max(lower, default=-1)
+        choices = (
+            number
+            for number in free
+            if number > after
+            and suits(wanted, number)
+            and all(reserved.get(unit, wanted) is wanted for unit in trains[number][1])
+        )
+        if (number := next(choices, None)) is None:
+            unmet.append(wanted)
+        else:
+            free.remove(number)
+            taken.append((wanted, number))
+    return unmet

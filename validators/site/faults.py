@@ -1,0 +1,78 @@
+"""The codes of a site's violations, and the words that they share."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from enum import StrEnum
+
+from sidings.scenarios.site import Arrive, Depart, Move, Service, SiteScenario
+from sidings.scenarios.words import in_minutes, listed
+from sidings.sim.site import Step
+from sidings.validators.verdict import Violation, fault
+
+
+class Code(StrEnum):
+    """docs/site.md explains each. A released code is never renamed."""
+
+    UNKNOWN_TRAIN = "unknown-train"
+    UNKNOWN_UNIT = "unknown-unit"
+    UNKNOWN_PART = "unknown-part"
+    UNKNOWN_FACILITY = "unknown-facility"
+    MISSING_TRAIN = "missing-train"
+    REPEATED = "repeated"
+    NOT_ON_TIME = "not-on-time"
+    OUT_OF_HOURS = "out-of-hours"
+    WRONG_GATEWAY = "wrong-gateway"
+    WRONG_UNITS = "wrong-units"
+    WRONG_ORDER = "wrong-order"
+    NOT_THERE = "not-there"
+    NOT_ONE_TRAIN = "not-one-train"
+    BUSY = "busy"
+    TOO_FAST = "too-fast"
+    BROKEN_ROUTE = "broken-route"
+    ROUTE_TAKEN = "route-taken"
+    BLOCKED = "blocked"
+    OVERFLOW = "overflow"
+    NOT_ELECTRIFIED = "not-electrified"
+    NO_REVERSING = "no-reversing"
+    NO_PARKING = "no-parking"
+    BAD_SPLIT = "bad-split"
+    BAD_JOIN = "bad-join"
+    BAD_SERVICE = "bad-service"
+    FACILITY_CLOSED = "facility-closed"
+    FACILITY_FULL = "facility-full"
+    TASK_UNDONE = "task-undone"
+    NOT_REMAINING = "not-remaining"
+
+
+def coupled(units: Iterable[str]) -> str:
+    return "+".join(units) if len(units := list(units)) <= 6 else listed(units)
+
+
+def lasting(time: int) -> str:
+    return in_minutes(timedelta(seconds=time)) if time > 0 else "0 s"
+
+
+def subject(step: Step) -> str:
+    action = step.action
+    if isinstance(action, Arrive | Depart):
+        return f"{'arrival' if isinstance(action, Arrive) else 'departure'} {action.train}"
+    if isinstance(action, Move):
+        return f"the move of {coupled(action.units)} from {action.route[0]} to {action.route[-1]}"
+    what = action.task if isinstance(action, Service) else action.action
+    return f"the {what} of {coupled(action.units)}"
+
+
+def until(scenario: SiteScenario, step: Step) -> str:
+    return f"{subject(step)}, until {scenario.when(step.until)}"
+
+
+def step_fault(code: Code, step: Step, words: str, track: str | None = None) -> Violation:
+    """`words` go on from the step's subject."""
+    return fault(
+        code,
+        f"{subject(step)} {words}",
+        timedelta(seconds=step.time),
+        track=track or next(iter(step.tracks), step.entering and step.entering.track),
+        train=getattr(step.action, "train", None),
+        units=step.action.units or step.units,
+    )

@@ -1,0 +1,94 @@
+"""The faults that any action can have, and those of splits, joins and services."""
+
+from sidings.scenarios.site import Arrive, Depart, Join, Move, Service, SiteScenario, Split
+from sidings.scenarios.values import seconds
+from sidings.scenarios.words import counted, listed
+from sidings.sim.site import Step
+from sidings.validators.site.faults import Code, coupled, lasting, step_fault, until
+from sidings.validators.verdict import Faults
+
+
+def common_faults(scenario: SiteScenario, step: Step) -> Faults:
+    if isinstance(action := step.action, Arrive):
+        return
+    if absent := [unit for unit in step.absent if unit in scenario.fleet]:
+        yield step_fault(Code.NOT_THERE, step, f"needs {listed(absent)}, not at the site then")
+    if step.busy_with:
+        yield step_fault(Code.BUSY, step, f"falls within {until(scenario, step.busy_with)}")
+    is_partial = sum(map(len, step.trains)) > len(step.units)
+    if (len(step.trains) > 1 and not isinstance(action, Join)) or (
+        is_partial and isinstance(action, Move | Depart | Join)
+    ):
+        words = f"finds its units coupled as {listed(map(coupled, step.trains))}"
+        yield step_fault(Code.NOT_ONE_TRAIN, step, words)
+    if isinstance(action, Depart):
+        return
+    claimed = action.route[0] if isinstance(action, Move) else action.track
+    if elsewhere := [track for track in step.tracks if claimed not in (None, track)]:
+        yield step_fault(Code.NOT_THERE, step, f"finds them on {elsewhere[0]}, not on {claimed}")
+    if (took := step.until - step.time) < step.least:
+        words = f"is given {lasting(took)}, and needs {lasting(step.least)}"
+        yield step_fault(Code.TOO_FAST, step, words)
+    if action.time < scenario.start:
+        words = f"begins before the start, {scenario.when(scenario.start)}"
+        yield step_fault(Code.OUT_OF_HOURS, step, words)
+    if scenario.end is not None and step.until > seconds(scenario.end):
+        words = (
+            f"lasts until {scenario.when(step.until)}, past the end, {scenario.when(scenario.end)}"
+        )
+        yield step_fault(Code.OUT_OF_HOURS, step, words)
+
+
+def work_faults(scenario: SiteScenario, step: Step) -> Faults:
+    if isinstance(step.action, Service):
+        yield from _service_faults(scenario, step, step.action)
+    elif isinstance(step.action, Split | Join) and step.units:
+        if not scenario.part_named[track := step.tracks[0]].parking:
+            yield step_fault(Code.NO_PARKING, step, f"is on {track}, which is no parking track")
+        check = _split_faults if isinstance(step.action, Split) else _join_faults
+        yield from check(scenario, step)
+
+
+def _split_faults(scenario: SiteScenario, step: Step) -> Faults:
+    train, size = step.trains[0], len(step.units)
+    if len(step.trains) > 1:
+        return
+    if size == len(train):
+        yield step_fault(Code.BAD_SPLIT, step, "names a whole train, not a part of one")
+    elif step.units not in (train[:size], train[-size:]):
+        words = f"names units that are not together at one end of {coupled(train)}"
+        yield step_fault(Code.BAD_SPLIT, step, words)
+
+
+def _join_faults(scenario: SiteScenario, step: Step) -> Faults:
+    families = sorted({scenario.fleet[unit].type.family for unit in step.units})
+    if len(tracks := dict.fromkeys(step.tracks)) > 1:
+        yield step_fault(Code.BAD_JOIN, step, f"finds them on {listed(tracks)}")
+    elif len(step.trains) == 1 and not step.absent:
+        yield step_fault(Code.BAD_JOIN, step, "finds them coupled already")
+    elif step.between:
+        yield step_fault(Code.BAD_JOIN, step, f"finds {listed(step.between)} between them")
+    if len(families) > 1:
+        yield step_fault(Code.BAD_JOIN, step, f"mixes the families {listed(families)}")
+
+
+def _service_faults(scenario: SiteScenario, step: Step, action: Service) -> Faults:
+    if needless := [unit for unit in step.units if (unit, action.task) not in step.tasks_due]:
+        yield step_fault(Code.BAD_SERVICE, step, f"is no open task of {listed(needless)}")
+    if (facility := scenario.facility_named.get(action.facility)) is None:
+        yield step_fault(Code.UNKNOWN_FACILITY, step, f"names the unknown {action.facility}")
+        return
+    at = f"is at {facility.name}, which"
+    if action.task not in facility.tasks:
+        yield step_fault(Code.BAD_SERVICE, step, f"{at} does not offer it")
+    if step.tracks and step.tracks[0] not in facility.tracks:
+        yield step_fault(Code.BAD_SERVICE, step, f"{at} does not work on {step.tracks[0]}")
+    if facility.hours and not any(
+        hours.since <= action.time and step.until <= seconds(hours.until)
+        for hours in facility.hours
+    ):
+        spans = (f"{scenario.when(h.since)} to {scenario.when(h.until)}" for h in facility.hours)
+        yield step_fault(Code.FACILITY_CLOSED, step, f"{at} is open only {listed(spans)}")
+    for _, rival in step.rivals:
+        words = f"{at} takes {counted(facility.capacity, 'train')} and has {until(scenario, rival)}"
+        yield step_fault(Code.FACILITY_FULL, step, words)
