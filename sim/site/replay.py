@@ -117,11 +117,9 @@ class _Replay:
         passed = ((name, self._ground.units_on(name)) for name in route[1:-1])
         step.parked = [(name, units) for name, units in passed if units]
         self._enter(step, step.units[::-1] if out == into else step.units, route[-1], into or "B")
-        # Holding the joints keeps two trains from swapping tracks that meet end to end.
-        joints = (frozenset(route[:2]), frozenset(route[-2:]))
-        yield from self._hold(
-            step, [*((p, p) for p in route[1:]), *((j, route[1]) for j in joints)]
-        )
+        # Holding the first joint keeps two trains from swapping tracks that meet end to end.
+        joint = frozenset(route[:2]), route[1]
+        yield from self._hold(step, [*((name, name) for name in route[1:]), joint])
 
     def _regroup(self, action: Split | Join) -> Process:
         time = seconds(action.time)

@@ -4,6 +4,7 @@
 
 #include <tuple>
 
+#include "reading.hpp"
 #include "search.hpp"
 
 namespace py = pybind11;
@@ -12,17 +13,6 @@ namespace sidings {
 namespace {
 
 using Numbers = std::vector<int>;
-
-template <typename T>
-T get(py::handle object, const char* name) {
-  return object.attr(name).cast<T>();
-}
-
-template <typename Record, typename... Fields>
-Record record(py::handle source) {
-  auto make = [](auto... fields) { return Record{fields...}; };
-  return std::apply(make, source.cast<std::tuple<Fields...>>());
-}
 
 End read_end(py::handle end) { return record<End, int, int, int, int, int, bool>(end); }
 

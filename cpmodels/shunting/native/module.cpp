@@ -9,16 +9,12 @@
 #include "beam.hpp"
 #include "filling.hpp"
 #include "problem.hpp"
+#include "reading.hpp"
 
 namespace py = pybind11;
 
 namespace sidings {
 namespace {
-
-template <typename T>
-T get(py::handle object, const char* name) {
-  return object.attr(name).cast<T>();
-}
 
 int number(py::handle object, const char* name) { return get<int>(object, name); }
 

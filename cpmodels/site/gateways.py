@@ -1,0 +1,163 @@
+"""What a gateway forces. Where no train may wait, each is on the move at a known time."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from attrs import frozen
+
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.site.problem import NONE, Problem, Terminal
+from sidings.scenarios.words import listed
+
+
+class Run(NamedTuple):
+    """A first move of an arrival or a last move of a departure, as short as it can be."""
+
+    leg: int
+    begin: int
+    end: int
+    holds: frozenset[int]
+
+
+@frozen(eq=False)
+class Forced:
+    """A train that must make one of these runs."""
+
+    train: Terminal
+    arrives: bool
+    runs: Sequence[Run]
+
+
+class Gateways:
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self._problem = problem
+        self._control = control
+        self._forced = [
+            Forced(train, arrives, list(self._runs(train, arrives)))
+            for arrives, trains in ((True, problem.sources), (False, problem.sinks))
+            for train in trains
+            if train.side != NONE and problem.tracks[train.track].is_strict
+            if not self._may_not_move(train, arrives)
+        ]
+        self._forced.sort(key=lambda each: each.train.time)
+        self._through = {
+            (one, other)
+            for one, other in product(self._forced, repeat=2)
+            if one.arrives and not other.arrives and self._may_be_one_move(one, other)
+        }
+
+    @property
+    def least_moves(self) -> int:
+        shared = min(len({pair[side] for pair in self._through}) for side in (0, 1))
+        return len(self._forced) - shared
+
+    def claims(self, trains: Sequence[Terminal], arrives: bool) -> list[list[tuple[int, int, int]]]:
+        """For each train, the resources that it holds in any plan, and from when until when."""
+        problem = self._problem
+        sharing = {each for pair in self._through for each in pair}
+        runs = {id(each.train): each.runs for each in self._forced if each not in sharing}
+        found: list[list[tuple[int, int, int]]] = []
+        for train in trains:
+            found.append([])
+            if own := runs.get(id(train)):
+                begin, end = max(run.begin for run in own), min(run.end for run in own)
+                held = frozenset.intersection(*(run.holds for run in own))
+                found[-1] += [(resource, begin, end) for resource in sorted(held) if begin < end]
+            if arrives and train.side != NONE:
+                resource = problem.network.resources[problem.tracks[train.track].name]
+                found[-1].append((resource, train.time, train.time))
+        return found
+
+    def reasons(self) -> Iterator[str]:
+        yield from (self._stuck(each) for each in self._forced if not each.runs)
+        forced = [each for each in self._forced if each.runs]
+        for index, one in enumerate(forced):
+            self._control.check()
+            clashes = (other for other in forced[index + 1 :] if self._clash(one, other))
+            if other := next(clashes, None):
+                yield self._in_words(one, other)
+
+    def _dwells(self, train: Terminal) -> Iterator[tuple[int, int]]:
+        """Each end by which it can go on or have come, and how long it then stands."""
+        yield 1 - train.side, 0
+        if self._problem.tracks[train.track].reversing:
+            yield train.side, train.reversal
+
+    def _runs(self, train: Terminal, arrives: bool, is_fussy: bool = True) -> Iterator[Run]:
+        problem = self._problem
+        for side, dwell in self._dwells(train):
+            for number, leg in enumerate(problem.legs):
+                own, other = (leg[:2], leg.goal) if arrives else (leg[2:4], leg.origin)
+                if own != (train.track, side):
+                    continue
+                begin = train.time + dwell if arrives else train.time - dwell - leg.time
+                if not is_fussy or (
+                    train.length <= problem.tracks[other].length
+                    and (leg.electrified or not train.electric)
+                    and problem.start <= begin <= problem.end - leg.time
+                ):
+                    yield Run(number, begin, begin + leg.time, frozenset(leg.holds))
+
+    def _may_not_move(self, train: Terminal, arrives: bool) -> bool:
+        """Whether it can arrive and depart without leaving the gateway."""
+        problem = self._problem
+        if arrives and train.time == problem.end:
+            return True
+        for other in problem.sinks if arrives else problem.sources:
+            if other.track == train.track and _are_alike(train, other):
+                dwell = train.reversal if other.side == train.side else 0
+                if (other.time - train.time) * (1 if arrives else -1) == dwell:
+                    return True
+        return False
+
+    def _may_be_one_move(self, arrival: Forced, departure: Forced) -> bool:
+        if arrival.train.track == departure.train.track:
+            return False
+        ends = {run.leg: run.end for run in departure.runs}
+        return _are_alike(arrival.train, departure.train) and any(
+            run.end <= ends.get(run.leg, -1) for run in arrival.runs
+        )
+
+    def _clash(self, one: Forced, other: Forced) -> bool:
+        return not {(one, other), (other, one)} & self._through and all(
+            a.begin < b.end and b.begin < a.end and not a.holds.isdisjoint(b.holds)
+            for a, b in product(one.runs, other.runs)
+        )
+
+    def _stuck(self, forced: Forced) -> str:
+        problem, train = self._problem, forced.train
+        scenario, gateway = problem.scenario, problem.tracks[train.track].name
+        way = "on from" if forced.arrives else "to"
+        words = f"{scenario.when(train.time)} train {train.name} may not wait on {gateway}, and has no way {way} it"
+        runs = list(self._runs(train, forced.arrives, is_fussy=False))
+        routes = [problem.network.routes[run.leg] for run in runs]
+        dead = [
+            [name for name in route if not scenario.part_named[name].electrified]
+            for route in routes
+        ]
+        if train.electric and dead and all(dead):
+            return f"{words}: it is electric, and {listed(min(dead, key=len))} is not electrified"
+        return f"{words} that it fits, between the start and the end" if runs else words
+
+    def _in_words(self, one: Forced, other: Forced) -> str:
+        problem, when = self._problem, self._problem.scenario.when
+
+        def need(forced: Forced) -> str:
+            train, gateway = forced.train, problem.tracks[forced.train.track].name
+            begin, end = max(run.begin for run in forced.runs), min(run.end for run in forced.runs)
+            span = f" at least from {when(begin)} to {when(end)}" * (begin < end)
+            verb = "arrives" if forced.arrives else "departs"
+            return (
+                f"train {train.name} {verb} on {gateway} at {when(train.time)}, so it moves{span}"
+            )
+
+        routes = [problem.network.routes[run.leg][1:] for run in (*one.runs, *other.runs)]
+        common = [name for name in routes[0] if all(name in route for route in routes)]
+        shared = f"both need {common[0]}" if common else "their routes always meet"
+        return f"{need(one)}; {need(other)}; neither may wait on its gateway, and {shared}"
+
+
+def _are_alike(one: Terminal, other: Terminal) -> bool:
+    return Counter(one.types) == Counter(other.types)

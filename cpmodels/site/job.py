@@ -1,0 +1,77 @@
+"""One solve for a site, as its tasks see it."""
+
+import threading
+from itertools import islice
+
+from attrs import frozen
+
+from sidings.cpmodels.board import NO_CEILING, Board
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.site.gateways import Gateways
+from sidings.cpmodels.site.problem import Problem
+from sidings.cpmodels.site.reach import Reach
+from sidings.scenarios.site import Move, SitePlan, SiteScenario
+from sidings.scenarios.values import seconds
+
+MOST_REASONS = 10
+
+_SEARCHED_IN_VAIN = "no choice of matching, moves and work lets every train come and go in time"
+_TOO_MANY_ROUTES = "the layout has too many routes to list, so only the quickest are tried"
+
+
+@frozen
+class Survey:
+    problem: Problem
+    gateways: Gateways
+    reach: Reach
+    matching: list[int]
+
+
+class Job:
+    def __init__(self, scenario: SiteScenario, control: Control) -> None:
+        self.scenario = scenario
+        self.control = control
+        self.board: Board[SitePlan] = Board(("moves",), (_most_moves(scenario),))
+        self.warnings: list[str] = []
+        self._surveys: list[Survey | None] = []
+        self._lock = threading.Lock()
+
+    def offer(self, plan: SitePlan) -> None:
+        self.board.offer(plan, (sum(isinstance(action, Move) for action in plan.actions),))
+
+    def raise_floor(self, moves: int) -> None:
+        self.board.raise_floor([moves], _SEARCHED_IN_VAIN)
+
+    def survey(self) -> Survey | None:
+        """Made by the first task that asks. None if there is nothing left to search."""
+        with self._lock:
+            if not self._surveys:
+                self._surveys.append(self._survey())
+        return self._surveys[0]
+
+    def _survey(self) -> Survey | None:
+        problem = Problem(self.scenario, self.control)
+        gateways, may_prove = Gateways(problem, self.control), problem.network.is_complete
+        if not may_prove:
+            self.warnings.append(_TOO_MANY_ROUTES)
+        elif reasons := list(islice(gateways.reasons(), MOST_REASONS)):
+            self.board.refute(reasons)
+            return None
+        reach = Reach(problem, self.control)
+        if (matching := reach.matching()) is None:
+            if may_prove:
+                self.board.refute(list(islice(reach.reasons(), MOST_REASONS)))
+            return None
+        self.raise_floor(gateways.least_moves if may_prove else 0)
+        return Survey(problem, gateways, reach, matching)
+
+
+def _most_moves(scenario: SiteScenario) -> int:
+    """As if each unit did nothing but the shortest of moves, all the time."""
+    end = scenario.end
+    if sum(len(train.units) for train in scenario.departures) == len(scenario.fleet):
+        end = max((train.time for train in scenario.departures), default=scenario.start)
+    if end is None:
+        return NO_CEILING
+    since = (getattr(unit.origin, "time", scenario.start) for unit in scenario.fleet.values())
+    return sum(max(0, seconds(end - time)) // (2 * seconds(scenario.track_time)) for time in since)

@@ -1,0 +1,153 @@
+"""The arrivals, departures and remaining trains, each between two moves of the sequence."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, permutations, product
+
+from attrs import evolve
+
+from sidings.cpmodels.cpsat import Literal, total
+from sidings.cpmodels.site.legs import B
+from sidings.cpmodels.site.model.moves import Step
+from sidings.cpmodels.site.model.state import Exit, Rules, State
+from sidings.cpmodels.site.problem import NONE, Terminal
+from sidings.cpmodels.site.reach import Reach
+
+
+class Fillings:
+    """Which unit fills which slot."""
+
+    def __init__(self, rules: Rules, reach: Reach) -> None:
+        problem = rules.problem
+        self.of_slot = [
+            {u: rules.flag() for u in rules.units if reach.may_fill[u][s]}
+            for s in range(len(problem.slots))
+        ]
+        for choices in self.of_slot:
+            rules.model.add_exactly_one(choices.values())
+        self.of_sink = [
+            [
+                rules.any_of(self.of_slot[s][u] for s in sink.members if u in self.of_slot[s])
+                for u in rules.units
+            ]
+            for sink in problem.sinks
+        ]
+        self.stays, self.leaves = [], []
+        for u in rules.units:
+            rules.model.add_at_most_one(train[u] for train in self.of_sink)
+            options = [
+                (s.time, t[u])
+                for s, t in zip(problem.sinks, self.of_sink, strict=True)
+                if s.side != NONE
+            ]
+            self.stays.append(stays := ~rules.any_of(flag for _, flag in options))
+            self.leaves.append(
+                leaves := rules.model.new_int_var(problem.start, problem.end + 1, "")
+            )
+            for time, flag in (*options, (problem.end + 1, stays)):
+                rules.model.add(leaves == time).only_enforce_if(flag)
+
+
+class Timetable:
+    def __init__(
+        self, rules: Rules, fillings: Fillings, steps: Sequence[Step], states: Sequence[State]
+    ) -> None:
+        self._rules = rules
+        self._fillings = fillings
+        self._steps = steps
+        self._states = states
+
+    def arrive(self, number: int) -> None:
+        rules, problem = self._rules, self._rules.problem
+        train = problem.sources[number]
+        resource = problem.network.resources[problem.tracks[train.track].name]
+        for step in self._steps:
+            is_earlier = ~step.is_from(train.time)
+            rules.model.add(step.end <= train.time).only_enforce_if(
+                step.holds[resource], is_earlier
+            )
+        there = self._on_gateway(train, (train.time, 0, number))
+        load = total(unit.length * x for unit, x in zip(problem.units, there, strict=True))
+        rules.model.add(load <= problem.tracks[train.track].length)
+
+    def depart(self, number: int) -> None:
+        rules, last = self._rules, self._states[-1]
+        train, units = rules.problem.sinks[number], self._fillings.of_sink[number]
+        # Its own units move no more, so only their relation to the others is needed as it was then.
+        then = evolve(
+            last,
+            nearer_a={pair: rules.flag() for pair in rules.pairs},
+            together={pair: rules.flag() for pair in rules.pairs},
+        )
+        for state, is_current in self._states_at(train.time):
+            for pair in rules.pairs:
+                rules.copy(then.nearer_a[pair], state.nearer_a[pair], *is_current)
+                rules.copy(then.together[pair], state.together[pair], *is_current)
+        for u, goes in enumerate(units):
+            rules.clause(~goes, last.at[u][train.track])
+        self._line_up(train, rules.true)
+        track = rules.problem.tracks[train.track]
+        facts = map(rules.known, (train.side == B, track.parking, track.reversing, track.is_strict))
+        others = self._on_gateway(train, (train.time, 1, number))
+        rules.leave(then, Exit(units, others, train.time, *facts))
+
+    def remain(self, number: int) -> None:
+        rules, problem, last = self._rules, self._rules.problem, self._states[-1]
+        train, units = problem.sinks[number], self._fillings.of_sink[number]
+        tracks = [
+            rules.flag() if train.track == NONE else rules.known(k == train.track)
+            for k in range(len(problem.tracks))
+        ]
+        self._line_up(train, rules.flag() if train.track == NONE else rules.true)
+        parking = rules.any_of(x for t, x in zip(problem.tracks, tracks, strict=True) if t.parking)
+        rules.regroup(last, units, problem.end, parking)
+        for v in rules.units:
+            is_beside, is_beyond = rules.flag(), rules.flag()
+            for at, track in zip(last.at[v], tracks, strict=True):
+                rules.copy(at, track, units[v])
+                rules.clause(units[v], ~at, ~track, ~self._fillings.stays[v], is_beside)
+            for u in set(rules.units) - {v}:
+                rules.copy(last.is_nearer_a(u, v), is_beyond, units[u], is_beside)
+        for other, theirs in zip(problem.sinks, self._fillings.of_sink, strict=True):
+            if other.track == train.track and NONE < train.position < other.position:
+                for u, v in permutations(rules.units, 2):
+                    rules.clause(~units[u], ~theirs[v], last.is_nearer_a(u, v))
+
+    def finish(self) -> None:
+        rules, problem, last = self._rules, self._rules.problem, self._states[-1]
+        for u, (k, track) in product(rules.units, enumerate(problem.tracks)):
+            is_left = (self._fillings.stays[u], last.at[u][k])
+            if problem.scenario.end is None and not track.parking:
+                rules.clause(*(~each for each in is_left))
+            elif track.is_strict:
+                rules.model.add(last.since[u] >= problem.end).only_enforce_if(is_left)
+
+    def _line_up(self, train: Terminal, is_as_listed: Literal) -> None:
+        rules, of_slot = self._rules, self._fillings.of_slot
+        for one, other in pairwise(train.members):
+            for (u, first), (v, second) in product(of_slot[one].items(), of_slot[other].items()):
+                if u != v:
+                    rules.copy(self._states[-1].is_nearer_a(u, v), is_as_listed, first, second)
+
+    def _states_at(self, time: int) -> Iterator[tuple[State, tuple[Literal, Literal]]]:
+        later = [~self._rules.true, *(step.is_from(time) for step in self._steps), self._rules.true]
+        for state, (before, after) in zip(self._states, pairwise(later), strict=True):
+            yield state, (~before, after)
+
+    def _on_gateway(self, train: Terminal, turn: tuple[int, int, int]) -> list[Literal]:
+        """`turn` is the time, 0 for an arrival or 1 for a departure, and the train's number."""
+        rules, problem, found = self._rules, self._rules.problem, []
+        for u, unit in enumerate(problem.units):
+            source = problem.sources[unit.source]
+            found.append(there := rules.flag())
+            if (source.time, 0, unit.source) > turn:
+                continue
+            gone = [
+                self._fillings.of_sink[number][u]
+                for number, sink in enumerate(problem.sinks)
+                if sink.side != NONE and (sink.time, 1, number) < turn
+            ]
+            for state, is_current in self._states_at(train.time):
+                rules.clause(
+                    *(~each for each in is_current), ~state.at[u][train.track], *gone, there
+                )
+        return found

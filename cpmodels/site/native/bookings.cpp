@@ -1,0 +1,227 @@
+#include "bookings.hpp"
+
+#include <tuple>
+
+namespace sidings {
+namespace {
+
+constexpr Tick kNever = Tick(1) << 44;
+constexpr int64_t kPlaces = 1 << 16, kLongestTrain = 32;
+
+int place(const Piece& piece, Bearing bearing) {
+  if (bearing.company == kAlone) return 0;
+  int own = bearing.company == kWithSource ? piece.place_in_source : piece.place_in_sink;
+  return bearing.is_turned ? kLongestTrain - 1 - own : own;
+}
+
+int64_t towards(int side, Tick distance) { return (side == kA ? -distance : distance) * kPlaces; }
+
+template <typename Items, typename Test>
+void erase_if(Items& items, Test test) {
+  items.erase(std::remove_if(items.begin(), items.end(), test), items.end());
+}
+
+}  // namespace
+
+// The claims of a terminal have owners below kNone; an arrival's own second has none.
+Bookings::Bookings(const Problem& problem)
+    : problem_(problem),
+      events_(problem.tracks.size()),
+      holds_(problem.resources),
+      uses_(problem.facilities.size()) {
+  int owner = kNone;
+  for (const auto* trains : {&problem.sources, &problem.sinks}) {
+    for (const Terminal& train : *trains) {
+      --owner;
+      for (Claim claim : train.claims) {
+        int claimant = claim.begin == claim.end ? kNone : owner;
+        holds_[claim.resource].push_back({claimant, claim.begin, claim.end});
+      }
+    }
+  }
+}
+
+Stay Bookings::stay_of(const Piece& piece, const Visit& visit) const {
+  Stay stay{piece.first, 0, visit.side, piece.sink, 0, kNever, 0, 0};
+  for (int unit = 0; unit < piece.size; ++unit) {
+    stay.length += problem_.units[piece.first + unit].length;
+  }
+  bool has_moved = visit.leg != kNone;
+  int side = has_moved ? problem_.legs[visit.leg].into : problem_.sources[piece.source].side;
+  stay.in = has_moved ? problem_.move_tick(visit.begin) : problem_.source_tick(piece.source);
+  stay.rank_in = side == kNone ? piece.source * kLongestTrain : towards(side, stay.in + 2);
+  stay.rank_in += place(piece, visit.in);
+  stay.rank_out = place(piece, visit.out);
+  if (visit.side != kNone) {
+    stay.out = visit.is_last ? problem_.sink_tick(piece.sink) : problem_.move_tick(visit.until);
+    stay.rank_out += towards(visit.side, kNever - stay.out);
+  }
+  return stay;
+}
+
+void Bookings::note(int track, const Event& event) {
+  auto& events = events_[track];
+  auto later = std::partition_point(events.begin(), events.end(), [&](const Event& other) {
+    return std::tie(other.tick, other.kind) <= std::tie(event.tick, event.kind);
+  });
+  events.insert(later, event);
+}
+
+void Bookings::add(const Piece& piece, const Journey& journey) {
+  for (const Visit& visit : journey) {
+    Stay stay = stay_of(piece, visit);
+    note(visit.track, {stay.in, kComes, stay});
+    if (visit.side != kNone) note(visit.track, {stay.out, kGoes, stay});
+    for (const Service& each : visit.services) {
+      uses_[each.facility].push_back({piece.first, each.begin, each.end});
+    }
+    if (visit.leg == kNone) continue;
+    const Leg& leg = problem_.legs[visit.leg];
+    for (int resource : leg.holds)
+      holds_[resource].push_back({piece.first, visit.begin, visit.since});
+    for (int track : leg.passes) note(track, {stay.in, kPasses, stay});
+  }
+}
+
+void Bookings::remove(const Piece& piece, const Journey& journey) {
+  auto is_own = [&](const Hold& hold) { return hold.owner == piece.first; };
+  auto is_own_event = [&](const Event& event) { return event.stay.owner == piece.first; };
+  for (const Visit& visit : journey) {
+    erase_if(events_[visit.track], is_own_event);
+    for (const Service& each : visit.services) erase_if(uses_[each.facility], is_own);
+    if (visit.leg == kNone) continue;
+    for (int resource : problem_.legs[visit.leg].holds) erase_if(holds_[resource], is_own);
+    for (int track : problem_.legs[visit.leg].passes) erase_if(events_[track], is_own_event);
+  }
+}
+
+// Two that stay for good: one train's pieces are in order with nothing between, and two trains
+// keep their positions.
+bool Bookings::may_both_stay(int track, const Stay& mine, const Stay& other) const {
+  bool is_nearer_a = mine.rank_in < other.rank_in;
+  if (other.sink == kNone) return true;
+  bool is_sibling = mine.sink == other.sink;
+  if (is_sibling && is_nearer_a != (mine.rank_out < other.rank_out)) return false;
+  if (!is_sibling && mine.sink != kNone) {
+    int own = problem_.sinks[mine.sink].position, theirs = problem_.sinks[other.sink].position;
+    bool are_ordered = own != kNone && theirs != kNone && own != theirs;
+    if (are_ordered && is_nearer_a != (own < theirs)) return false;
+  }
+  for (const Event& event : events_[track]) {
+    const Stay& third = event.stay;
+    if (event.kind != kComes || third.side != kNone || third.owner == other.owner) continue;
+    bool is_other_side = (mine.rank_in < third.rank_in) != is_nearer_a;
+    bool is_between = !is_other_side && (third.rank_in < other.rank_in) == is_nearer_a;
+    if (is_sibling ? is_between && third.sink != mine.sink
+                   : is_other_side && third.sink == other.sink) {
+      return false;
+    }
+  }
+  return true;
+}
+
+bool Bookings::fits(int track, const Stay& stay) const {
+  int load = stay.length, room = problem_.tracks[track].length;
+  bool has_come = false;
+  for (const auto& [tick, kind, other] : events_[track]) {
+    if (!has_come && tick >= stay.in) {
+      has_come = true;
+      if (load > room) return false;
+    }
+    if (tick > stay.out) break;
+    if (kind == kPasses) {
+      if (has_come) return false;
+      continue;
+    }
+    load += kind == kComes ? other.length : -other.length;
+    if (kind == kGoes || other.out < stay.in) continue;
+    if (has_come && load > room) return false;
+    if (stay.side == kNone && other.side == kNone
+            ? !may_both_stay(track, stay, other)
+            : (stay.rank_in < other.rank_in) != (stay.rank_out < other.rank_out)) {
+      return false;
+    }
+  }
+  return has_come || load <= room;
+}
+
+std::array<Times, 2> Bookings::exits(int track, const Stay& stay) const {
+  std::array<Times, 2> found;
+  int load = stay.length, room = problem_.tracks[track].length;
+  int in_the_way[2] = {0, 0}, clear_since[2] = {0, 0}, last = problem_.horizon;
+  auto event = events_[track].begin(), end = events_[track].end();
+  for (; event != end && std::tie(event->tick, event->kind) <= std::tuple(stay.in, kComes);
+       ++event) {
+    if (event->kind == kPasses) continue;
+    int sign = event->kind == kComes ? 1 : -1;
+    load += sign * event->stay.length;
+    in_the_way[event->stay.rank_in > stay.rank_in] += sign;
+  }
+  if (load > room) return found;
+  for (; event != end; ++event) {
+    int side = event->stay.rank_in > stay.rank_in, before = event->tick / problem_.per_second() - 1;
+    if (event->kind == kComes && (load += event->stay.length) <= room) {
+      if (!in_the_way[side]++) found[side].append(clear_since[side], before);
+    } else if (event->kind == kGoes && event->stay.side == side) {
+      load -= event->stay.length;
+      if (!--in_the_way[side]) clear_since[side] = (event->tick + 1) / problem_.per_second();
+    } else {
+      last = before;
+      break;
+    }
+  }
+  for (int side : {kA, kB}) {
+    if (!in_the_way[side]) found[side].append(clear_since[side], last);
+  }
+  return found;
+}
+
+Numbers Bookings::periods(int track) const {
+  Numbers firsts{0};
+  for (const Event& event : events_[track]) {
+    int first = (event.tick + 1) / problem_.per_second();
+    if (first > firsts.back()) firsts.push_back(first);
+  }
+  return firsts;
+}
+
+Times Bookings::starts(const Leg& leg, const Piece& piece) const {
+  int source = kNone - 1 - piece.source;
+  int sink = piece.sink == kNone ? source : kNone - 1 - int(problem_.sources.size()) - piece.sink;
+  std::vector<Times::Span> barred;
+  for (int resource : leg.holds) {
+    for (const Hold& hold : holds_[resource]) {
+      if (hold.owner != source && hold.owner != sink) {
+        barred.emplace_back(hold.begin - leg.time + 1, hold.end - 1);
+      }
+    }
+  }
+  for (int track : leg.passes) {
+    for (const auto& [tick, kind, stay] : events_[track]) {
+      if (kind != kComes) continue;
+      Tick last = std::min<Tick>((stay.out + 1) / problem_.per_second() - 1, problem_.horizon);
+      barred.emplace_back(std::max<Tick>(tick, 0) / problem_.per_second(), last);
+    }
+  }
+  return Times::except(barred, problem_.horizon - leg.time);
+}
+
+Times Bookings::starts(int number, int time) const {
+  const Facility& facility = problem_.facilities[number];
+  std::vector<std::pair<int, int>> changes;
+  for (const Hold& use : uses_[number])
+    changes.insert(changes.end(), {{use.begin, 1}, {use.end, -1}});
+  std::sort(changes.begin(), changes.end());
+  std::vector<Times::Span> barred;
+  int busy = 0;
+  for (size_t index = 0; index < changes.size(); ++index) {
+    if ((busy += changes[index].second) >= facility.capacity) {
+      barred.emplace_back(changes[index].first - time + 1, changes[index + 1].first - 1);
+    }
+  }
+  Times open;
+  for (auto [since, until] : facility.hours) open.append(since, until - time);
+  return open & Times::except(barred, problem_.horizon - time);
+}
+
+}  // namespace sidings

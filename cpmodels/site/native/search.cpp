@@ -1,0 +1,224 @@
+#include "search.hpp"
+
+#include <cmath>
+
+namespace sidings {
+namespace {
+
+constexpr int kMostMoves = 10;  // of one piece
+constexpr int kFirstWeight = 40;
+constexpr double kTemperature = 0.25;  // moves
+
+}  // namespace
+
+Search::Search(const Problem& problem, const Numbers& slot_of, uint64_t seed)
+    : problem_(problem),
+      random_(seed),
+      matching_(problem, slot_of),
+      best_matching_(matching_),
+      bookings_(problem),
+      journeys_(problem.units.size()),
+      weights_(problem.units.size()) {}
+
+bool Search::run(int64_t work, int enough) {
+  int before = best_moves_;
+  for (work_ = 0; work_ < work && (best_moves_ == kNone || best_moves_ > enough);) {
+    if (steps_++ >= patience_) restart();
+    step();
+    work_ += 20 * problem_.units.size();
+    Score now = score();
+    now.absent = heads(false).size();
+    if (std::tie(now.absent, now.moves) < std::tie(record_.absent, record_.moves)) {
+      record_ = now;
+      patience_ = steps_ + 300 * problem_.units.size();
+    }
+    if (!now.absent && (best_moves_ == kNone || now.moves < best_moves_)) {
+      best_moves_ = now.moves, best_matching_ = matching_, best_journeys_ = journeys_;
+      if (before == kNone) break;
+    }
+  }
+  return best_moves_ != before;
+}
+
+void Search::restart() {
+  for (int head : heads(true)) take_out(head);
+  matching_.simplify(random_);
+  std::fill(weights_.begin(), weights_.end(), kFirstWeight);
+  record_ = {int64_t(problem_.units.size()) + 1, 0};
+}
+
+void Search::step() {
+  removed_.clear(), added_.clear(), wanted_.clear();
+  Numbers absent = heads(false);
+  Matching before = matching_;
+  int unit = absent.empty() || random_.percent(10) ? random_.below(problem_.units.size())
+                                                   : random_.pick(absent);
+  for (int head : absent) {
+    for (int each = 0; each < matching_.piece(head).size; ++each)
+      weights_[head + each] += head == unit;
+  }
+  Score old = score();
+  bool is_fresh = weights_[unit] <= kFirstWeight + 1 && journeys_[matching_.head_of(unit)].empty();
+  if (!is_fresh) {
+    const Piece piece = matching_.piece(matching_.head_of(unit));
+    ruin_around(piece);
+    if (random_.percent(30)) vary_matching(piece.first + random_.below(piece.size));
+  }
+  int allowed = old.moves - kTemperature * std::log(random_.fraction());
+  recreate(matching_.head_of(unit), absent.empty() ? allowed : kNone);
+  Score now = score();
+  if (now.absent > old.absent || (now.absent == old.absent && now.moves > allowed)) undo(before);
+}
+
+void Search::vary_matching(int unit) {
+  Matching varied = matching_;
+  Numbers touched = varied.vary(unit, random_);
+  if (varied.pieces() > matching_.pieces() && random_.percent(70)) return;
+  for (int each : touched) {
+    take_out_trains(problem_.units[each].source, matching_.sink_of(each));
+    take_out_trains(problem_.units[each].source, varied.sink_of(each));
+    wanted_.push_back(each);
+  }
+  matching_ = std::move(varied);
+}
+
+void Search::ruin_around(const Piece& piece) {
+  take_out(piece.first);
+  if (random_.percent(60)) take_out_trains(piece.source, piece.sink);
+  int since = problem_.sources[piece.source].time;
+  int until = piece.sink == kNone ? problem_.horizon : problem_.sinks[piece.sink].time;
+  int moment = random_.percent(30)   ? random_.between(since, until)
+               : random_.percent(50) ? since
+                                     : until;
+  int track = random_.below(problem_.tracks.size()), mode = random_.below(3);
+  std::vector<std::pair<double, int>> nearest;
+  for (int head : heads(true)) {
+    double distance = 1e12;
+    for (const Visit& visit : journeys_[head]) {
+      int gap = std::max({0, visit.begin - moment, moment - visit.since});
+      int absence = std::max({0, visit.begin - until, since - visit.until});
+      if (mode == 0) distance = std::min<double>(distance, 100 + gap);
+      if (mode == 1)
+        distance = std::min(distance, (visit.track == track ? 1.0 : 1e3) * (1 + absence));
+      if (mode == 2) distance = std::min<double>(distance, 1 + absence);
+    }
+    nearest.emplace_back(distance * (0.2 + random_.fraction()), head);
+  }
+  std::sort(nearest.begin(), nearest.end());
+  nearest.resize(std::min<size_t>(nearest.size(), random_.below(random_.percent(20) ? 9 : 4)));
+  for (auto [distance, head] : nearest) {
+    Piece other = matching_.piece(head);
+    random_.percent(40) ? take_out_trains(other.source, other.sink) : take_out(head);
+  }
+}
+
+// With a complete plan at hand, it gives up as soon as the new one cannot be within `allowed`.
+void Search::recreate(int first, int allowed) {
+  wanted_.push_back(first);
+  int order = random_.below(4);
+  bool is_first_first = random_.percent(70);
+  std::vector<std::pair<double, int>> queue;
+  for (int& unit : wanted_) unit = matching_.head_of(unit);
+  for (int head : heads(false)) {
+    if (allowed == kNone && !std::count(wanted_.begin(), wanted_.end(), head)) continue;
+    Piece piece = matching_.piece(head);
+    double rank = random_.fraction();
+    if (order == 0) rank += problem_.sources[piece.source].time;
+    if (order == 1)
+      rank += piece.sink == kNone ? problem_.horizon : problem_.sinks[piece.sink].time;
+    queue.emplace_back(head == first && is_first_first ? -1 : rank, head);
+  }
+  std::sort(queue.begin(), queue.end());
+  for (auto [rank, head] : queue) {
+    int most = allowed == kNone ? kMostMoves : std::min(kMostMoves, allowed - score().moves);
+    if (!route(head, most) && allowed != kNone) return;
+  }
+}
+
+void Search::undo(Matching before) {
+  for (int head : added_) {
+    bookings_.remove(matching_.piece(head), journeys_[head]);
+    journeys_[head].clear();
+  }
+  matching_ = std::move(before);
+  for (auto& [piece, journey] : removed_) {
+    bookings_.add(piece, journey);
+    journeys_[piece.first] = std::move(journey);
+  }
+}
+
+void Search::take_out(int head) {
+  if (journeys_[head].empty()) return;
+  Piece piece = matching_.piece(head);
+  bookings_.remove(piece, journeys_[head]);
+  removed_.emplace_back(piece, std::move(journeys_[head]));
+  journeys_[head].clear();
+  for (int unit = head; unit < head + piece.size; ++unit) wanted_.push_back(unit);
+}
+
+void Search::take_out_trains(int source, int sink) {
+  for (const Numbers& all : {matching_.heads_in_source(source), matching_.heads_in_sink(sink)}) {
+    for (int head : all) {
+      take_out(head);
+      wanted_.push_back(head);
+    }
+  }
+}
+
+bool Search::route(int head, int most_moves) {
+  Piece piece = matching_.piece(head);
+  Siblings source = siblings(piece, matching_.heads_in_source(piece.source), false);
+  Siblings sink = siblings(piece, matching_.heads_in_sink(piece.sink), true);
+  Router router(problem_, bookings_, piece, source, sink, random_);
+  std::optional<Journey> journey = router.find(most_moves);
+  work_ += router.work() + problem_.legs.size();
+  if (!journey) return false;
+  bookings_.add(piece, journeys_[head] = std::move(*journey));
+  added_.push_back(head);
+  return true;
+}
+
+Siblings Search::siblings(const Piece& piece, const Numbers& heads, bool of_sink) const {
+  Siblings found;
+  found.count = std::max<int>(1, heads.size());
+  for (int head : heads) {
+    Piece other = matching_.piece(head);
+    for (int unit = head; unit < head + other.size; ++unit) found.whole.add(problem_.units[unit]);
+    if (!journeys_[head].empty()) {
+      found.planned = &journeys_[head];
+    } else if (head != piece.first) {
+      found.are_open[of_sink ? other.place_in_sink > piece.place_in_sink : head > piece.first] =
+          true;
+    }
+  }
+  return found;
+}
+
+Numbers Search::heads(bool planned) const {
+  Numbers found;
+  for (size_t unit = 0; unit < journeys_.size(); ++unit) {
+    if (journeys_[unit].empty() != planned && matching_.begins_piece(unit)) found.push_back(unit);
+  }
+  return found;
+}
+
+// A move that siblings make together counts once.
+Search::Score Search::score() const {
+  Score total{0, 0};
+  std::vector<bool> counted(problem_.sources.size() + problem_.sinks.size());
+  for (size_t unit = 0, head = 0; unit < journeys_.size(); ++unit) {
+    if (matching_.begins_piece(unit)) head = unit;
+    if (journeys_[head].empty()) total.absent += weights_[unit];
+    if (journeys_[unit].empty()) continue;
+    int source = problem_.units[unit].source, sink = matching_.sink_of(unit);
+    for (const Visit& visit : journeys_[unit]) {
+      int train = visit.in.company == kWithSource ? source : problem_.sources.size() + sink;
+      total.moves += visit.leg != kNone && (visit.in.company == kAlone || !counted[train]);
+    }
+    counted[source] = true;
+    if (sink != kNone) counted[problem_.sources.size() + sink] = true;
+  }
+  return total;
+}
+
+}  // namespace sidings

@@ -1,0 +1,149 @@
+"""Where each unit could get to, and how soon, if it had the site to itself."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from functools import cache
+
+from ortools.graph.python import max_flow
+
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.site.legs import A, B
+from sidings.cpmodels.site.problem import NONE, Problem, Terminal, Unit
+from sidings.scenarios.words import listed
+
+Place = tuple[int, int]
+"""A track, and one of its ends or NONE."""
+
+
+class Reach:
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self._problem = problem
+        self._control = control
+        self._quickest: dict[tuple[Place, bool], dict[Place, int]] = {}
+        for leg in problem.legs:
+            for electric in {False, leg.electrified}:
+                own = self._quickest.setdefault(((leg.origin, leg.out), electric), {})
+                own[leg.goal, leg.into] = min(leg.time, own.get((leg.goal, leg.into), leg.time))
+        self._offers = [set[int]() for _ in problem.tracks]
+        for facility in problem.facilities:
+            for track in facility.tracks:
+                self._offers[track].update(facility.tasks)
+        self._times, self._turns = cache(self._least_times), cache(self._turns_from)
+        self.may_stay: list[bool] = []
+        self.may_fill = [self._slots_for(u) for u in range(len(problem.units))]
+        self.ways = [[self._ways(one, other) for other in problem.sinks] for one in problem.sources]
+
+    def matching(self) -> list[int] | None:
+        """A slot or NONE for each unit, if there is any such choice."""
+        units, slots = len(self.may_fill), len(self._problem.slots)
+        flow, choices = max_flow.SimpleMaxFlow(), []
+        spare, source, sink = range(units + slots, units + slots + 3)
+        for u, row in enumerate(self.may_fill):
+            self._control.check()
+            flow.add_arc_with_capacity(source, u, 1)
+            if self.may_stay[u]:
+                flow.add_arc_with_capacity(u, spare, 1)
+            choices += [
+                (u, s, flow.add_arc_with_capacity(u, units + s, 1))
+                for s, may in enumerate(row)
+                if may
+            ]
+        for s in range(slots):
+            flow.add_arc_with_capacity(units + s, sink, 1)
+        flow.add_arc_with_capacity(spare, sink, max(0, units - slots))
+        flow.solve(source, sink)
+        if units < slots or flow.optimal_flow() < units:
+            return None
+        chosen = {u: s for u, s, arc in choices if flow.flow(arc)}
+        return [chosen.get(u, NONE) for u in range(units)]
+
+    def reasons(self) -> Iterator[str]:
+        """Why there is no matching."""
+        problem, when = self._problem, self._problem.scenario.when
+        found = False
+        for s, slot in enumerate(problem.slots):
+            if not any(row[s] for row in self.may_fill):
+                found, sink = True, problem.sinks[problem.sink_of[s]]
+                unit = f"unit {slot.id}" if slot.id else f"a unit of type {slot.type}"
+                time = f"{when(sink.time)} " * (sink.side != NONE)
+                yield f"{time}{sink.name} needs {unit}, but none can be serviced and get there in time"
+        idle = [u for u, row in enumerate(self.may_fill) if not any(row)]
+        if lost := problem.named(u for u in idle if not self.may_stay[u]):
+            yield f"{listed(lost)} cannot be serviced and reach a departure or a parking track in time"
+        elif not found:
+            yield "too few units can be serviced and reach their trains in time, even one at a time"
+
+    def _slots_for(self, u: int) -> list[bool]:
+        self._control.check()
+        problem, unit = self._problem, self._problem.units[u]
+        source, name = problem.sources[unit.source], problem.ids[u]
+        times = self._times((source.track, source.side), unit._replace(source=0))
+        self.may_stay.append(source.time + times.get((NONE, NONE), math.inf) <= problem.end)
+        in_time = [
+            source.time + times.get((sink.track, sink.side), math.inf) <= sink.time
+            for sink in problem.sinks
+        ]
+        kind = problem.scenario.fleet[name].type.name
+        return [
+            in_time[sink] and slot.type == kind and slot.id in (None, name)
+            for slot, sink in zip(problem.slots, problem.sink_of, strict=True)
+        ]
+
+    def _least_times(self, start: Place, unit: Unit) -> dict[Place, int]:
+        """Until the unit has had its tasks and can leave by an end, or stay."""
+        problem, least = self._problem, dict[Place, int]()
+        heap, seen = [(0, start, unit.tasks)], set()
+        while heap:
+            time, (track, came_by), due = state = heapq.heappop(heap)
+            if state[1:] in seen:
+                continue
+            seen.add(state[1:])
+            self._control.check()
+            # Tasks take the same time anywhere, but one may be worth putting off for a reversal.
+            for left in _subsets(due, self._offers[track]):
+                busy = sum(task[1] for task in due if task not in left)
+                for side in (A, B, NONE):
+                    reverses = side == came_by != NONE
+                    if reverses and not problem.tracks[track].reversing:
+                        continue
+                    ready = time + max(busy, reverses * (unit.reverse + unit.walk))
+                    may_stay = problem.tracks[track].parking or problem.scenario.end is not None
+                    if not left and (side != NONE or may_stay):
+                        for place in ((track, side), (NONE, side)):
+                            least[place] = min(ready, least.get(place, ready))
+                    for goal, run in self._quickest.get(((track, side), unit.electric), {}).items():
+                        if (
+                            unit.length <= problem.tracks[goal[0]].length
+                            and (goal, left) not in seen
+                        ):
+                            heapq.heappush(heap, (ready + run, goal, left))
+        return least
+
+    def _ways(self, source: Terminal, sink: Terminal) -> int:
+        """Bit 0 if a train can get there as it stands, and bit 1 if turned round."""
+        turns = self._turns((source.track, source.side))
+        return sum(
+            1 << turned for turned in (0, 1) if sink.track == NONE or (sink.track, turned) in turns
+        )
+
+    def _turns_from(self, start: Place) -> set[tuple[int, int]]:
+        seen, queue = {(*start, 0)}, [(*start, 0)]
+        for track, came_by, turned in queue:
+            for side in (A, B):
+                if side != came_by or self._problem.tracks[track].reversing:
+                    goals = self._quickest.get(((track, side), False), {})
+                    new = {(goal, into, turned ^ (into == side)) for goal, into in goals} - seen
+                    seen |= new
+                    queue += new
+        return {(track, turned) for track, _, turned in seen}
+
+
+def _subsets(
+    due: tuple[tuple[int, int], ...], offered: set[int]
+) -> list[tuple[tuple[int, int], ...]]:
+    """What can be left of some tasks after a visit."""
+    found: list[tuple[tuple[int, int], ...]] = [()]
+    for task in due:
+        found = [(*left, task) for left in found] + (found if task[0] in offered else [])
+    return found

@@ -1,0 +1,38 @@
+"""The tasks that work on a site."""
+
+from sidings.cpmodels.compiled import NOT_COMPILED, is_compiled
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.portfolio import Steps, Task
+from sidings.cpmodels.site.job import MOST_REASONS, Job
+from sidings.cpmodels.site.screens import plain_reasons
+from sidings.cpmodels.solving import Solve
+from sidings.scenarios.site import SitePlan, SiteScenario
+
+
+def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) -> Solve:
+    """`start` must be a valid plan."""
+    job, tasks = Job(scenario, control), []
+    if start is not None:
+        job.offer(start)
+    if not scenario.fleet and not scenario.departures and not scenario.remaining:
+        job.offer(SitePlan())
+    elif reasons := plain_reasons(scenario, control):
+        job.board.refute(reasons[:MOST_REASONS])
+    if not job.board.is_decided:
+        tasks = [
+            Task(_exactly(job, "prove"), spent=0.1),
+            Task(_exactly(job, "probe"), 0.3, spent=2),
+        ]
+        if is_compiled("site"):
+            from sidings.cpmodels.site.search import search
+
+            tasks += [Task(search(job, number)) for number in range(control.workers)]
+        else:
+            job.warnings.append(NOT_COMPILED)
+    return Solve(job.board, tasks, control.workers, lambda plan: plan, job.warnings)
+
+
+def _exactly(job: Job, how: str) -> Steps:
+    from sidings.cpmodels.site import exact
+
+    yield from exact.prove(job) if how == "prove" else exact.probe(job)

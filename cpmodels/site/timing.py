@@ -1,0 +1,199 @@
+"""Fill in an outline: its moves, splits, joins and tasks as CP-SAT intervals."""
+
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+from attrs import Factory, define
+
+from sidings.cpmodels import cpsat
+from sidings.cpmodels.control import Control
+from sidings.cpmodels.cpsat import Expression, Value, total
+from sidings.cpmodels.site.legs import A, B
+from sidings.cpmodels.site.model.outline import Outline, service_starts
+from sidings.cpmodels.site.problem import NONE, Problem, Terminal
+from sidings.cpmodels.site.writing import Draft, Span
+from sidings.scenarios.site import Join, SitePlan, Split
+
+_EFFORT = 2
+
+
+@define(eq=False)
+class _Train:
+    """Coupled units on one track, from when they are free until they move, split or are joined."""
+
+    units: tuple[int, ...]
+    track: int
+    since: Expression
+    until: Expression
+    work: list[Any] = Factory(list)
+
+
+def timed(problem: Problem, outline: Outline, control: Control) -> SitePlan | None:
+    timing = _Timing(problem, outline)
+    value = cpsat.run(timing.model, control, _EFFORT).value
+    return None if value is None else timing.plan(value)
+
+
+class _Timing:
+    def __init__(self, problem: Problem, outline: Outline) -> None:
+        self.model = cpsat.Model()
+        self._problem = problem
+        self._outline = outline
+        self._draft = Draft(problem)
+        self._lines: list[list[_Train]] = [[] for _ in problem.tracks]
+        self._came: dict[int, tuple[Expression, int]] = {}
+        self._visits: list[list[list[_Train]]] = [[] for _ in problem.units]
+        """By unit and visit, the trains that it is in."""
+        self._earliest: list[list[Expression]] = [[problem.start] for _ in problem.tracks]
+        """By track: the times of what has happened there, which the next move may not precede."""
+        self._begun: list[list[Expression]] = [[] for _ in problem.tracks]
+        self._held_until: dict[int, Expression] = {}
+        self._writers: list[tuple[Callable[[Span], None], Expression, Expression]] = []
+        for _, happen in sorted(self._events(), key=lambda event: event[0]):
+            happen()
+        for line in self._lines:
+            for train in line:
+                self._stand(train, problem.end, 0)
+        self._service()
+        self.model.minimize(total(10 * end - 9 * begin for _, begin, end in self._writers))
+
+    def plan(self, value: Value) -> SitePlan:
+        for write, begin, end in self._writers:
+            write((value(begin), value(end)))
+        return self._draft.plan()
+
+    def _events(self) -> Iterator[tuple[tuple[int, int], Callable[[], None]]]:
+        for source in self._problem.sources:
+            yield (source.time, 0), partial(self._arrive, source)
+        for number, sink in enumerate(self._problem.sinks):
+            yield (sink.time, 3 if sink.side == NONE else 1), partial(self._depart, number, sink)
+        for time, leg, units in self._outline.moves:
+            yield (time, 2), partial(self._move, leg, units)
+
+    def _moment(self) -> Expression:
+        return self.model.new_int_var(self._problem.start, self._problem.end, "")
+
+    def _new(self, units: tuple[int, ...], track: int, since: Expression) -> _Train:
+        train = _Train(units, track, since, self._moment())
+        self.model.add(train.until >= since)
+        for u in units:
+            self._visits[u][-1].append(train)
+        return train
+
+    def _enter(self, units: tuple[int, ...], track: int, side: int, time: Expression) -> None:
+        for u in units:
+            self._came[u] = time, side
+            self._visits[u].append([])
+        line = self._lines[track]
+        line.insert(0 if side == A else len(line), self._new(units, track, time))
+
+    def _fix(self, train: Terminal) -> None:
+        """A timetabled train keeps its place among the moves that touch its track."""
+        for begin in self._begun[train.track]:
+            self.model.add(begin < train.time)
+        self._earliest[train.track].append(train.time)
+
+    def _arrive(self, source: Terminal) -> None:
+        if source.side != NONE:
+            self._fix(source)
+            resource = self._problem.network.resources[self._problem.tracks[source.track].name]
+            self.model.add(self._held_until.get(resource, 0) <= source.time)
+        self._enter(tuple(source.members), source.track, source.side, source.time)
+
+    def _depart(self, number: int, sink: Terminal) -> None:
+        train = self._gather(self._outline.units_of[number])
+        if sink.side != NONE:
+            self._fix(sink)
+            self._leave(train, sink.side, sink.time)
+            self._draft.depart(number, train.units[:: -1 if sink.side == B else 1])
+
+    def _move(self, number: int, units: Collection[int]) -> None:
+        leg, begin, end = self._problem.legs[number], self._moment(), self._moment()
+        self.model.add(end >= begin + leg.time)
+        for track in (leg.origin, leg.goal, *leg.passes):
+            for earlier in self._earliest[track]:
+                self.model.add(begin >= earlier)
+            self._earliest[track] = [begin]
+            self._begun[track] = [begin]
+        for resource in leg.holds:
+            self.model.add(begin >= self._held_until.get(resource, 0))
+            self._held_until[resource] = end
+        train = self._gather(units)
+        self._leave(train, leg.out, begin)
+        self._enter(train.units[:: -1 if leg.out == leg.into else 1], leg.goal, leg.into, end)
+        self._writers.append((partial(self._draft.move, units=train.units, leg=number), begin, end))
+
+    def _leave(self, train: _Train, side: int, time: Expression) -> None:
+        reversal = self._problem.reversal(train.units)
+        turning = [self._came[u][0] for u in train.units if self._came[u][1] == side]
+        for since in turning:
+            self.model.add(time >= since + reversal)
+        self._stand(train, time, reversal * bool(turning))
+        self._lines[train.track].remove(train)
+
+    def _stand(self, train: _Train, until: Expression, reversal: int) -> None:
+        self.model.add(train.until == until)
+        if not self._problem.tracks[train.track].parking:
+            serviced = sum(
+                dict(self._problem.units[u].tasks)[task]
+                for u, task, _, visit in self._outline.services
+                if u in train.units and visit == len(self._visits[u]) - 1
+            )
+            self.model.add(train.until <= train.since + reversal + serviced)
+
+    def _gather(self, units: Collection[int]) -> _Train:
+        """Split and join until these units, which stand side by side, are one train."""
+        track = self._visits[min(units)][-1][-1].track
+        line, figures = self._lines[track], self._problem.units
+        for train in list(line):
+            pieces = [tuple(own) for _, own in groupby(train.units, key=lambda u: u in units)]
+            for piece in pieces[:-1]:
+                end = self._regroup(
+                    Split, [train], piece, max(figures[u].split for u in train.units)
+                )
+                rest = self._new(train.units[len(piece) :], track, end)
+                index = line.index(train)
+                line[index : index + 1] = [self._new(piece, track, end), train := rest]
+        parts = [train for train in line if train.units[0] in units]
+        if len(parts) == 1:
+            return parts[0]
+        joined = tuple(u for train in parts for u in train.units)
+        time = (len(parts) - 1) * max(figures[u].couple for u in joined)
+        whole = self._new(joined, track, self._regroup(Join, parts, joined, time))
+        line[line.index(parts[0]) : line.index(parts[-1]) + 1] = [whole]
+        return whole
+
+    def _regroup(
+        self, kind: type[Split | Join], trains: list[_Train], units: tuple[int, ...], time: int
+    ) -> Expression:
+        begin = self._moment()
+        for train in trains:
+            self.model.add(train.until == begin)
+        self._writers.append((partial(self._draft.regroup, kind, units=units), begin, begin + time))
+        return begin + time
+
+    def _service(self) -> None:
+        model, problem = self.model, self._problem
+        uses: list[list[Any]] = [[] for _ in problem.facilities]
+        for u, task, number, visit in self._outline.services:
+            time, begin = dict(problem.units[u].tasks)[task], self._moment()
+            model.add_linear_expression_in_domain(
+                begin, service_starts(problem.facilities[number], time)
+            )
+            uses[number].append(model.new_fixed_size_interval_var(begin, time, ""))
+            choices = [model.new_bool_var("") for _ in self._visits[u][visit]]
+            model.add_exactly_one(choices)
+            for train, choice in zip(self._visits[u][visit], choices, strict=True):
+                model.add(begin >= train.since).only_enforce_if(choice)
+                model.add(begin + time <= train.until).only_enforce_if(choice)
+                train.work.append(
+                    model.new_optional_fixed_size_interval_var(begin, time, choice, "")
+                )
+            write = partial(self._draft.service, units=[u], task=task, facility=number)
+            self._writers.append((write, begin, begin + time))
+        for train in dict.fromkeys(t for visits in self._visits for visit in visits for t in visit):
+            model.add_no_overlap(train.work)
+        for facility, intervals in zip(problem.facilities, uses, strict=True):
+            model.add_cumulative(intervals, [1] * len(intervals), facility.capacity)
