@@ -12,6 +12,7 @@ from sidings.cpmodels.results import Answer, SolverBug
 
 Model = cp_model.CpModel
 Bool = cp_model.IntVar
+Number = cp_model.LinearExpr | int
 Domain = cp_model.Domain
 Literal = cp_model.LiteralT
 Expression = cp_model.LinearExprT

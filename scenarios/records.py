@@ -26,7 +26,7 @@ def located(cls: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attr
     """An attrs field transformer: a converter's error names the record and the field."""
     return [
         field
-        if field.inherited
+        if getattr(field, "inherited", False)
         else field.evolve(converter=attrs.Converter(_naming(field), takes_self=True))
         for field in fields
     ]

@@ -3,7 +3,7 @@
 The public interface is the names listed here, and `sidings.testing`. Other modules are internal.
 """
 
-from sidings import circulation, diagrams, hump, shunting
+from sidings import circulation, diagrams, hump, shunting, site
 from sidings.api import solve, validate
 from sidings.cpmodels.results import SolverBug, Status, Stop
 from sidings.explaining.explanation import Cure, Explanation
@@ -84,6 +84,7 @@ __all__ = [
     "report",
     "save",
     "shunting",
+    "site",
     "solve",
     "stress",
     "validate",

@@ -3,6 +3,7 @@
 import json
 from datetime import timedelta
 
+from sidings.kinds import check_plan, kind_of
 from sidings.scenarios import files, values
 from sidings.scenarios.errors import InputError, inside, warn
 from sidings.scenarios.files import FilePath
@@ -17,7 +18,11 @@ _AFTER_THE_LAST_TRAIN = timedelta(days=1)
 
 
 def import_robust_rail(
-    location: FilePath, scenario: FilePath, *, unit_order: str | None = None
+    location: FilePath,
+    scenario: FilePath,
+    *,
+    unit_order: str | None = None,
+    electrify_switches: bool = False,
 ) -> SiteScenario:
     """Read a site from Robust-Rail files of any dialect. `load_plan` reads their plans for it.
 
@@ -29,12 +34,15 @@ def import_robust_rail(
         unit_order: Which unit of a train is listed first. `outer-first`: the one nearest to the
             gateway; `inner-first`: the one farthest from it; `head-first`: the one that leads.
             By default `outer-first`, and `head-first` from schemaVersion 3.
+        electrify_switches: Take all switches, slips and crossings to be electrified, whatever
+            the location says.
 
     Raises:
         InputError: A file is wrong. The message names the place.
     """
     order = None if unit_order is None else _chosen(unit_order, terms.UNIT_ORDERS, "unit_order")
-    return read_scenario(nodes.opened(scenario), read_location(nodes.opened(location)), order)
+    layout = read_location(nodes.opened(location), electrify_switches)
+    return read_scenario(nodes.opened(scenario), layout, order)
 
 
 def export_robust_rail(
@@ -59,7 +67,6 @@ def export_robust_rail(
         unit_order: As for `import_robust_rail`.
     """
     from sidings.exporting.robust_rail import plan_data
-    from sidings.kinds import check_plan, kind_of
 
     kind = kind_of(scenario)
     if not isinstance(scenario, SiteScenario):

@@ -14,6 +14,9 @@ from sidings.scenarios.errors import InputError, inside, unknown
 from sidings.scenarios.files import FilePath
 from sidings.scenarios.gtfs.blocks import read_blocks
 from sidings.scenarios.gtfs.feed import is_feed
+from sidings.scenarios.robust_rail import nodes
+from sidings.scenarios.robust_rail.actions import is_theirs, read_plan
+from sidings.scenarios.site import SiteScenario
 from sidings.scenarios.tables.books import Book
 from sidings.scenarios.tables.cells import Cell, Reading
 from sidings.scenarios.tables.grids import grids_of, is_workbook
@@ -100,7 +103,8 @@ def load_plan(
 ) -> Any:
     """Read a plan for a scenario from a table (CSV or xlsx) with one row an action, or from JSON.
 
-    For unit diagrams, a GTFS feed will do too: its blocks are the plan.
+    For unit diagrams, a GTFS feed will do too: its blocks are the plan. For a site, so
+    will a Robust-Rail plan.
     `encoding` and `date_order` are as for `import_tables`.
     """
     kind, reading = kind_of(scenario), Reading(encoding, date_order)
@@ -109,6 +113,8 @@ def load_plan(
     content, source = files.read_bytes(path), os.fspath(path)
     if _is_table(content, source):
         return kind.read_plan(scenario, grids_of(content, source, encoding), source, reading)
+    if isinstance(scenario, SiteScenario) and is_theirs(root := nodes.parsed(content, source)):
+        return read_plan(root, scenario)
     with inside(source=source):
         plan = documents.from_json(content, source)
         check_plan(kind, plan)

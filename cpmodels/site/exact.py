@@ -57,7 +57,7 @@ def _is_worth_asking(job: Job, survey: Survey, moves: int) -> bool:
 
 
 def _ask(job: Job, survey: Survey, moves: int, effort: float) -> Generator[float, None, Answer]:
-    sequencing = Sequencing(survey.problem, survey.reach, moves, job.control)
+    sequencing = Sequencing(survey.problem, survey.reach.may_fill, moves, job.control)
     for attempt in range(_OUTLINES):
         outcome = cpsat.run(sequencing.model, job.control, effort, linearization_level=0)
         yield outcome.effort

@@ -130,7 +130,8 @@ class Gateways:
         problem, train = self._problem, forced.train
         scenario, gateway = problem.scenario, problem.tracks[train.track].name
         way = "on from" if forced.arrives else "to"
-        words = f"{scenario.when(train.time)} train {train.name} may not wait on {gateway}, and has no way {way} it"
+        words = f"{scenario.when(train.time)} train {train.name} may not wait on {gateway}"
+        words += f", and has no way {way} it"
         runs = list(self._runs(train, forced.arrives, is_fussy=False))
         routes = [problem.network.routes[run.leg] for run in runs]
         dead = [
@@ -138,7 +139,8 @@ class Gateways:
             for route in routes
         ]
         if train.electric and dead and all(dead):
-            return f"{words}: it is electric, and {listed(min(dead, key=len))} is not electrified"
+            fewest = min(dead, key=len)
+            return f"{words}: it is electric, and would pass {listed(fewest)}, not electrified"
         return f"{words} that it fits, between the start and the end" if runs else words
 
     def _in_words(self, one: Forced, other: Forced) -> str:

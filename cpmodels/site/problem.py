@@ -82,6 +82,9 @@ class Terminal:
 class Problem:
     def __init__(self, scenario: site.SiteScenario, control: Control) -> None:
         self.scenario = scenario
+        self.window: tuple[int, int] | None = None
+        """Set in the excerpts that windows.py makes. There a source without a track is a unit
+        that may stand anywhere, and is there only if it fills its slot."""
         self.network = network_of(scenario, control)
         self.legs: Sequence[Leg] = self.network.legs
         self.start = seconds(scenario.start)

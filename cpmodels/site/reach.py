@@ -67,10 +67,10 @@ class Reach:
                 found, sink = True, problem.sinks[problem.sink_of[s]]
                 unit = f"unit {slot.id}" if slot.id else f"a unit of type {slot.type}"
                 time = f"{when(sink.time)} " * (sink.side != NONE)
-                yield f"{time}{sink.name} needs {unit}, but none can be serviced and get there in time"
+                yield f"{time}{sink.name} needs {unit}, but none can be ready there in time"
         idle = [u for u, row in enumerate(self.may_fill) if not any(row)]
         if lost := problem.named(u for u in idle if not self.may_stay[u]):
-            yield f"{listed(lost)} cannot be serviced and reach a departure or a parking track in time"
+            yield f"{listed(lost)} cannot get their tasks and then depart or park, in time"
         elif not found:
             yield "too few units can be serviced and reach their trains in time, even one at a time"
 

@@ -9,7 +9,7 @@ from sidings.cpmodels.shunting.job import Job
 from sidings.cpmodels.shunting.screens import screen
 from sidings.scenarios import limits, shunting
 from sidings.scenarios.site import SiteScenario, Train, Unit
-from sidings.scenarios.values import centimetres, in_metres, seconds
+from sidings.scenarios.values import centimetres, in_metres
 from sidings.scenarios.words import in_minutes, listed
 
 
@@ -59,7 +59,7 @@ def _tasks(scenario: SiteScenario) -> Iterator[str]:
                 for each in offers
             ):
                 names, time = listed(each.name for each in offers), in_minutes(task.time)
-                yield f"{needs}, but from {scenario.when(since)} on {names} is never open for {time}"
+                yield f"{needs}, but after {scenario.when(since)} {names} is never open for {time}"
 
 
 def _flattened(scenario: SiteScenario) -> shunting.ShuntingScenario:

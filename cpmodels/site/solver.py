@@ -1,5 +1,7 @@
 """The tasks that work on a site."""
 
+from importlib import import_module
+
 from sidings.cpmodels.compiled import NOT_COMPILED, is_compiled
 from sidings.cpmodels.control import Control
 from sidings.cpmodels.portfolio import Steps, Task
@@ -20,8 +22,9 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
         job.board.refute(reasons[:MOST_REASONS])
     if not job.board.is_decided:
         tasks = [
-            Task(_exactly(job, "prove"), spent=0.1),
-            Task(_exactly(job, "probe"), 0.3, spent=2),
+            Task(_later(job, "exact", "prove"), spent=0.1),
+            Task(_later(job, "windows", "refute"), spent=0.2),
+            Task(_later(job, "exact", "probe"), share=0.3, spent=2),
         ]
         if is_compiled("site"):
             from sidings.cpmodels.site.search import search
@@ -32,7 +35,6 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
     return Solve(job.board, tasks, control.workers, lambda plan: plan, job.warnings)
 
 
-def _exactly(job: Job, how: str) -> Steps:
-    from sidings.cpmodels.site import exact
-
-    yield from exact.prove(job) if how == "prove" else exact.probe(job)
+def _later(job: Job, module: str, task: str) -> Steps:
+    """CP-SAT is slow to import, and the search often ends without it."""
+    yield from getattr(import_module(f"{__package__}.{module}"), task)(job)

@@ -9,7 +9,7 @@ from attrs import Factory, define
 
 from sidings.cpmodels import cpsat
 from sidings.cpmodels.control import Control
-from sidings.cpmodels.cpsat import Expression, Value, total
+from sidings.cpmodels.cpsat import Number, Value, total
 from sidings.cpmodels.site.legs import A, B
 from sidings.cpmodels.site.model.outline import Outline, service_starts
 from sidings.cpmodels.site.problem import NONE, Problem, Terminal
@@ -25,8 +25,8 @@ class _Train:
 
     units: tuple[int, ...]
     track: int
-    since: Expression
-    until: Expression
+    since: Number
+    until: Number
     work: list[Any] = Factory(list)
 
 
@@ -43,14 +43,14 @@ class _Timing:
         self._outline = outline
         self._draft = Draft(problem)
         self._lines: list[list[_Train]] = [[] for _ in problem.tracks]
-        self._came: dict[int, tuple[Expression, int]] = {}
+        self._came: dict[int, tuple[Number, int]] = {}
         self._visits: list[list[list[_Train]]] = [[] for _ in problem.units]
         """By unit and visit, the trains that it is in."""
-        self._earliest: list[list[Expression]] = [[problem.start] for _ in problem.tracks]
+        self._earliest: list[list[Number]] = [[problem.start] for _ in problem.tracks]
         """By track: the times of what has happened there, which the next move may not precede."""
-        self._begun: list[list[Expression]] = [[] for _ in problem.tracks]
-        self._held_until: dict[int, Expression] = {}
-        self._writers: list[tuple[Callable[[Span], None], Expression, Expression]] = []
+        self._begun: list[list[Number]] = [[] for _ in problem.tracks]
+        self._held_until: dict[int, Number] = {}
+        self._writers: list[tuple[Callable[[Span], None], Number, Number]] = []
         for _, happen in sorted(self._events(), key=lambda event: event[0]):
             happen()
         for line in self._lines:
@@ -72,17 +72,17 @@ class _Timing:
         for time, leg, units in self._outline.moves:
             yield (time, 2), partial(self._move, leg, units)
 
-    def _moment(self) -> Expression:
+    def _moment(self) -> Number:
         return self.model.new_int_var(self._problem.start, self._problem.end, "")
 
-    def _new(self, units: tuple[int, ...], track: int, since: Expression) -> _Train:
+    def _new(self, units: tuple[int, ...], track: int, since: Number) -> _Train:
         train = _Train(units, track, since, self._moment())
         self.model.add(train.until >= since)
         for u in units:
             self._visits[u][-1].append(train)
         return train
 
-    def _enter(self, units: tuple[int, ...], track: int, side: int, time: Expression) -> None:
+    def _enter(self, units: tuple[int, ...], track: int, side: int, time: Number) -> None:
         for u in units:
             self._came[u] = time, side
             self._visits[u].append([])
@@ -125,7 +125,7 @@ class _Timing:
         self._enter(train.units[:: -1 if leg.out == leg.into else 1], leg.goal, leg.into, end)
         self._writers.append((partial(self._draft.move, units=train.units, leg=number), begin, end))
 
-    def _leave(self, train: _Train, side: int, time: Expression) -> None:
+    def _leave(self, train: _Train, side: int, time: Number) -> None:
         reversal = self._problem.reversal(train.units)
         turning = [self._came[u][0] for u in train.units if self._came[u][1] == side]
         for since in turning:
@@ -133,7 +133,7 @@ class _Timing:
         self._stand(train, time, reversal * bool(turning))
         self._lines[train.track].remove(train)
 
-    def _stand(self, train: _Train, until: Expression, reversal: int) -> None:
+    def _stand(self, train: _Train, until: Number, reversal: int) -> None:
         self.model.add(train.until == until)
         if not self._problem.tracks[train.track].parking:
             serviced = sum(
@@ -167,7 +167,7 @@ class _Timing:
 
     def _regroup(
         self, kind: type[Split | Join], trains: list[_Train], units: tuple[int, ...], time: int
-    ) -> Expression:
+    ) -> Number:
         begin = self._moment()
         for train in trains:
             self.model.add(train.until == begin)

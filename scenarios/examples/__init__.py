@@ -11,6 +11,7 @@ _DESCRIPTIONS = {
     "branch-line": "Unit diagrams: 64 trips on a main line and its branch, with two types",
     "bohlin": "A hump yard of two tracks: Figure 1 of Bohlin et al. (2012)",
     "hallsberg": "Three days in a hump yard the size of Hallsberg",
+    "two-throats": "A site: five units on a real layout, with a washer and two gateways",
 }
 
 

@@ -48,6 +48,10 @@ class _Entry:
     children: tuple[str, ...]
 
 
+def is_theirs(root: Node) -> bool:
+    return isinstance(root.data, dict) and root.data.keys().isdisjoint(("kind", "version"))
+
+
 def read_plan(root: Node, scenario: SiteScenario) -> SitePlan:
     if isinstance(root.data, dict) and {"plan", "scenario"} <= root.data.keys():
         raise root.error("is an evaluator's run; give the solver's plan")
@@ -100,11 +104,14 @@ class _Reader:
         kind = "service" if task["other"] else task["predefined"].text() or "Move"
         if train["standingType"].text() and kind in ("Arrive", "Exit"):
             kind = "StandIn" if kind == "Arrive" else "StandOut"
+        time, until = node["startTime"].time(), node["endTime"].time()
+        if until < time:
+            node.warn("ends before it begins, and is taken to take no time")
         return _Entry(
             node,
             kind,
-            node["startTime"].time(),
-            node["endTime"].time(),
+            time,
+            max(time, until),
             tuple(map(self._unit, train["memberIDs", "members"])),
             node["location"].named(self._parts, "part"),
             tuple(parts),

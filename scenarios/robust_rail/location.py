@@ -22,8 +22,13 @@ class Location:
     facilities: Sequence[Facility]
     times: Mapping[str, timedelta]
 
+    @property
+    def has_dead_switches(self) -> bool:
+        junctions = [part for part in self.parts.values() if part.type not in ("track", "buffer")]
+        return bool(junctions) and not any(part.electrified for part in junctions)
 
-def read_location(root: Node) -> Location:
+
+def read_location(root: Node, electrify_switches: bool) -> Location:
     check_kind(root, "location", "trackParts")
     nodes = list(_track_parts(root["trackParts"]))
     names, taken = dict[int, str](), set[str]()
@@ -35,6 +40,8 @@ def read_location(root: Node) -> Location:
     if not is_stated:
         root.warn("no part says whether it is electrified, so all are taken to be")
     parts = {part.name: part for part in (_part(node, names, is_stated) for node in nodes)}
+    if electrify_switches:
+        parts |= {p.name: evolve(p, electrified=True) for p in parts.values() if p.type != "track"}
     with root["trackParts"].blamed():
         check_connections(parts)
     if long := [

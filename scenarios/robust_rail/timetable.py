@@ -50,6 +50,7 @@ class _Reader:
         self._location = location
         self._order = order
         self._types: dict[str, UnitType] = {}
+        self._type_names: dict[UnitType, str] = {}
         self._gateways: dict[tuple[str, str], Gateway] = {}
         self._train_names: set[str] = set()
 
@@ -63,6 +64,11 @@ class _Reader:
             arrivals = [evolve(train, gateway=None) for train in arrivals]
             departures = [evolve(train, gateway=None) for train in departures]
         start, end = self._span([train.time for train in (*arrivals, *departures)])
+        if any(kind.electric for kind in self._types.values()) and location.has_dead_switches:
+            root.warn(
+                "the location marks no switch as electrified, so electric units can pass none; "
+                "if that is not meant, import with --electrify-switches"
+            )
         try:
             return SiteScenario(
                 name=Path(root.source).stem[: limits.NAME_CHARACTERS],
@@ -100,9 +106,12 @@ class _Reader:
             kind = UnitType(
                 name, length, family, carriages=carriages or 1, electric=electric, **times
             )
-        if self._types.setdefault(name, kind) != kind:
-            raise node.error(f"type {quoted(name)} is described in two ways; make them the same")
-        return name
+        if kind not in self._type_names:
+            own = self._type_names[kind] = unique(name, set(self._types))
+            self._types[own] = evolve(kind, name=own)
+            if own != name:
+                node.warn(f"differs from the {quoted(name)} before, and is named {quoted(own)}")
+        return self._type_names[kind]
 
     def _entries(self, listing: str) -> Iterator[_Entry]:
         nodes, names = self._root[listing], self._location.names

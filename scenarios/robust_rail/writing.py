@@ -115,8 +115,8 @@ class Writer:
         for kind in self.scenario.unit_types if self.dialect != "tors" else ():
             if (twin := seen.setdefault((kind.family, kind.carriages), kind)) is not kind:
                 raise InputError(
-                    f"this dialect knows a type by its family and carriages, which {quoted(kind.name)} "
-                    f"shares with {quoted(twin.name)}; give their carriages, or use the dialect tors",
+                    f"{quoted(kind.name)} and {quoted(twin.name)} have one family and as many "
+                    "carriages, and so are one type to this dialect; give their carriages",
                     "unit_types",
                 )
 
@@ -182,7 +182,9 @@ class Writer:
         else:
             name = "displayName" if self.dialect == "hip" else "id"
             keys = [name, "lastParkingTrackPart", "leaveTrackPart", "arrival", "departure"]
-        data: Data = dict(zip(keys, map(self.number, (number, *place, time, time)), strict=False))
+        data: Data = dict(
+            zip(keys, map(self.number, (number, *place, *[seconds(time)] * 2)), strict=False)
+        )
         data["members" if comes or self.dialect == "tors" else "trainUnits"] = members
         if index is not None:
             data["standingIndex"] = index
@@ -197,7 +199,7 @@ class Writer:
         if self.dialect == "tors":
             return {"id": number or terms.ANY_UNIT, "typeDisplayName": kind.name, "tasks": tasks}
         if self.dialect == "unified":
-            data = {"id": number, "typePrefix": kind.family, "carriages": kind.carriages}
+            data: Data = {"id": number, "typePrefix": kind.family, "carriages": kind.carriages}
             return {**data, "tasks": tasks} if comes else data
         data = {"id": number or "", "type": self.embedded_type(kind)}
         return {"trainUnit": data, "tasks": tasks} if comes else data

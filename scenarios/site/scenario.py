@@ -167,7 +167,8 @@ class SiteScenario:
         if not self.tracks:
             raise InputError("has no track with a length; a site needs at least one", "parts")
         for index, gateway in enumerate(self.gateway_named.values()):
-            self._require_track(gateway.track, f"gateways[{index}].track")
+            tracks = [part.name for part in self.parts if part.type == "track"]
+            require("track", gateway.track, tracks, f"gateways[{index}].track")
         for index, facility in enumerate(self.facility_named.values()):
             for name in facility.tracks:
                 self._require_track(name, f"facilities[{index}].tracks")

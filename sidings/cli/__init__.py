@@ -16,6 +16,7 @@ from sidings.cli import (
     planning,
     replanning,
     reporting,
+    sites,
     stressing,
 )
 from sidings.cli.terminal import Exit, complain, warn
@@ -49,6 +50,7 @@ for command in (
 importers = typer.Typer(help="Make a scenario from other files.", no_args_is_help=True)
 importers.command("table")(converting.import_table)
 importers.command("gtfs")(feeds.import_gtfs)
+importers.command("robust-rail")(sites.import_robust_rail)
 app.add_typer(importers, name="import")
 
 

@@ -33,6 +33,14 @@ Mix = Annotated[
     list[str] | None,
     typer.Option(metavar="TYPE=WEIGHT,...", help="Which types come, and how often."),
 ]
+UnitOrder = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ORDER",
+        help="Which unit Robust-Rail lists first: outer-first (that nearest to the gateway; the "
+        "default before version 3), inner-first or head-first.",
+    ),
+]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of a CSV file, such as cp1250.")
 ]

@@ -6,7 +6,7 @@ import typer
 
 import sidings
 from sidings.cli import arguments, terminal
-from sidings.cli.arguments import DateOrder, Encoding, OutputOrScreen, ScenarioPath
+from sidings.cli.arguments import DateOrder, Encoding, OutputOrScreen, ScenarioPath, UnitOrder
 from sidings.cli.terminal import Exit
 from sidings.scenarios.diagrams import DiagramsScenario
 from sidings.scenarios.documents import to_json
@@ -14,7 +14,7 @@ from sidings.scenarios.errors import InputError, quoted
 from sidings.scenarios.tables.books import Book
 from sidings.scenarios.tables.cells import Cell, Reading
 from sidings.scenarios.tables.writing import is_table_name
-from sidings.scenarios.words import counted
+from sidings.scenarios.words import counted, listed
 from sidings.tables import read_scenario
 
 _COUNTED = {
@@ -110,7 +110,7 @@ def _setting(entry: str) -> tuple[str, Cell]:
 def export(
     path: ScenarioPath,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file, or a .zip.")
+        str, typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx, .zip or .json.")
     ],
     plan_path: Annotated[
         str | None, typer.Argument(metavar="[PLAN]", help="Without it, the scenario is written.")
@@ -118,20 +118,40 @@ def export(
     gtfs: Annotated[
         str | None, typer.Option(metavar="FEED", help="Copy this feed, with diagrams as block_id.")
     ] = None,
+    robust_rail: Annotated[
+        str | None,
+        typer.Option(metavar="unified|tors|hip", help="Write a site or its plan in this dialect."),
+    ] = None,
+    location_output: Annotated[
+        str | None, typer.Option(metavar="FILE", help="With --robust-rail: write the layout too.")
+    ] = None,
+    unit_order: UnitOrder = None,
     encoding: Encoding = None,
     date_order: DateOrder = None,
 ) -> None:
-    """Write a plan as a work list or into a feed, or a scenario as a workbook."""
+    """Write a plan or a scenario as a table, into a feed, or for Robust-Rail."""
     scenario = arguments.load_scenario(path)
     plan = arguments.load_plan(scenario, plan_path, encoding, date_order)
     arguments.check_output(output, path, plan_path, gtfs)
-    if gtfs is None:
+    arguments.check_output(location_output, path, plan_path)
+    arguments.check_apart(output, location_output)
+    if robust_rail is None and (location_output or unit_order):
+        raise InputError("is missing; give a dialect, such as unified", "--robust-rail")
+    if robust_rail is not None and gtfs is None:
+        options = {"dialect": robust_rail, "unit_order": unit_order or "outer-first"}
+        with arguments.as_options({"dialect": "robust_rail", "plan": "", "unit_types": ""}):
+            sidings.site.export_robust_rail(
+                scenario, output, plan=plan, location=location_output, **options
+            )
+    elif gtfs is None:
+        if scenario.kind == "site" and output.lower().endswith(".json"):
+            raise InputError("is missing; give a dialect, such as unified", "--robust-rail")
         sidings.export(scenario, output, plan=plan)
     elif plan is None or not output.lower().endswith(".zip"):
         raise InputError("needs a plan, and an output that ends in .zip", "--gtfs")
     else:
         sidings.diagrams.export_gtfs(scenario, output, plan=plan, feed=gtfs, encoding=encoding)
-    terminal.say(f"Saved to {output}.")
+    terminal.say(f"Saved to {listed(filter(None, (output, location_output)))}.")
     if plan is not None and not (verdict := sidings.validate(scenario, plan)):
         terminal.warn([f"the plan is invalid, so not fit to work from: {verdict.violations[0]}"])
         raise typer.Exit(Exit.NO)

@@ -95,9 +95,8 @@ class _Story:
             train = self._new(step.units[:: 1 if side == "A" else -1], track, step.time)
             if action.train in planned:
                 entry = self._add("Arrive", train, step.time, step.time)
-                claimed = action.track if action.track in self._scenario.part_named else track
                 entry.place = numbers.beside(track, action.side or side)
-                entry.parts = [numbers.parts[claimed]]
+                entry.parts = [numbers.parts.get(action.track or track, numbers.parts[track])]
             return
         trains = list(dict.fromkeys(self._train_of[unit] for unit in step.units))
         if isinstance(action, Join):

@@ -7,7 +7,7 @@ from sidings.scenarios.errors import MissingExtra
 if find_spec("hypothesis") is None:
     raise MissingExtra("sidings.testing needs", "hypothesis", "testing")
 
-from sidings.testing import circulation, diagrams, hump, shunting
+from sidings.testing import circulation, diagrams, hump, shunting, site
 from sidings.testing.judging import PlannerFailure, assert_plan, check_planner
 
 __all__ = [
@@ -18,4 +18,5 @@ __all__ = [
     "diagrams",
     "hump",
     "shunting",
+    "site",
 ]

@@ -72,7 +72,7 @@ def step_fault(code: Code, step: Step, words: str, track: str | None = None) -> 
         code,
         f"{subject(step)} {words}",
         timedelta(seconds=step.time),
-        track=track or next(iter(step.tracks), step.entering and step.entering.track),
+        track=track or next(iter(step.tracks), step.entering.track if step.entering else None),
         train=getattr(step.action, "train", None),
         units=step.action.units or step.units,
     )

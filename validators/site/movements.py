@@ -52,7 +52,7 @@ def _breaks(route: Sequence[Part]) -> Iterator[tuple[str, str]]:
             has_turned = True
             cure = "; make it two moves" if part.length else ""
             yield part.name, f"turns back on {part.name}{cure}"
-        elif not _leads(part, *((before.name, after.name)[:: 1 if ends[0] == "A" else -1])):
+        elif not leads(part, *((before.name, after.name)[:: 1 if ends[0] == "A" else -1])):
             way = f"no way from {before.name} to {after.name}"
             yield part.name, f"crosses {part.name}, which has {way}"
     names = [part.name for part in route]
@@ -61,7 +61,7 @@ def _breaks(route: Sequence[Part]) -> Iterator[tuple[str, str]]:
         yield twice, f"passes {twice} twice; make it two moves"
 
 
-def _leads(part: Part, at_a: str, at_b: str) -> bool:
+def leads(part: Part, at_a: str, at_b: str) -> bool:
     pair = part.a.index(at_a), part.b.index(at_b)
     if part.type == "crossing":
         return pair in ((0, 1), (1, 0))

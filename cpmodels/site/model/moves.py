@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from sidings.cpmodels.cpsat import Expression, Literal, total
+from sidings.cpmodels.cpsat import Literal, Number, total
 from sidings.cpmodels.site.legs import A, B, Leg
 from sidings.cpmodels.site.model.state import Exit, Rules, State
 from sidings.cpmodels.site.problem import NONE, Track
 
 
 class Step:
-    def __init__(self, rules: Rules, before: State, leaves: Sequence[Expression]) -> None:
+    def __init__(self, rules: Rules, before: State, leaves: Sequence[Number]) -> None:
         """`leaves` is when each unit departs."""
         self._rules = rules
         self._from: dict[int, Literal] = {}
@@ -26,6 +26,9 @@ class Step:
                 self._is(lambda leg, t=time: leg.time == t)
             )
         model.add(self.time >= min((leg.time for leg in problem.legs), default=0))
+        if problem.window:
+            model.add(self.end > problem.window[0])
+            model.add(self.begin < problem.window[1])
         tracks = range(len(problem.tracks))
         self.origin = self._each(len(tracks), lambda leg: [leg.origin])
         self.goal = self._each(len(tracks), lambda leg: [leg.goal])
@@ -66,7 +69,7 @@ class Step:
                 users[number].append(flag)
         return list(map(self._rules.any_of, users))
 
-    def _is_present(self, u: int, leaves: Expression) -> Literal:
+    def _is_present(self, u: int, leaves: Number) -> Literal:
         rules = self._rules
         present, gone = rules.flag(), rules.flag()
         rules.model.add(self.begin >= leaves).only_enforce_if(gone)
@@ -108,6 +111,7 @@ class Step:
             origin_is(lambda track: track.parking),
             origin_is(lambda track: track.reversing),
             origin_is(lambda track: track.is_strict),
+            is_whole=problem.window is None,
         )
         rules.leave(before, out)
 

@@ -12,7 +12,6 @@ from sidings.cpmodels.site.model.moves import Step
 from sidings.cpmodels.site.model.state import Rules
 from sidings.cpmodels.site.model.trains import Fillings, Timetable
 from sidings.cpmodels.site.problem import NONE, Facility, Problem
-from sidings.cpmodels.site.reach import Reach
 
 
 @frozen
@@ -33,10 +32,12 @@ def service_starts(facility: Facility, time: int) -> Domain:
 
 
 class Sequencing:
-    def __init__(self, problem: Problem, reach: Reach, moves: int, control: Control) -> None:
+    def __init__(
+        self, problem: Problem, may_fill: Sequence[Sequence[bool]], moves: int, control: Control
+    ) -> None:
         self._rules = rules = Rules(problem)
         self.model = rules.model
-        self._fillings = Fillings(rules, reach)
+        self._fillings = Fillings(rules, may_fill)
         self._steps: list[Step] = []
         self._states = [rules.at_the_start()]
         self._services: list[tuple[int, int, dict[int, Literal], list[Literal]]] = []
@@ -53,7 +54,8 @@ class Sequencing:
         for number, sink in enumerate(problem.sinks):
             control.check()
             (timetable.remain if sink.side == NONE else timetable.depart)(number)
-        timetable.finish()
+        if problem.window is None:
+            timetable.finish()
         self._service()
 
     def outline(self, value: Value) -> Outline:

@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 
 from attrs import frozen
 
-from sidings.cpmodels.cpsat import Expression, Literal, Model, total
+from sidings.cpmodels.cpsat import Literal, Model, Number, total
 from sidings.cpmodels.site.legs import A, B
 from sidings.cpmodels.site.problem import NONE, Problem
 
@@ -18,7 +18,7 @@ class State:
 
     at: Sequence[Sequence[Literal]]
     """By unit and track."""
-    since: Sequence[Expression]
+    since: Sequence[Number]
     came_by: Sequence[Sequence[Literal]]
     """By unit and end."""
     nearer_a: Pairs
@@ -40,11 +40,13 @@ class Exit:
     units: Sequence[Literal]
     others: Sequence[Literal]
     """True at least for each unit that is on the track then."""
-    time: Expression
+    time: Number
     by_b: Literal
     parking: Literal
     reversing: Literal
     strict: Literal
+    is_whole: bool = True
+    """False if the train may have more units than the model knows."""
 
 
 class Rules:
@@ -61,7 +63,7 @@ class Rules:
     def known(self, fact: bool) -> Literal:
         return self.true if fact else ~self.true
 
-    def moment(self) -> Expression:
+    def moment(self) -> Number:
         return self.model.new_int_var(self.problem.start, self.problem.end, "")
 
     def clause(self, *literals: Literal) -> None:
@@ -87,13 +89,21 @@ class Rules:
             sign = {A: -1, NONE: 0, B: 1}[sources[u].side]
             return sign, sign * sources[u].time, sign * numbers[u], u
 
-        return State(
-            [[self.known(k == each.track) for k in range(len(problem.tracks))] for each in sources],
-            [source.time for source in sources],
-            [[self.known(source.side == side) for side in (A, B)] for source in sources],
-            {(u, v): self.known(rank(u) < rank(v)) for u, v in self.pairs},
-            {(u, v): self.known(numbers[u] == numbers[v]) for u, v in self.pairs},
-        )
+        tracks = range(len(problem.tracks))
+        at = [[self.known(k == source.track) for k in tracks] for source in sources]
+        since: list[Number] = [source.time for source in sources]
+        came_by = [[self.known(source.side == side) for side in (A, B)] for source in sources]
+        nearer_a = {(u, v): self.known(rank(u) < rank(v)) for u, v in self.pairs}
+        together = {(u, v): self.known(numbers[u] == numbers[v]) for u, v in self.pairs}
+        anywhere = [u for u in self.units if sources[u].track == NONE]
+        for u in anywhere:
+            assert problem.window
+            at[u], came_by[u] = [self.flag() for _ in tracks], [self.flag(), self.flag()]
+            since[u] = self.model.new_int_var(problem.start, problem.window[0], "")
+            self.model.add_exactly_one(at[u])
+        for pair in combinations(anywhere, 2):
+            nearer_a[pair], together[pair] = self.flag(), self.flag()
+        return State(at, since, came_by, nearer_a, together)
 
     def leave(self, state: State, out: Exit) -> None:
         model, units = self.model, self.problem.units
@@ -114,11 +124,12 @@ class Rules:
             self.clause(~goes, ~turns, out.reversing)
             model.add(stood >= 0).only_enforce_if(goes)
             model.add(stood >= reversal).only_enforce_if(goes, turns)
-            model.add(stood <= reversal).only_enforce_if(goes, out.strict)
+            if out.is_whole:
+                model.add(stood <= reversal).only_enforce_if(goes, out.strict)
             model.add(stood <= 0).only_enforce_if(goes, out.strict, ~turns)
 
     def regroup(
-        self, state: State, train: Sequence[Literal], time: Expression, parking: Literal
+        self, state: State, train: Sequence[Literal], time: Number, parking: Literal
     ) -> None:
         """Make one train of some units, and of no others, by `time`."""
         units = self.problem.units

@@ -10,16 +10,15 @@ from sidings.cpmodels.site.legs import B
 from sidings.cpmodels.site.model.moves import Step
 from sidings.cpmodels.site.model.state import Exit, Rules, State
 from sidings.cpmodels.site.problem import NONE, Terminal
-from sidings.cpmodels.site.reach import Reach
 
 
 class Fillings:
     """Which unit fills which slot."""
 
-    def __init__(self, rules: Rules, reach: Reach) -> None:
+    def __init__(self, rules: Rules, may_fill: Sequence[Sequence[bool]]) -> None:
         problem = rules.problem
         self.of_slot = [
-            {u: rules.flag() for u in rules.units if reach.may_fill[u][s]}
+            {u: rules.flag() for u in rules.units if may_fill[u][s]}
             for s in range(len(problem.slots))
         ]
         for choices in self.of_slot:
@@ -43,7 +42,8 @@ class Fillings:
             self.leaves.append(
                 leaves := rules.model.new_int_var(problem.start, problem.end + 1, "")
             )
-            for time, flag in (*options, (problem.end + 1, stays)):
+            is_there = problem.sources[problem.units[u].source].track != NONE
+            for time, flag in (*options, (problem.end + 1 if is_there else problem.start, stays)):
                 rules.model.add(leaves == time).only_enforce_if(flag)
 
 
@@ -86,9 +86,10 @@ class Timetable:
             rules.clause(~goes, last.at[u][train.track])
         self._line_up(train, rules.true)
         track = rules.problem.tracks[train.track]
-        facts = map(rules.known, (train.side == B, track.parking, track.reversing, track.is_strict))
+        by_b, parking = rules.known(train.side == B), rules.known(track.parking)
+        reversing, strict = rules.known(track.reversing), rules.known(track.is_strict)
         others = self._on_gateway(train, (train.time, 1, number))
-        rules.leave(then, Exit(units, others, train.time, *facts))
+        rules.leave(then, Exit(units, others, train.time, by_b, parking, reversing, strict))
 
     def remain(self, number: int) -> None:
         rules, problem, last = self._rules, self._rules.problem, self._states[-1]
@@ -146,6 +147,8 @@ class Timetable:
                 for number, sink in enumerate(problem.sinks)
                 if sink.side != NONE and (sink.time, 1, number) < turn
             ]
+            if source.track == NONE:
+                gone.append(self._fillings.stays[u])
             for state, is_current in self._states_at(train.time):
                 rules.clause(
                     *(~each for each in is_current), ~state.at[u][train.track], *gone, there

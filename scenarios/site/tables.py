@@ -1,0 +1,87 @@
+"""A plan for a site as a table: a row for each action."""
+
+from collections.abc import Sequence
+from typing import Any, NoReturn, get_args
+
+import attrs
+
+from sidings.scenarios.errors import InputError
+from sidings.scenarios.site.plan import Action, SitePlan
+from sidings.scenarios.site.scenario import SiteScenario
+from sidings.scenarios.tables import columns
+from sidings.scenarios.tables.cells import Reading
+from sidings.scenarios.tables.grids import Grid
+from sidings.scenarios.tables.names import Names, joined
+from sidings.scenarios.tables.rows import Layout, choose_grid, read_rows
+from sidings.scenarios.tables.writing import Fields, Rows, as_rows, as_time
+
+_COLUMNS = (
+    "time",
+    "until",
+    "action",
+    "train",
+    "units",
+    "track",
+    "side",
+    "task",
+    "facility",
+    "route",
+)
+_PLAN = Layout(
+    ("plan",),
+    required={"action": ()},
+    optional={column: () for column in _COLUMNS if column != "action"},
+)
+_ACTIONS = {cls.action: cls for cls in get_args(Action)}
+
+
+def read_scenario(book: object) -> NoReturn:
+    raise InputError(
+        "a site is not read from tables; write it as JSON, or import robust-rail", "kind"
+    )
+
+
+def plan_tables(scenario: SiteScenario, plan: SitePlan) -> dict[str, Rows]:
+    def fields(action: Action) -> Fields:
+        row: dict[str, Any] = {"action": action.action}
+        for name, value in attrs.asdict(action, recurse=False).items():
+            if name in ("time", "until"):
+                row[name] = as_time(value, scenario.date)
+            elif value is not None:
+                row[name] = joined([value] if isinstance(value, str) else value)
+        return row
+
+    return {"plan": as_rows(_COLUMNS, map(fields, plan.actions))}
+
+
+def read_plan(
+    scenario: SiteScenario, grids: Sequence[Grid], source: str, reading: Reading
+) -> SitePlan:
+    """Unknown names are kept as written, for the validator to tell."""
+    rows = read_rows(choose_grid(grids, _PLAN, source), _PLAN)
+    cells = [row[column] for row in rows for column in ("time", "until")]
+    times, _ = columns.clocks(cells, scenario.date, None, reading)
+    parts, trains = Names("part", scenario.part_named), (*scenario.arrivals, *scenario.departures)
+    tasks = (task.name for unit in scenario.fleet.values() for task in unit.tasks)
+    readers: dict[str, columns.Column] = {
+        "time": lambda _: times,
+        "until": lambda _: times,
+        "train": columns.references(Names("train", (train.name for train in trains))),
+        "units": columns.each(Names("unit", scenario.fleet).several),
+        "track": columns.references(parts),
+        "side": columns.choices("A", "B"),
+        "task": columns.references(Names("task", tasks)),
+        "facility": columns.references(Names("facility", scenario.facility_named)),
+        "route": columns.each(parts.several),
+    }
+    kinds, actions = columns.choices(*_ACTIONS)([row["action"] for row in rows]), []
+    for row in rows:
+        if row["action"] not in kinds:
+            raise row["action"].error("is empty; fill it in")
+        cls = _ACTIONS[kinds[row["action"]]]
+        own = attrs.fields_dict(cls)
+        for name in readers:
+            if name not in own and not row[name].is_blank:
+                raise row[name].refusal(f"has no meaning for a {cls.action}; clear the cell")
+        actions += columns.records(cls, [row], {}, **{name: readers[name] for name in own})
+    return SitePlan(actions=actions)

@@ -1,0 +1,21 @@
+"""The kind `site`."""
+
+from sidings.cpmodels.site import prepare
+from sidings.kinds.kind import Kind, views_from
+from sidings.reports.site.page import overview, page
+from sidings.reports.site.story import table
+from sidings.scenarios.site import SitePlan
+from sidings.scenarios.site.tables import plan_tables, read_plan
+from sidings.validators.site import spelled_out, validate
+
+KIND = Kind(
+    plan_type=SitePlan,
+    prepare=prepare,
+    validate=validate,
+    spelled_out=spelled_out,
+    work_list=table,
+    read_plan=read_plan,
+    plan_tables=plan_tables,
+    page=page,
+    plot=views_from(overview)["plot"],
+)
