@@ -52,14 +52,14 @@ def _is_worth_asking(job: Job, survey: Survey, moves: int) -> bool:
     size = units**2 * (12 + 2 * len(problem.sinks)) + 10 * (
         units * len(problem.tracks) + len(problem.legs)
     )
-    most = state.score[0] - 1 if state.score else state.ceilings[0]
+    most = state.score[0] - 1 if state.score else job.most_moves
     return moves <= most and (moves + 1) * size <= _LARGEST
 
 
 def _ask(job: Job, survey: Survey, moves: int, effort: float) -> Generator[float, None, Answer]:
     sequencing = Sequencing(survey.problem, survey.reach.may_fill, moves, job.control)
     for attempt in range(_OUTLINES):
-        outcome = cpsat.run(sequencing.model, job.control, effort, linearization_level=0)
+        outcome = cpsat.run(sequencing.model, job.control, effort, **cpsat.CLAUSE_LEARNING)
         yield outcome.effort
         if outcome.value is None:
             return Answer.SOLVED if attempt else outcome.answer

@@ -8,10 +8,9 @@ from attrs import frozen
 from sidings.cpmodels.board import NO_CEILING, Board
 from sidings.cpmodels.control import Control
 from sidings.cpmodels.site.gateways import Gateways
-from sidings.cpmodels.site.problem import Problem
+from sidings.cpmodels.site.problem import NONE, Problem
 from sidings.cpmodels.site.reach import Reach
 from sidings.scenarios.site import Move, SitePlan, SiteScenario
-from sidings.scenarios.values import seconds
 
 MOST_REASONS = 10
 
@@ -31,7 +30,8 @@ class Job:
     def __init__(self, scenario: SiteScenario, control: Control) -> None:
         self.scenario = scenario
         self.control = control
-        self.board: Board[SitePlan] = Board(("moves",), (_most_moves(scenario),))
+        self.board: Board[SitePlan] = Board(("moves",), (NO_CEILING,))
+        self.most_moves = NO_CEILING
         self.warnings: list[str] = []
         self._surveys: list[Survey | None] = []
         self._lock = threading.Lock()
@@ -40,7 +40,10 @@ class Job:
         self.board.offer(plan, (sum(isinstance(action, Move) for action in plan.actions),))
 
     def raise_floor(self, moves: int) -> None:
-        self.board.raise_floor([moves], _SEARCHED_IN_VAIN)
+        if moves > self.most_moves:
+            self.board.refute([_SEARCHED_IN_VAIN])
+        else:
+            self.board.raise_floor([moves], _SEARCHED_IN_VAIN)
 
     def survey(self) -> Survey | None:
         """Made by the first task that asks. None if there is nothing left to search."""
@@ -62,16 +65,16 @@ class Job:
             if may_prove:
                 self.board.refute(list(islice(reach.reasons(), MOST_REASONS)))
             return None
+        self.most_moves = _most_moves(problem)
         self.raise_floor(gateways.least_moves if may_prove else 0)
         return Survey(problem, gateways, reach, matching)
 
 
-def _most_moves(scenario: SiteScenario) -> int:
+def _most_moves(problem: Problem) -> int:
     """As if each unit did nothing but the shortest of moves, all the time."""
-    end = scenario.end
-    if sum(len(train.units) for train in scenario.departures) == len(scenario.fleet):
-        end = max((train.time for train in scenario.departures), default=scenario.start)
-    if end is None:
-        return NO_CEILING
-    since = (getattr(unit.origin, "time", scenario.start) for unit in scenario.fleet.values())
-    return sum(max(0, seconds(end - time)) // (2 * seconds(scenario.track_time)) for time in since)
+    departures = [sink for sink in problem.sinks if sink.side != NONE]
+    end = problem.end
+    if sum(sink.size for sink in departures) == len(problem.units):
+        end = max((sink.time for sink in departures), default=end)
+    shortest = min((leg.time for leg in problem.legs), default=end + 1)
+    return sum(source.size * (max(0, end - source.time) // shortest) for source in problem.sources)

@@ -11,7 +11,8 @@ from sidings.cpmodels import cpsat
 from sidings.cpmodels.control import Control
 from sidings.cpmodels.cpsat import Number, Value, total
 from sidings.cpmodels.site.legs import A, B
-from sidings.cpmodels.site.model.outline import Outline, service_starts
+from sidings.cpmodels.site.model.outline import Outline
+from sidings.cpmodels.site.model.tasks import keep_hours
 from sidings.cpmodels.site.problem import NONE, Problem, Terminal
 from sidings.cpmodels.site.writing import Draft, Span
 from sidings.scenarios.site import Join, SitePlan, Split
@@ -28,6 +29,7 @@ class _Train:
     since: Number
     until: Number
     work: list[Any] = Factory(list)
+    reversal: int = 0
 
 
 def timed(problem: Problem, outline: Outline, control: Control) -> SitePlan | None:
@@ -135,13 +137,7 @@ class _Timing:
 
     def _stand(self, train: _Train, until: Number, reversal: int) -> None:
         self.model.add(train.until == until)
-        if not self._problem.tracks[train.track].parking:
-            serviced = sum(
-                dict(self._problem.units[u].tasks)[task]
-                for u, task, _, visit in self._outline.services
-                if u in train.units and visit == len(self._visits[u]) - 1
-            )
-            self.model.add(train.until <= train.since + reversal + serviced)
+        train.reversal = reversal
 
     def _gather(self, units: Collection[int]) -> _Train:
         """Split and join until these units, which stand side by side, are one train."""
@@ -178,22 +174,22 @@ class _Timing:
         model, problem = self.model, self._problem
         uses: list[list[Any]] = [[] for _ in problem.facilities]
         for u, task, number, visit in self._outline.services:
-            time, begin = dict(problem.units[u].tasks)[task], self._moment()
-            model.add_linear_expression_in_domain(
-                begin, service_starts(problem.facilities[number], time)
-            )
-            uses[number].append(model.new_fixed_size_interval_var(begin, time, ""))
+            time, begin, end = dict(problem.units[u].tasks)[task], self._moment(), self._moment()
+            length = model.new_int_var(time, problem.end, "")
+            keep_hours(model, problem.facilities[number], begin, end)
+            uses[number].append(model.new_interval_var(begin, length, end, ""))
             choices = [model.new_bool_var("") for _ in self._visits[u][visit]]
             model.add_exactly_one(choices)
             for train, choice in zip(self._visits[u][visit], choices, strict=True):
                 model.add(begin >= train.since).only_enforce_if(choice)
-                model.add(begin + time <= train.until).only_enforce_if(choice)
-                train.work.append(
-                    model.new_optional_fixed_size_interval_var(begin, time, choice, "")
-                )
+                model.add(end <= train.until).only_enforce_if(choice)
+                train.work.append(model.new_optional_interval_var(begin, length, end, choice, ""))
             write = partial(self._draft.service, units=[u], task=task, facility=number)
-            self._writers.append((write, begin, begin + time))
+            self._writers.append((write, begin, end))
         for train in dict.fromkeys(t for visits in self._visits for visit in visits for t in visit):
             model.add_no_overlap(train.work)
+            if not problem.tracks[train.track].parking:
+                serviced = total(interval.size_expr() for interval in train.work)
+                model.add(train.until <= train.since + train.reversal + serviced)
         for facility, intervals in zip(problem.facilities, uses, strict=True):
             model.add_cumulative(intervals, [1] * len(intervals), facility.capacity)

@@ -9,8 +9,10 @@ from sidings.cpmodels.site.problem import NONE, Track
 
 
 class Step:
-    def __init__(self, rules: Rules, before: State, leaves: Sequence[Number]) -> None:
-        """`leaves` is when each unit departs."""
+    def __init__(
+        self, rules: Rules, before: State, leaves: Sequence[Number], worked: Sequence[Number]
+    ) -> None:
+        """`leaves` is when each unit departs; `worked` is as for an Exit."""
         self._rules = rules
         self._from: dict[int, Literal] = {}
         problem, model = rules.problem, rules.model
@@ -39,7 +41,8 @@ class Step:
         )
         self._arrived = [self.is_from(problem.sources[unit.source].time) for unit in problem.units]
         self._present = [self._is_present(u, leaves[u]) for u in rules.units]
-        self._leave(before)
+        self.excuse = model.new_int_var(0, problem.end, "")
+        self._leave(before, worked)
         self.after = self._next(before)
         lengths = (
             unit.length * x
@@ -87,7 +90,7 @@ class Step:
                 self._rules.clause(~at, ~track, ~self._present[u], is_on)
         return found
 
-    def _leave(self, before: State) -> None:
+    def _leave(self, before: State, worked: Sequence[Number]) -> None:
         rules, problem = self._rules, self._rules.problem
 
         def origin_is(test: Callable[[Track], bool]) -> Literal:
@@ -103,6 +106,7 @@ class Step:
                 rules.clause(~at, ~passed, ~self._present[u])
             if problem.units[u].electric:
                 rules.clause(~goes, ~is_dead)
+        rules.model.add(self.excuse == 0).only_enforce_if(origin_is(lambda track: track.is_strict))
         out = Exit(
             self.units,
             self._on(before, self.origin),
@@ -110,7 +114,8 @@ class Step:
             self._out_b,
             origin_is(lambda track: track.parking),
             origin_is(lambda track: track.reversing),
-            origin_is(lambda track: track.is_strict),
+            worked,
+            self.excuse,
             is_whole=problem.window is None,
         )
         rules.leave(before, out)

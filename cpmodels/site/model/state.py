@@ -44,7 +44,10 @@ class Exit:
     by_b: Literal
     parking: Literal
     reversing: Literal
-    strict: Literal
+    worked: Sequence[Number]
+    """For each unit, the least time that it has spent on tasks there."""
+    excuse: Number
+    """At least the time for which the train has been serviced there."""
     is_whole: bool = True
     """False if the train may have more units than the model knows."""
 
@@ -111,7 +114,7 @@ class Rules:
             passed = (~out.units[u], out.units[v], ~out.others[v])
             self.clause(*passed, out.by_b, state.is_nearer_a(u, v))
             self.clause(*passed, ~out.by_b, state.is_nearer_a(v, u))
-        self.regroup(state, out.units, out.time, out.parking)
+        self.regroup(state, out.units, out.time, out.parking, out.worked)
         longest = model.new_int_var(0, max(unit.reverse for unit in units), "")
         model.add_max_equality(
             longest, [unit.reverse * x for unit, x in zip(units, out.units, strict=True)]
@@ -125,16 +128,21 @@ class Rules:
             model.add(stood >= 0).only_enforce_if(goes)
             model.add(stood >= reversal).only_enforce_if(goes, turns)
             if out.is_whole:
-                model.add(stood <= reversal).only_enforce_if(goes, out.strict)
-            model.add(stood <= 0).only_enforce_if(goes, out.strict, ~turns)
+                model.add(stood <= reversal + out.excuse).only_enforce_if(goes, ~out.parking)
+            model.add(stood <= out.excuse).only_enforce_if(goes, ~out.parking, ~turns)
 
     def regroup(
-        self, state: State, train: Sequence[Literal], time: Number, parking: Literal
+        self,
+        state: State,
+        train: Sequence[Literal],
+        time: Number,
+        parking: Literal,
+        worked: Sequence[Number],
     ) -> None:
         """Make one train of some units, and of no others, by `time`."""
         units = self.problem.units
         for u, v in permutations(self.units, 2):
-            together, stood = state.came_together(u, v), time - state.since[u]
+            together, stood = state.came_together(u, v), time - state.since[u] - worked[u]
             for happens, takes in (
                 ((train[u], ~train[v], together), max(units[u].split, units[v].split)),
                 ((train[u], train[v], ~together), max(units[u].couple, units[v].couple)),

@@ -5,7 +5,7 @@ from itertools import pairwise, permutations, product
 
 from attrs import evolve
 
-from sidings.cpmodels.cpsat import Literal, total
+from sidings.cpmodels.cpsat import Literal, Number, total
 from sidings.cpmodels.site.legs import B
 from sidings.cpmodels.site.model.moves import Step
 from sidings.cpmodels.site.model.state import Exit, Rules, State
@@ -49,12 +49,18 @@ class Fillings:
 
 class Timetable:
     def __init__(
-        self, rules: Rules, fillings: Fillings, steps: Sequence[Step], states: Sequence[State]
+        self,
+        rules: Rules,
+        fillings: Fillings,
+        steps: Sequence[Step],
+        states: Sequence[State],
+        worked: Sequence[Number],
     ) -> None:
         self._rules = rules
         self._fillings = fillings
         self._steps = steps
         self._states = states
+        self._worked = worked
 
     def arrive(self, number: int) -> None:
         rules, problem = self._rules, self._rules.problem
@@ -87,9 +93,11 @@ class Timetable:
         self._line_up(train, rules.true)
         track = rules.problem.tracks[train.track]
         by_b, parking = rules.known(train.side == B), rules.known(track.parking)
-        reversing, strict = rules.known(track.reversing), rules.known(track.is_strict)
+        reversing, excuse = rules.known(track.reversing), 0 if track.is_strict else train.time
         others = self._on_gateway(train, (train.time, 1, number))
-        rules.leave(then, Exit(units, others, train.time, by_b, parking, reversing, strict))
+        rules.leave(
+            then, Exit(units, others, train.time, by_b, parking, reversing, self._worked, excuse)
+        )
 
     def remain(self, number: int) -> None:
         rules, problem, last = self._rules, self._rules.problem, self._states[-1]
@@ -100,7 +108,7 @@ class Timetable:
         ]
         self._line_up(train, rules.flag() if train.track == NONE else rules.true)
         parking = rules.any_of(x for t, x in zip(problem.tracks, tracks, strict=True) if t.parking)
-        rules.regroup(last, units, problem.end, parking)
+        rules.regroup(last, units, problem.end, parking, self._worked)
         for v in rules.units:
             is_beside, is_beyond = rules.flag(), rules.flag()
             for at, track in zip(last.at[v], tracks, strict=True):

@@ -176,34 +176,38 @@ std::array<Times, 2> Bookings::exits(int track, const Stay& stay) const {
   return found;
 }
 
-Numbers Bookings::periods(int track) const {
-  Numbers firsts{0};
-  for (const Event& event : events_[track]) {
-    int first = (event.tick + 1) / problem_.per_second();
-    if (first > firsts.back()) firsts.push_back(first);
+std::vector<Period> Bookings::periods(int track) const {
+  std::vector<Period> found{{0, 0}};
+  for (const auto& [tick, kind, stay] : events_[track]) {
+    int first = (tick + 1) / problem_.per_second();
+    if (first > found.back().first) found.push_back({first, found.back().load});
+    if (kind != kPasses) found.back().load += kind == kComes ? stay.length : -stay.length;
   }
-  return firsts;
+  return found;
 }
 
-Times Bookings::starts(const Leg& leg, const Piece& piece) const {
+Times Bookings::unheld(int resource, const Piece& piece, int since, int until) const {
   int source = kNone - 1 - piece.source;
   int sink = piece.sink == kNone ? source : kNone - 1 - int(problem_.sources.size()) - piece.sink;
-  std::vector<Times::Span> barred;
-  for (int resource : leg.holds) {
-    for (const Hold& hold : holds_[resource]) {
-      if (hold.owner != source && hold.owner != sink) {
-        barred.emplace_back(hold.begin - leg.time + 1, hold.end - 1);
-      }
-    }
+  std::vector<Times::Span> barred{{0, 2 * since}};
+  for (auto [owner, begin, end] : holds_[resource]) {
+    if (owner == source || owner == sink || end < since || begin > until) continue;
+    barred.emplace_back(2 * begin + (begin < end), 2 * end - (begin < end));
   }
-  for (int track : leg.passes) {
-    for (const auto& [tick, kind, stay] : events_[track]) {
-      if (kind != kComes) continue;
-      Tick last = std::min<Tick>((stay.out + 1) / problem_.per_second() - 1, problem_.horizon);
-      barred.emplace_back(std::max<Tick>(tick, 0) / problem_.per_second(), last);
+  return Times::except(barred, 2 * until);
+}
+
+Times Bookings::vacant(int track) const {
+  Times found;
+  int trains = 0, since = 0;
+  for (const auto& [tick, kind, stay] : events_[track]) {
+    if (kind == kComes && !trains++) {
+      found.append(since, std::max<Tick>(tick, 0) / problem_.per_second() - 1);
     }
+    if (kind == kGoes && !--trains) since = (tick + 1) / problem_.per_second();
   }
-  return Times::except(barred, problem_.horizon - leg.time);
+  if (!trains) found.append(since, problem_.horizon);
+  return found;
 }
 
 Times Bookings::starts(int number, int time) const {

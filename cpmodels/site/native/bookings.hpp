@@ -39,6 +39,11 @@ struct Stay {
   int64_t rank_in, rank_out;
 };
 
+// A time in which nothing changes on a track.
+struct Period {
+  int first, load;
+};
+
 class Bookings {
  public:
   explicit Bookings(const Problem& problem);
@@ -50,9 +55,10 @@ class Bookings {
   bool fits(int track, const Stay& stay) const;
   // For each end, when a move may take away a train that has come as `stay` says.
   std::array<Times, 2> exits(int track, const Stay& stay) const;
-  // The first seconds of the periods in which nothing changes on a track.
-  Numbers periods(int track) const;
-  Times starts(const Leg& leg, const Piece& piece) const;
+  std::vector<Period> periods(int track) const;
+  // In half seconds, so that the instant of an arrival parts the seconds around it.
+  Times unheld(int resource, const Piece& piece, int since, int until) const;
+  Times vacant(int track) const;
   Times starts(int facility, int time) const;
 
  private:

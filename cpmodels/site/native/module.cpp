@@ -43,6 +43,7 @@ Problem read_problem(py::handle source) {
     Leg leg = record<Leg, int, int, int, int, int, bool, Numbers, Numbers>(each);
     problem.legs_from[2 * leg.origin + leg.out].push_back(problem.legs.size());
     problem.legs.push_back(leg);
+    problem.usual_leg_time += leg.time / double(py::len(source.attr("legs")));
   }
   for (py::handle each : source.attr("units")) {
     problem.units.push_back(record<Unit, int, int, int, bool, int, int, int, int, Pairs>(each));

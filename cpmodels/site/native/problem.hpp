@@ -78,6 +78,7 @@ struct Problem {
   Numbers sink_of;                 // by slot
   std::vector<Numbers> legs_from;  // by 2 * track + end
   int resources, horizon, last_train;
+  double usual_leg_time = 0;
   bool is_open_ended;
 
   Tick per_second() const { return sources.size() + sinks.size() + 1; }

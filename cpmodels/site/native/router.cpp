@@ -3,8 +3,9 @@
 namespace sidings {
 namespace {
 
-constexpr int kMove = 1000;  // the cost of one; all other costs only break ties
+constexpr int kMove = 1000;  // the cost of one; the other costs vary the choice
 constexpr size_t kMostLabels = 20000, kMostTasks = 16;
+constexpr int kLeaving = 0;  // in place of a period, of which the first is 1
 enum Timing { kEarly, kLate, kMixed };
 
 }  // namespace
@@ -19,6 +20,8 @@ Router::Router(const Problem& problem, const Bookings& bookings, const Piece& pi
       random_(random),
       offered_(problem.tracks.size()),
       leg_starts_(problem.legs.size()),
+      unheld_(problem.resources),
+      vacant_(problem.tracks.size()),
       periods_(problem.tracks.size()) {
   for (int unit = piece.first; unit < piece.first + piece.size; ++unit) {
     own_.add(problem.units[unit]);
@@ -48,7 +51,7 @@ Router::Router(const Problem& problem, const Bookings& bookings, const Piece& pi
   int noise = random.percent(15) ? 2 * kMove : kMove / 4;
   for (size_t track = 0; track < problem.tracks.size(); ++track)
     toll_.push_back(random.below(noise));
-  haste_ = random.below(100);
+  haste_ = random.below(kMove);
   shyness_ = random.percent(75) ? 3 * kMove / 2 : 0;
   timing_ = random.below(3);
   goal_ = piece.sink == kNone ? kNone : problem.sinks[piece.sink].track;
@@ -101,20 +104,22 @@ bool Router::begin() {
   return true;
 }
 
+Times& Router::unreached(int track, int side, Bearing bearing, unsigned due, int period) {
+  uint64_t key = ((track * 2 + side) * 3 + bearing.company) * 2 + bearing.is_turned;
+  key = (key << kMostTasks | due) << 24 | period;
+  return unreached_.try_emplace(key, 0, problem_.horizon).first->second;
+}
+
 // Where a train may wait, only its earliest time counts.
 bool Router::is_new(Label& label) {
   if (label.parent == kNone) return true;
-  uint64_t key = label.track * 2 + came_by(label);
-  key = (key * 3 + label.bearing.company) * 2 + label.bearing.is_turned;
-  key = (key << kMostTasks | label.due) << 24 | label.period;
-  Times& unreached = unreached_.try_emplace(key, 0, problem_.horizon).first->second;
+  Times& rest = unreached(label.track, came_by(label), label.bearing, label.due, label.period);
   if (!problem_.tracks[label.track].parking) {
-    label.since = label.since & unreached;
-    unreached = unreached.without(label.since, problem_.horizon);
+    label.since = rest.take(label.since);
     return !label.since.empty();
   }
-  if (!unreached.contains(label.since.first())) return false;
-  unreached = Times(0, label.since.first() - 1);
+  if (!rest.contains(label.since.first())) return false;
+  rest = Times(0, label.since.first() - 1);
   return true;
 }
 
@@ -145,12 +150,24 @@ std::vector<Bearing> Router::bearings(const Label& label) const {
   return found;
 }
 
-const Times& Router::leg_starts(int leg) {
-  if (!leg_starts_[leg]) {
-    leg_starts_[leg] = bookings_.starts(problem_.legs[leg], piece_);
-    work_ += 4 * leg_starts_[leg]->spans().size() + problem_.units.size();
+const Times& Router::leg_starts(int number) {
+  if (leg_starts_[number]) return *leg_starts_[number];
+  const Leg& leg = problem_.legs[number];
+  int since = labels_[0].since.first();
+  Times starts(since, deadline_), free(0, 2 * deadline_);
+  for (int track : leg.passes) {
+    if (!vacant_[track]) vacant_[track] = bookings_.vacant(track);
+    starts = starts & *vacant_[track];
   }
-  return *leg_starts_[leg];
+  for (int resource : starts.empty() ? Numbers() : leg.holds) {
+    if (!unheld_[resource])
+      unheld_[resource] = bookings_.unheld(resource, piece_, since, deadline_);
+    free = free & *unheld_[resource];
+    work_ += 4 + free.spans().size() / 4;
+  }
+  Times in_time;
+  for (auto [first, last] : free.spans()) in_time.append(first / 2, (last + 1) / 2 - leg.time);
+  return leg_starts_[number].emplace(starts & in_time);
 }
 
 const Times& Router::service_starts(int track, int task) {
@@ -235,6 +252,8 @@ void Router::expand(int index) {
       for (int side : {kA, kB}) {
         if (exits[side].empty() || (due && bearing.company == kWithSink)) continue;
         Times times = leaving_times(label, label.since, bearing.company, done, side) & exits[side];
+        if (times.empty()) continue;
+        times = unreached(label.track, side, bearing, due, kLeaving).take(times);
         if (!times.empty()) follow(index, bearing, due, side, times);
       }
       if (!done || labels_.size() > kMostLabels) break;
@@ -254,22 +273,25 @@ void Router::follow(int index, Bearing bearing, unsigned due, int side, const Ti
     ++work_;
     if (train.length > problem_.tracks[leg.goal].length) continue;
     if (train.electric && !leg.electrified) continue;
-    Times starts = (times & leg_starts(number)).within(0, deadline_ - leg.time);
+    Times starts = times & leg_starts(number);
     if (starts.empty()) continue;
     Bearing after = bearing;
     after.is_turned ^= leg.out == leg.into && (bearing.company != kAlone || piece_.size > 1);
-    int cost = base + toll_[leg.goal] + std::min(leg.time * haste_ / 100, kMove / 2);
+    int cost =
+        base + toll_[leg.goal] + int(haste_ * std::min(leg.time / problem_.usual_leg_time, 4.0));
     int to_go = (goal_ != kNone && leg.goal != goal_) || due & ~offered(leg.goal) ? kMove : 0;
-    Numbers& periods = periods_[leg.goal];
+    auto& periods = periods_[leg.goal];
     if (periods.empty()) periods = bookings_.periods(leg.goal);
-    for (int first = starts.first(); first >= 0;) {
-      size_t next = std::upper_bound(periods.begin(), periods.end(), first) - periods.begin();
-      int last = next < periods.size() ? periods[next] - 1 : problem_.horizon;
+    auto next = periods.begin();
+    for (int first = starts.first(), last; first >= 0; first = starts.next(last + 1)) {
+      while (next != periods.end() && next->first <= first) ++next;
+      last = next != periods.end() ? next->first - 1 : problem_.horizon;
+      if (next[-1].load + train.length > problem_.tracks[leg.goal].length) continue;
       Times since = starts.within(first, last).shifted(leg.time);
+      int period = next - periods.begin();
       open_.emplace(cost + random_.below(kMove / 20) + to_go, labels_.size());
       labels_.push_back(
-          {leg.goal, number, int(next), after, due, moves, cost, std::move(since), index, bearing});
-      first = starts.next(last + 1);
+          {leg.goal, number, period, after, due, moves, cost, std::move(since), index, bearing});
       work_ += 4;
     }
   }

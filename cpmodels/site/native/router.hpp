@@ -41,6 +41,7 @@ class Router {
   };
 
   bool begin();
+  Times& unreached(int track, int side, Bearing bearing, unsigned due, int period);
   bool is_new(Label& label);
   std::optional<Journey> finish(int index);
   void expand(int index);
@@ -75,8 +76,8 @@ class Router {
   std::vector<Label> labels_;
   std::priority_queue<std::pair<int, int>, std::vector<std::pair<int, int>>, std::greater<>> open_;
   std::unordered_map<uint64_t, Times> unreached_;
-  std::vector<std::optional<Times>> leg_starts_, service_starts_;
-  std::vector<Numbers> periods_;
+  std::vector<std::optional<Times>> leg_starts_, service_starts_, unheld_, vacant_;
+  std::vector<std::vector<Period>> periods_;
 };
 
 }  // namespace sidings

@@ -5,9 +5,9 @@
 namespace sidings {
 namespace {
 
-constexpr int kMostMoves = 10;  // of one piece
-constexpr int kFirstWeight = 40;
-constexpr double kTemperature = 0.25;  // moves
+constexpr int kMostMoves = 10;                     // of one piece
+constexpr int kFirstWeight = 40, kMoveWeight = 5;  // of a unit that is left out, and of a move
+constexpr double kTemperature = 0.25;              // moves
 
 }  // namespace
 
@@ -67,7 +67,8 @@ void Search::step() {
   int allowed = old.moves - kTemperature * std::log(random_.fraction());
   recreate(matching_.head_of(unit), absent.empty() ? allowed : kNone);
   Score now = score();
-  if (now.absent > old.absent || (now.absent == old.absent && now.moves > allowed)) undo(before);
+  bool is_worse = now.absent - old.absent > kMoveWeight * (allowed - now.moves);
+  if (is_worse || (absent.empty() && now.absent)) undo(before);
 }
 
 void Search::vary_matching(int unit) {
@@ -130,7 +131,8 @@ void Search::recreate(int first, int allowed) {
   }
   std::sort(queue.begin(), queue.end());
   for (auto [rank, head] : queue) {
-    int most = allowed == kNone ? kMostMoves : std::min(kMostMoves, allowed - score().moves);
+    int most = random_.percent(20) ? kMostMoves : random_.between(2, 4);
+    if (allowed != kNone) most = std::min(kMostMoves, allowed - score().moves);
     if (!route(head, most) && allowed != kNone) return;
   }
 }

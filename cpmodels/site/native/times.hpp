@@ -75,9 +75,13 @@ class Times {
     return both;
   }
 
-  Times without(const Times& other, int last) const {
-    std::vector<Span> barred = other.spans_;
-    return *this & except(barred, last);
+  // Removes the seconds that both have, and returns them.
+  Times take(const Times& other) {
+    Times both = other & *this;
+    if (both.empty()) return both;
+    std::vector<Span> barred = both.spans_;
+    *this = *this & except(barred, last());
+    return both;
   }
 
  private:

@@ -1,0 +1,108 @@
+"""The tasks, as intervals at facilities. Each is done in the last state before its unit moves."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from attrs import frozen
+
+from sidings.cpmodels.cpsat import Domain, Literal, Model, Number, total
+from sidings.cpmodels.site.model.moves import Step
+from sidings.cpmodels.site.model.state import Rules, State
+from sidings.cpmodels.site.problem import Facility
+
+
+@frozen
+class Work:
+    unit: int
+    task: int
+    time: int
+    length: Number
+    """It may take longer than its time, to keep a train where it may not park."""
+    facilities: dict[int, Literal]
+    turns: list[Literal]
+    """By state."""
+
+
+def keep_hours(
+    model: Model, facility: Facility, begin: Number, end: Number, *when: Literal
+) -> None:
+    choices = [model.new_bool_var("") for _ in facility.hours]
+    model.add_bool_or(choices).only_enforce_if(when)
+    for (since, until), choice in zip(facility.hours, choices, strict=True):
+        for moment in (begin, end):
+            model.add_linear_expression_in_domain(moment, Domain(since, until)).only_enforce_if(
+                choice
+            )
+
+
+class Tasks:
+    def __init__(self, rules: Rules, moves: int) -> None:
+        self._rules = rules
+        problem = rules.problem
+        self.works = [
+            Work(
+                u,
+                task,
+                time,
+                rules.model.new_int_var(time, max(time, problem.end), ""),
+                {
+                    n: rules.flag()
+                    for n, each in enumerate(problem.facilities)
+                    if task in each.tasks
+                },
+                [rules.flag() for _ in range(moves + 1)],
+            )
+            for u, unit in enumerate(problem.units)
+            for task, time in unit.tasks
+        ]
+
+    def worked(self, turn: int) -> list[Number]:
+        """For each unit, the least time that it spends on tasks in that state."""
+        return [
+            total(work.time * work.turns[turn] for work in self.works if work.unit == u)
+            for u in self._rules.units
+        ]
+
+    def schedule(
+        self, steps: Sequence[Step], states: Sequence[State], leaves: Sequence[Number]
+    ) -> None:
+        rules, problem, model = self._rules, self._rules.problem, self._rules.model
+        uses: list[list[Any]] = [[] for _ in problem.facilities]
+        own: list[list[Any]] = [[] for _ in problem.units]
+        for work in self.works:
+            u, begin, end = work.unit, rules.moment(), rules.moment()
+            own[u].append(model.new_interval_var(begin, work.length, end, ""))
+            model.add(end <= leaves[u])
+            model.add_exactly_one(work.facilities.values())
+            model.add_exactly_one(work.turns)
+            for n, flag in work.facilities.items():
+                keep_hours(model, problem.facilities[n], begin, end, flag)
+                uses[n].append(model.new_optional_interval_var(begin, work.length, end, flag, ""))
+                for turn, state in zip(work.turns, states, strict=True):
+                    rules.clause(
+                        ~turn, ~flag, *(state.at[u][k] for k in problem.facilities[n].tracks)
+                    )
+            for turn, state in zip(work.turns, states, strict=True):
+                model.add(begin >= state.since[u]).only_enforce_if(turn)
+            for turn, step in zip(work.turns, steps, strict=False):
+                rules.clause(~turn, step.units[u])
+                model.add(end <= step.begin).only_enforce_if(turn)
+        for intervals in own:
+            model.add_no_overlap(intervals)
+        for facility, intervals in zip(problem.facilities, uses, strict=True):
+            model.add_cumulative(intervals, [1] * len(intervals), facility.capacity)
+        if problem.window is None and not all(t.parking or t.is_strict for t in problem.tracks):
+            self._bound_excuses(steps)
+
+    def _bound_excuses(self, steps: Sequence[Step]) -> None:
+        """An optional task could be an excuse too."""
+        rules, problem = self._rules, self._rules.problem
+        tasks = (problem.scenario.fleet[name].tasks for name in problem.ids)
+        with_options = [u for u, own in enumerate(tasks) if any(task.optional for task in own)]
+        for turn, step in enumerate(steps):
+            shares = [rules.model.new_int_var(0, problem.end, "") for _ in self.works]
+            for share, work in zip(shares, self.works, strict=True):
+                rules.model.add(share <= work.length)
+                rules.model.add(share == 0).only_enforce_if(~work.turns[turn])
+            has_none = [~step.units[u] for u in with_options]
+            rules.model.add(step.excuse <= total(shares)).only_enforce_if(has_none)
