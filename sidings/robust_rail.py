@@ -14,8 +14,6 @@ from sidings.scenarios.robust_rail.writing import Data, Writer
 from sidings.scenarios.site import SitePlan, SiteScenario
 from sidings.scenarios.words import listed
 
-_AFTER_THE_LAST_TRAIN = timedelta(days=1)
-
 
 def import_robust_rail(
     location: FilePath,
@@ -74,8 +72,7 @@ def export_robust_rail(
     dialect = _chosen(dialect, terms.DIALECTS, "dialect")
     writer = Writer(scenario, dialect, _chosen(unit_order, terms.UNIT_ORDERS, "unit_order"))
     if plan is None:
-        times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
-        data = writer.timetable(max(times, default=scenario.start) + _AFTER_THE_LAST_TRAIN)
+        data = writer.timetable()
     else:
         check_plan(kind, plan)
         data = plan_data(writer, plan, kind.validate(scenario, plan))

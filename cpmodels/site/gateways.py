@@ -53,7 +53,7 @@ class Gateways:
         shared = min(len({pair[side] for pair in self._through}) for side in (0, 1))
         return len(self._forced) - shared
 
-    def claims(self, trains: Sequence[Terminal], arrives: bool) -> list[list[tuple[int, int, int]]]:
+    def claims(self, trains: Sequence[Terminal]) -> list[list[tuple[int, int, int]]]:
         """For each train, the resources that it holds in any plan, and from when until when."""
         problem = self._problem
         sharing = {each for pair in self._through for each in pair}
@@ -65,9 +65,8 @@ class Gateways:
                 begin, end = max(run.begin for run in own), min(run.end for run in own)
                 held = frozenset.intersection(*(run.holds for run in own))
                 found[-1] += [(resource, begin, end) for resource in sorted(held) if begin < end]
-            if arrives and train.side != NONE:
-                resource = problem.network.resources[problem.tracks[train.track].name]
-                found[-1].append((resource, train.time, train.time))
+            if train.side != NONE:
+                found[-1].append((problem.gateway_resource(train), train.time, train.time))
         return found
 
     def reasons(self) -> Iterator[str]:

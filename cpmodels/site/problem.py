@@ -124,6 +124,9 @@ class Problem:
         own = [self.units[u] for u in units]
         return max(unit.reverse for unit in own) + sum(unit.walk for unit in own)
 
+    def gateway_resource(self, train: Terminal) -> int:
+        return self.network.resources[self.tracks[train.track].name]
+
     def named(self, units: Iterable[int]) -> list[str]:
         return [self.ids[u] for u in units]
 

@@ -96,12 +96,11 @@ class _Timing:
         for begin in self._begun[train.track]:
             self.model.add(begin < train.time)
         self._earliest[train.track].append(train.time)
+        self.model.add(self._held_until.get(self._problem.gateway_resource(train), 0) <= train.time)
 
     def _arrive(self, source: Terminal) -> None:
         if source.side != NONE:
             self._fix(source)
-            resource = self._problem.network.resources[self._problem.tracks[source.track].name]
-            self.model.add(self._held_until.get(resource, 0) <= source.time)
         self._enter(tuple(source.members), source.track, source.side, source.time)
 
     def _depart(self, number: int, sink: Terminal) -> None:

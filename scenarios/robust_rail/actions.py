@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from attrs import frozen
 
@@ -58,7 +58,8 @@ def read_plan(root: Node, scenario: SiteScenario) -> SitePlan:
     if root.data != {}:  # how protobuf writes a plan without actions
         check_kind(root, "plan", "actions")
     root["trackParts"].skip()
-    plan = SitePlan(actions=name_exits(scenario, list(_Reader(root, scenario).actions())))
+    actions = _leavers_first(list(_Reader(root, scenario).actions()))
+    plan = SitePlan(actions=name_exits(scenario, actions))
     tell_unread(root)
     return plan
 
@@ -72,6 +73,7 @@ class _Reader:
         self._facilities = {number: name for name, number in numbering.facilities.items()}
         self._units = {str(number): name for name, number in numbering.units.items()}
         self._entries = sorted(map(self._entry, root["actions"]), key=lambda e: (e.time, e.until))
+        self._came: dict[str, tuple[timedelta, str | None]] = {}
         self._done: set[tuple[str, str]] = set()
         self._joins: dict[object, list[_Entry]] = {}
         self._members = {entry.train: entry.units for entry in self._entries}
@@ -170,6 +172,7 @@ class _Reader:
         origin = next((fleet[unit].origin for unit in entry.units if unit in fleet), None)
         if origin is not None and not isinstance(origin, Train):
             return Wait(entry.time, entry.units, track=track)
+        self._came |= dict.fromkeys(entry.units, (entry.until, side))
         name = origin.name if origin else f"at {self._scenario.when(entry.until)}"
         return Arrive(name, time=entry.until, track=track, side=side, units=entry.units)
 
@@ -184,7 +187,15 @@ class _Reader:
         ]
         legs = [route[first : last + 1] for first, last in pairwise((0, *turns, len(route) - 1))]
         reversal = durations.reversing(scenario, (u for u in entry.units if u in scenario.fleet))
-        time = entry.time
+        needed = sum(durations.running(scenario, leg) for leg in legs) + reversal * len(turns)
+        spare = entry.until - entry.time - timedelta(seconds=needed)
+        # A reversal before the start may be counted into the move too.
+        out = self._layout[route[0]].end_at(route[1])
+        came = (self._came[unit] for unit in entry.units if unit in self._came)
+        ready = [since + timedelta(seconds=reversal) for since, side in came if side == out]
+        time = max(entry.time, min(max(ready, default=entry.time), entry.time + spare))
+        into = self._layout[route[-1]].end_at(route[-2])
+        self._came |= dict.fromkeys(entry.units, (entry.until, into))
         for leg in legs[:-1]:
             until = min(entry.until, time + timedelta(seconds=durations.running(scenario, leg)))
             yield Move(time, entry.units, leg, until=until)
@@ -222,7 +233,7 @@ class _Reader:
 
     def _service(self, entry: _Entry) -> Service:
         scenario, task = self._scenario, task_name(entry.node["taskType"])
-        named = [each.text() for each in entry.node["trainUnitIds"]] or entry.units
+        named = [self._unit(each) for each in entry.node["trainUnitIds"]] or entry.units
         units = [
             unit
             for unit in named
@@ -230,11 +241,12 @@ class _Reader:
             and (unit, task) not in self._done
             and durations.servicing(scenario, [unit], task)
         ]
-        # Where there is time for only some of them, the others are left for a later action.
+        # Where there is time for exactly some of them, the others are left for a later action.
         span = seconds(entry.until - entry.time)
-        exact = [unit for unit in units if durations.servicing(scenario, [unit], task) == span]
-        while len(units) > 1 and durations.servicing(scenario, units, task) > span:
-            units = exact[:1] or units[:-1]
+        if durations.servicing(scenario, units, task) > span:
+            subsets = (own for size in (1, 2, 3) for own in combinations(units, size))
+            fitting = (own for own in subsets if durations.servicing(scenario, own, task) == span)
+            units = list(next(fitting, units))
         self._done.update((unit, task) for unit in units)
         offers = (
             f.name for f in scenario.facilities if entry.place in f.tracks and task in f.tasks
@@ -243,6 +255,21 @@ class _Reader:
         return Service(
             entry.time, units or named, task, facility, until=entry.until, track=entry.place
         )
+
+
+def _leavers_first(actions: list[Action]) -> list[Action]:
+    """Their plans do not say in which order the moves of one second happen."""
+    by_second: dict[timedelta, dict[int, Move]] = {}
+    for index, action in enumerate(actions):
+        if isinstance(action, Move):
+            by_second.setdefault(action.time, {})[index] = action
+    for moves in by_second.values():
+        waiting = list(moves.values())
+        for index in moves:
+            origins = {move.route[0] for move in waiting}
+            free = (move for move in waiting if origins.isdisjoint(move.route[1:]))
+            actions[index] = waiting.pop(waiting.index(next(free, waiting[0])))
+    return actions
 
 
 def _join_key(entry: _Entry) -> object:

@@ -8,6 +8,9 @@ from attrs import evolve
 from sidings.scenarios.robust_rail.nodes import unique
 from sidings.scenarios.site import Part, SiteScenario
 
+# Their old evaluator gives a part that is split off the next number, even if a later train has it.
+TRAIN_SPACING = 1000
+
 
 class Numbering:
     """What has a number of its own keeps it, so that a plan fits the files that it came from."""
@@ -19,7 +22,8 @@ class Numbering:
         self.facilities = _numbered(facilities, max(self.parts.values()) + 1)
         self.units = _numbered({unit: _number_in(unit) for unit in scenario.fleet}, 1)
         trains = (*scenario.arrivals, *scenario.departures)
-        self.trains = _numbered({train.name: _number_in(train.name) for train in trains}, 1)
+        own = {train.name: _number_in(train.name) for train in trains}
+        self.trains = _numbered(own, TRAIN_SPACING, TRAIN_SPACING)
 
     def beside(self, track: str, side: str) -> int:
         part = self.layout[track]
@@ -45,9 +49,9 @@ def _number_in(name: str) -> int | None:
     return int(name) if is_number else None
 
 
-def _numbered(own: Mapping[str, int | None], first: int) -> dict[str, int]:
+def _numbered(own: Mapping[str, int | None], first: int, step: int = 1) -> dict[str, int]:
     owners = {number: name for name, number in reversed(list(own.items())) if number is not None}
-    free = (number for number in count(first) if number not in owners)
+    free = (number for number in count(first, step) if number not in owners)
     return {
         name: number if number is not None and owners[number] == name else next(free)
         for name, number in own.items()

@@ -8,7 +8,7 @@ from typing import Any
 from sidings.scenarios import limits
 from sidings.scenarios.errors import InputError, quoted
 from sidings.scenarios.robust_rail import terms
-from sidings.scenarios.robust_rail.numbering import Numbering
+from sidings.scenarios.robust_rail.numbering import TRAIN_SPACING, Numbering
 from sidings.scenarios.site import (
     Facility,
     Hours,
@@ -35,7 +35,12 @@ class Writer:
         self.dialect = dialect
         self.unit_order = unit_order
         self.numbers = Numbering(scenario)
-        self._spare_ids = count(max(self.numbers.trains.values(), default=0) + 1)
+        times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
+        a_day_later = min(max(times, default=scenario.start) + timedelta(days=1), _ALWAYS.until)
+        self.end = a_day_later if scenario.end is None else scenario.end
+        self._spare_ids = count(
+            max(self.numbers.trains.values(), default=0) + TRAIN_SPACING, TRAIN_SPACING
+        )
 
     def number(self, value: int | timedelta) -> int | str:
         whole = seconds(value) if isinstance(value, timedelta) else value
@@ -62,8 +67,7 @@ class Writer:
             data["movementSwitchCoefficient"] = seconds(scenario.switch_time)
         return self.headed(data)
 
-    def timetable(self, latest: timedelta) -> Data:
-        """`latest` is the end of a scenario that has none."""
+    def timetable(self) -> Data:
         scenario = self.scenario
         self._check_types()
         lists: dict[str, list[Data]] = {"in": [], "out": [], "inStanding": [], "outStanding": []}
@@ -82,7 +86,7 @@ class Writer:
                 k: {"trains" if k.startswith("in") else "trainRequests": v}
                 for k, v in lists.items()
             }
-        span = {"startTime": scenario.start, "endTime": scenario.end or latest}
+        span = {"startTime": scenario.start, "endTime": self.end}
         types = [self._type(kind) for kind in scenario.unit_types]
         times = {key: self.number(time) for key, time in span.items()}
         return self.headed({**times, "trainUnitTypes": types, **lists})
@@ -172,6 +176,8 @@ class Writer:
         else:
             track, side, time = train.track or self.scenario.tracks[0].name, "A", timedelta(0)
             number = next(self._spare_ids)
+            if self.dialect != "unified":
+                time = self.scenario.start if comes else self.end
         units = list(terms.reordered(units, self.unit_order, listing, side))
         place = self.numbers.parts[track], self.numbers.beside(track, side)
         members = [self._unit(unit, comes) for unit in units]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from sidings.scenarios.errors import InputError
 from sidings.scenarios.robust_rail.writing import Data, Writer
@@ -33,6 +33,7 @@ class _Action:
     train: _Train
     time: int
     until: int
+    listed_at: int
     place: int
     parts: Sequence[int] = ()
     service: Service | None = None
@@ -61,16 +62,16 @@ class _Story:
         start = seconds(scenario.start)
         for track, line in trace.start.items():
             for units in line:
-                self._add("StandIn", self._new(units, track, start), start, start)
+                self._stand("StandIn", self._new(units, track, start), start)
         planned = {action.train for action in plan.actions if isinstance(action, Arrive)}
         for step in trace.steps:
             self._follow(step, planned)
         last = max((step.until for step in trace.steps), default=start)
-        end = last if scenario.end is None else max(last, seconds(scenario.end))
+        end = max(last, seconds(writer.end))
         for line in trace.end.values():
             for units in line:
-                self._add("StandOut", self._train_of[units[0]], end, end)
-        self.actions.sort(key=lambda action: action.time)
+                self._stand("StandOut", self._train_of[units[0]], end)
+        self.actions.sort(key=lambda action: action.time if self._is_unified else action.listed_at)
 
     def _new(self, units: Iterable[str], track: str, time: int, *parents: _Train) -> _Train:
         self._trains.append(train := _Train(len(self._trains), tuple(units), track, time, parents))
@@ -81,11 +82,28 @@ class _Story:
 
     def _add(self, kind: str, train: _Train, time: int, until: int) -> _Action:
         place = self._numbers.parts[train.track]
+        # Their old evaluator takes what is listed after a move to be about the same train.
+        before = train.last.listed_at if train.last else train.idle_since
         if train.idle_since < time:
-            self.actions.append(_Action("Wait", train, train.idle_since, time, place))
-        train.idle_since, train.last = until, _Action(kind, train, time, until, place)
+            self.actions.append(_Action("Wait", train, train.idle_since, time, before, place))
+        listed_at = before if kind in ("Exit", "StandOut") else time
+        train.idle_since, train.last = until, _Action(kind, train, time, until, listed_at, place)
         self.actions.append(train.last)
         return train.last
+
+    def _stand(self, kind: str, train: _Train, time: int) -> None:
+        entry = self._add(kind, train, time, time)
+        if not self._is_unified:
+            entry.parts = [self._numbers.beside(train.track, "A")]
+
+    def _service(self, step: Step, train: _Train, service: Service) -> None:
+        """Their service is for every unit of the train that has the task."""
+        last = train.last
+        if last and last.service and last.until == step.time and _is_same(last.service, service):
+            last.until = train.idle_since = step.until
+            last.service = evolve(last.service, units=(*last.service.units, *service.units))
+        else:
+            self._add("service", train, step.time, step.until).service = service
 
     def _follow(self, step: Step, planned: set[str]) -> None:
         action, numbers = step.action, self._numbers
@@ -104,7 +122,7 @@ class _Story:
                 self._add("Combine", train, step.time, step.until)
             self._new(step.units, trains[0].track, step.until, *trains)
         elif isinstance(action, Service):
-            self._add("service", trains[0], step.time, step.until).service = action
+            self._service(step, trains[0], action)
         elif isinstance(action, Move):
             self._move(step, trains[0], action)
         elif isinstance(action, Depart):
@@ -129,10 +147,10 @@ class _Story:
     def _move(self, step: Step, train: _Train, move: Move) -> None:
         parts, last = [self._numbers.parts[name] for name in move.route[1:]], train.last
         turn = durations.reversing(self._scenario, step.units)
-        # The old dialects hide a reversal in the route, where a train may not wait.
+        # The old dialects hide a reversal in the route, unless a train waits there.
         if (
             not self._is_unified
-            and not self._scenario.part_named[train.track].parking
+            and not (turn and self._scenario.part_named[train.track].parking)
             and last is not None
             and last.kind == "Move"
             and not last.is_unhurried
@@ -148,6 +166,10 @@ class _Story:
         train.track = move.route[-1]
 
 
+def _is_same(one: Service, other: Service) -> bool:
+    return (one.task, one.facility) == (other.task, other.facility)
+
+
 def _written(writer: Writer, action: _Action) -> Data:
     number, train, service = writer.number, action.train, action.service
     unit: Data = {
@@ -156,25 +178,25 @@ def _written(writer: Writer, action: _Action) -> Data:
         "childIDs": [number(each.number) for each in train.children],
     }
     ids, kind = writer.numbers.units, action.kind
+    # Their old evaluator looks for the task in the first unit.
+    units = sorted(train.units, key=lambda each: service is not None and each not in service.units)
     used = [("trackPart", part) for part in action.parts]
     if service:
         used.append(("facility", writer.numbers.facilities[service.facility]))
     if writer.dialect == "unified":
-        unit["memberIDs"] = [ids[each] for each in train.units]
+        unit["memberIDs"] = [ids[each] for each in units]
         resources: list[Data] = [{"kind": what, "id": each} for what, each in used]
     else:
-        types = (writer.embedded_type(writer.scenario.fleet[each].type) for each in train.units)
+        types = (writer.embedded_type(writer.scenario.fleet[each].type) for each in units)
         unit["members"] = [
-            {"id": str(ids[each]), "type": own}
-            for each, own in zip(train.units, types, strict=True)
+            {"id": str(ids[each]), "type": own} for each, own in zip(units, types, strict=True)
         ]
         if kind in ("StandIn", "StandOut"):
             kind, unit["standingType"] = (
                 ("Arrive", "InStanding") if kind == "StandIn" else ("Exit", "OutStanding")
             )
-            used.append(("trackPart", action.place))
         resources = [{"name": str(each), f"{what}Id": str(each)} for what, each in used]
-    return {
+    data = {
         "startTime": number(action.time),
         "endTime": number(action.until),
         "taskType": {"other": service.task} if service else {"predefined": kind},
@@ -182,3 +204,6 @@ def _written(writer: Writer, action: _Action) -> Data:
         "location": number(action.place),
         "resources": resources,
     }
+    if service and writer.dialect != "unified":
+        data["trainUnitIds"] = [str(ids[each]) for each in service.units]
+    return data

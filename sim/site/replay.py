@@ -91,8 +91,7 @@ class _Replay:
         gateway = self._scenario.gateway_of(train)
         step = Step(action, time, time, units=units[::-1] if gateway.side == "A" else units)
         self._steps.append(step)
-        if gateway.track in self._resources and (users := self._resources[gateway.track].users):
-            step.rivals.append((gateway.track, self._claimants[users[0]]))
+        self._use_gateway(step, gateway.track)
         self._enter(step, step.units, gateway.track, gateway.side)
 
     def _depart(self, action: Depart, train: Train) -> Process:
@@ -101,8 +100,14 @@ class _Replay:
         step = self._begin(action, time)
         if step.units:
             gateway = self._scenario.gateway_of(train)
+            self._use_gateway(step, gateway.track)
             self._leave(step, gateway.side if step.tracks[0] == gateway.track else None)
             step.lines = self._ground.changes()
+
+    def _use_gateway(self, step: Step, track: str) -> None:
+        holders = self._resources[track].users if track in self._resources else []
+        if holders and self._claimants[holders[0]] is not step.busy_with:
+            step.rivals.append((track, self._claimants[holders[0]]))
 
     def _move(self, action: Move) -> Process:
         yield self._at(seconds(action.time), Phase.STARTS)

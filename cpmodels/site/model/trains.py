@@ -65,12 +65,7 @@ class Timetable:
     def arrive(self, number: int) -> None:
         rules, problem = self._rules, self._rules.problem
         train = problem.sources[number]
-        resource = problem.network.resources[problem.tracks[train.track].name]
-        for step in self._steps:
-            is_earlier = ~step.is_from(train.time)
-            rules.model.add(step.end <= train.time).only_enforce_if(
-                step.holds[resource], is_earlier
-            )
+        self._keep_clear(train)
         there = self._on_gateway(train, (train.time, 0, number))
         load = total(unit.length * x for unit, x in zip(problem.units, there, strict=True))
         rules.model.add(load <= problem.tracks[train.track].length)
@@ -91,6 +86,7 @@ class Timetable:
         for u, goes in enumerate(units):
             rules.clause(~goes, last.at[u][train.track])
         self._line_up(train, rules.true)
+        self._keep_clear(train)
         track = rules.problem.tracks[train.track]
         by_b, parking = rules.known(train.side == B), rules.known(track.parking)
         reversing, excuse = rules.known(track.reversing), 0 if track.is_strict else train.time
@@ -129,6 +125,12 @@ class Timetable:
                 rules.clause(*(~each for each in is_left))
             elif track.is_strict:
                 rules.model.add(last.since[u] >= problem.end).only_enforce_if(is_left)
+
+    def _keep_clear(self, train: Terminal) -> None:
+        resource = self._rules.problem.gateway_resource(train)
+        for step in self._steps:
+            is_in_the_way = step.holds[resource], ~step.is_from(train.time)
+            self._rules.model.add(step.end <= train.time).only_enforce_if(is_in_the_way)
 
     def _line_up(self, train: Terminal, is_as_listed: Literal) -> None:
         rules, of_slot = self._rules, self._fillings.of_slot

@@ -23,7 +23,7 @@ void erase_if(Items& items, Test test) {
 
 }  // namespace
 
-// The claims of a terminal have owners below kNone; an arrival's own second has none.
+// The claims of a terminal have owners below kNone; the instant of a train has none.
 Bookings::Bookings(const Problem& problem)
     : problem_(problem),
       events_(problem.tracks.size()),

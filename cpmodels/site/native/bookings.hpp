@@ -56,7 +56,7 @@ class Bookings {
   // For each end, when a move may take away a train that has come as `stay` says.
   std::array<Times, 2> exits(int track, const Stay& stay) const;
   std::vector<Period> periods(int track) const;
-  // In half seconds, so that the instant of an arrival parts the seconds around it.
+  // In half seconds, so that the instant of a train parts the seconds around it.
   Times unheld(int resource, const Piece& piece, int since, int until) const;
   Times vacant(int track) const;
   Times starts(int facility, int time) const;

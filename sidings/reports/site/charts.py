@@ -10,7 +10,7 @@ from sidings.scenarios.site import Arrive, Depart, Move, Service, SiteScenario
 from sidings.scenarios.values import seconds
 from sidings.sim.site import Step, Trace
 
-_ROW, _TALLEST_TRACK, _LOWEST_TRACK = 16, 60, 22
+_ROW, _TALLEST_TRACK, _LOWEST_TRACK = 16, 76, 26
 
 
 def fills(scenario: SiteScenario) -> dict[str, int]:
