@@ -1,7 +1,6 @@
 """Read and write the files of Robust-Rail (TORS). See docs/robust-rail.md."""
 
 import json
-from datetime import timedelta
 
 from sidings.kinds import check_plan, kind_of
 from sidings.scenarios import files, values

@@ -48,4 +48,5 @@ def test_every_public_name_is_in_the_manual():
     public += [*sidings.circulation.__all__, *sidings.testing.circulation.__all__]
     public += [*sidings.diagrams.__all__, *sidings.testing.diagrams.__all__]
     public += [*sidings.shunting.__all__, *sidings.hump.__all__, *sidings.testing.hump.__all__]
+    public += [*sidings.site.__all__, *sidings.testing.site.__all__]
     assert [name for name in public if f"`{name}" not in manual] == []

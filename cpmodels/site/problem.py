@@ -88,6 +88,7 @@ class Problem:
         self.network = network_of(scenario, control)
         self.legs: Sequence[Leg] = self.network.legs
         self.start = seconds(scenario.start)
+        self.slack = seconds(scenario.slack)
         self.end = limits.HOURS * 3600 if scenario.end is None else seconds(scenario.end)
         serviced = {track for each in scenario.facilities if each.tasks for track in each.tracks}
         self.tracks = [

@@ -112,7 +112,7 @@ class _Timing:
 
     def _move(self, number: int, units: Collection[int]) -> None:
         leg, begin, end = self._problem.legs[number], self._moment(), self._moment()
-        self.model.add(end >= begin + leg.time)
+        self.model.add_linear_constraint(end - begin, leg.time, leg.time + self._problem.slack)
         for track in (leg.origin, leg.goal, *leg.passes):
             for earlier in self._earliest[track]:
                 self.model.add(begin >= earlier)
@@ -174,15 +174,14 @@ class _Timing:
         uses: list[list[Any]] = [[] for _ in problem.facilities]
         for u, task, number, visit in self._outline.services:
             time, begin, end = dict(problem.units[u].tasks)[task], self._moment(), self._moment()
-            length = model.new_int_var(time, problem.end, "")
             keep_hours(model, problem.facilities[number], begin, end)
-            uses[number].append(model.new_interval_var(begin, length, end, ""))
+            uses[number].append(model.new_interval_var(begin, time, end, ""))
             choices = [model.new_bool_var("") for _ in self._visits[u][visit]]
             model.add_exactly_one(choices)
             for train, choice in zip(self._visits[u][visit], choices, strict=True):
                 model.add(begin >= train.since).only_enforce_if(choice)
                 model.add(end <= train.until).only_enforce_if(choice)
-                train.work.append(model.new_optional_interval_var(begin, length, end, choice, ""))
+                train.work.append(model.new_optional_interval_var(begin, time, end, choice, ""))
             write = partial(self._draft.service, units=[u], task=task, facility=number)
             self._writers.append((write, begin, end))
         for train in dict.fromkeys(t for visits in self._visits for visit in visits for t in visit):

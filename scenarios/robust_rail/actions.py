@@ -7,7 +7,6 @@ from itertools import combinations, pairwise
 from attrs import frozen
 
 from sidings.scenarios.errors import quoted
-from sidings.scenarios.robust_rail import terms
 from sidings.scenarios.robust_rail.exits import name_exits
 from sidings.scenarios.robust_rail.location import task_name
 from sidings.scenarios.robust_rail.nodes import Node, check_kind, tell_unread
@@ -26,6 +25,7 @@ from sidings.scenarios.site import (
     Wait,
     durations,
 )
+from sidings.scenarios.site.layout import end_towards
 from sidings.scenarios.values import seconds
 
 _STANDING_STILL = {"Wait", "Reverse", "Setback", "Walking", "StandIn", "StandOut"}
@@ -158,7 +158,7 @@ class _Reader:
         )
         track = next((name for name in named if self._layout[name].length), named[0])
         beside = next((name for name in named if name != track), None)
-        return track, beside and terms.end_towards(self._layout, track, beside)
+        return track, beside and end_towards(self._layout, track, beside)
 
     def _wait(self, entry: _Entry) -> Wait:
         track = (
@@ -188,19 +188,27 @@ class _Reader:
         legs = [route[first : last + 1] for first, last in pairwise((0, *turns, len(route) - 1))]
         reversal = durations.reversing(scenario, (u for u in entry.units if u in scenario.fleet))
         needed = sum(durations.running(scenario, leg) for leg in legs) + reversal * len(turns)
-        spare = entry.until - entry.time - timedelta(seconds=needed)
-        # A reversal before the start may be counted into the move too.
-        out = self._layout[route[0]].end_at(route[1])
-        came = (self._came[unit] for unit in entry.units if unit in self._came)
-        ready = [since + timedelta(seconds=reversal) for since, side in came if side == out]
-        time = max(entry.time, min(max(ready, default=entry.time), entry.time + spare))
-        into = self._layout[route[-1]].end_at(route[-2])
-        self._came |= dict.fromkeys(entry.units, (entry.until, into))
+        time, end = self._span(entry, route, timedelta(seconds=needed), timedelta(seconds=reversal))
+        self._came |= dict.fromkeys(entry.units, (end, self._layout[route[-1]].end_at(route[-2])))
         for leg in legs[:-1]:
-            until = min(entry.until, time + timedelta(seconds=durations.running(scenario, leg)))
+            until = min(end, time + timedelta(seconds=durations.running(scenario, leg)))
             yield Move(time, entry.units, leg, until=until)
-            time = min(entry.until, until + timedelta(seconds=reversal))
-        yield Move(time, entry.units, legs[-1], until=entry.until)
+            time = min(end, until + timedelta(seconds=reversal))
+        yield Move(time, entry.units, legs[-1], until=end)
+
+    def _span(
+        self, entry: _Entry, route: Sequence[str], needed: timedelta, reversal: timedelta
+    ) -> tuple[timedelta, timedelta]:
+        """Their moves may take in a reversal before the start, and time spent standing."""
+        origin, goal = self._layout[route[0]], self._layout[route[-1]]
+        came = (self._came[unit] for unit in entry.units if unit in self._came)
+        ready = [since + reversal for since, side in came if side == origin.end_at(route[1])]
+        time = max(entry.time, min(max(ready, default=entry.time), entry.until - needed))
+        if entry.until - time <= needed + self._scenario.slack:
+            return time, entry.until
+        if origin.parking:
+            return entry.until - needed, entry.until
+        return time, time + needed if goal.parking else entry.until
 
     def _splits(self, entry: _Entry) -> Iterator[Split]:
         found = (self._members.get(child, ()) for child in self._children[entry.train])

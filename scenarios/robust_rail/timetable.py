@@ -21,6 +21,7 @@ from sidings.scenarios.site import (
     Unit,
     UnitType,
 )
+from sidings.scenarios.site.layout import end_towards
 
 _TRACK = ("parkingTrackPart", "firstParkingTrackPart", "lastParkingTrackPart")
 _SIDE = ("sideTrackPart", "entryTrackPart", "leaveTrackPart")
@@ -117,7 +118,7 @@ class _Reader:
         nodes, names = self._root[listing], self._location.names
         for node in nodes["trains", "trainRequests"] if isinstance(nodes.data, dict) else nodes:
             track, beside = node[_TRACK].named(names, "part"), node[_SIDE].named(names, "part")
-            side = terms.end_towards(self._location.parts, track, beside)
+            side = end_towards(self._location.parts, track, beside)
             if side is None and listing in ("in", "out"):
                 raise node[_SIDE].error(
                     f"{quoted(beside)} is not beside {quoted(track)}; correct it"

@@ -5,6 +5,8 @@ from datetime import timedelta
 from itertools import count
 from typing import Any
 
+from attrs import fields
+
 from sidings.scenarios import limits
 from sidings.scenarios.errors import InputError, quoted
 from sidings.scenarios.robust_rail import terms
@@ -102,6 +104,7 @@ class Writer:
         lost = {
             "electrification": is_hip and has_dead_parts,
             "running times": is_hip and times != (60, 30),
+            "the slack": scenario.slack != fields(SiteScenario).slack.default,
             "opening hours": is_hip and any(hours),
             "the start and the end": is_hip and bool(scenario.start or scenario.end),
             "all but the first opening hours": not is_hip and any(len(own) > 1 for own in hours),

@@ -155,3 +155,17 @@ def check_connections(parts: Mapping[str, Part]) -> None:
                         "name each as a neighbour of the other",
                         f"parts[{index}].{end}",
                     )
+
+
+def end_towards(parts: Mapping[str, Part], track: str, goal: str) -> str | None:
+    """The end of a track that is nearer to another part."""
+    reached = {"A": set(parts[track].a), "B": set(parts[track].b)}
+    seen = {track}
+    while any(reached.values()):
+        for end, names in reached.items():
+            if goal in names:
+                return end
+            seen |= names
+        for end, names in reached.items():
+            reached[end] = {n for name in names for n in (*parts[name].a, *parts[name].b)} - seen
+    return None

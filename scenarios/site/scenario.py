@@ -39,6 +39,7 @@ class SiteScenario:
         end: When all work must be over; by default there is no such time.
         track_time: What each track of a route adds to a move, the first and last included.
         switch_time: What each switch adds to a move; a slip adds it twice.
+        slack: How much longer than that a move may take.
         unit_types: The kinds of unit.
         parts: The tracks, switches, slips, crossings and buffer stops.
         gateways: Where trains come and go.
@@ -57,6 +58,7 @@ class SiteScenario:
     end: timedelta | None = field(converter=optional(values.time), default=None)
     track_time: timedelta = field(converter=values.time, default=timedelta(seconds=60))
     switch_time: timedelta = field(converter=values.time, default=timedelta(seconds=30))
+    slack: timedelta = field(converter=values.time, default=timedelta(minutes=2))
     unit_types: tuple[UnitType, ...] = field(converter=values.items)
     parts: tuple[Part, ...] = field(converter=values.items)
     gateways: tuple[Gateway, ...] = field(converter=values.items, default=())

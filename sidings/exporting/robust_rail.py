@@ -196,7 +196,7 @@ def _written(writer: Writer, action: _Action) -> Data:
                 ("Arrive", "InStanding") if kind == "StandIn" else ("Exit", "OutStanding")
             )
         resources = [{"name": str(each), f"{what}Id": str(each)} for what, each in used]
-    data = {
+    data: Data = {
         "startTime": number(action.time),
         "endTime": number(action.until),
         "taskType": {"other": service.task} if service else {"predefined": kind},

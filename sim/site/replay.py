@@ -22,6 +22,7 @@ from sidings.scenarios.site import (
     Wait,
     durations,
 )
+from sidings.scenarios.site.layout import end_towards
 from sidings.scenarios.values import seconds
 from sidings.sim.site.ground import Ground
 from sidings.sim.site.trace import Entering, Leaving, Step, Trace
@@ -117,7 +118,7 @@ class _Replay:
         if not step.units or route[-1] not in parts:
             return
         out = parts[route[0]].end_at(route[1]) if route[0] == step.tracks[0] else None
-        into = parts[route[-1]].end_at(route[-2])
+        into = parts[route[-1]].end_at(route[-2]) or end_towards(parts, route[-1], step.tracks[0])
         self._leave(step, out)
         passed = ((name, self._ground.units_on(name)) for name in route[1:-1])
         step.parked = [(name, units) for name, units in passed if units]
@@ -163,7 +164,7 @@ class _Replay:
         for unit in step.units:
             self._due[unit] = [task for task in self._due[unit] if task != action.task]
         for unit in (unit for train in step.trains for unit in train):
-            self._ground.visits[unit][-1].needed += step.until - step.time
+            self._ground.visits[unit][-1].needed += min(step.least, step.until - step.time)
         if action.facility in self._scenario.facility_named:
             yield from self._hold(step, [(("facility", action.facility), action.facility)])
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import sidings
 from sidings import Arrive, Depart, ShuntingPlan, Track, Train, Unit, UnitType
-from tests.support import networks
+from tests.support import networks, sites
 from tests.support.networks import LINE
 from tests.support.tables import NIGHT
 from tests.support.yards import scenario
@@ -148,3 +148,26 @@ def test_diagrams_show_where_the_units_wait(show):
     page.locator("#slider").fill(str(7 * 3600 + 1800))
     expect(page.locator("#board span")).to_have_count(0)
     assert page.locator("#view-trains polyline").count() == len(day.trips)
+
+
+def test_trains_run_along_their_routes_on_a_site(show):
+    hostile = "<img src=x onerror=alert(1)>"
+    night = sites.site([("1:00", [sidings.site.Unit("S", hostile)])], name=hostile)
+    run_in = sidings.site.Move("1:00", [hostile], sites.ROUTES["in", "spur"])
+    plan = sidings.site.SitePlan(actions=[sidings.site.Arrive("a1"), run_in])
+    page = show(sidings.report(night, plan).html)
+
+    def middle_at(time):
+        page.locator("#slider").fill(str(time))
+        box = page.locator("#trains .name").bounding_box()
+        return box["x"] + box["width"] / 2
+
+    def span_of(part):
+        box = page.locator(f'[data-part="{part}"] .stand').bounding_box()
+        return box["x"], box["x"] + box["width"]
+
+    for time, part in ((3600, "in"), (3720, "1"), (3840, "spur")):
+        assert span_of(part)[0] < middle_at(time) < span_of(part)[1]
+        assert page.locator("#trains .route").count() == (part != "spur")
+    assert page.locator("#trains .body").get_attribute("data-unit") == hostile
+    assert page.locator("img").count() == 0

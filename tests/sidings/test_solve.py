@@ -27,7 +27,7 @@ def test_every_example_is_solved_to_the_optimum(name):
     result = sidings.solve(sidings.load(name))
     assert (result.status, result.stop) == ("optimal", "done")
     keys = {"shunting": ["unparked", "moves", "swaps"], "circulation": ["cost"]}
-    keys |= {"diagrams": ["units", "cost"], "hump": ["roll_ins"]}
+    keys |= {"diagrams": ["units", "cost"], "hump": ["roll_ins"], "site": ["moves"]}
     assert list(result.objective) == keys[result.scenario.kind]
     assert result.bound == result.objective
 

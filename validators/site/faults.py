@@ -28,6 +28,7 @@ class Code(StrEnum):
     NOT_ONE_TRAIN = "not-one-train"
     BUSY = "busy"
     TOO_FAST = "too-fast"
+    TOO_SLOW = "too-slow"
     BROKEN_ROUTE = "broken-route"
     ROUTE_TAKEN = "route-taken"
     BLOCKED = "blocked"

@@ -29,6 +29,9 @@ def common_faults(scenario: SiteScenario, step: Step) -> Faults:
     if (took := step.until - step.time) < step.least:
         words = f"is given {lasting(took)}, and needs {lasting(step.least)}"
         yield step_fault(Code.TOO_FAST, step, words)
+    elif isinstance(action, Move) and took > (most := step.least + seconds(scenario.slack)):
+        words = f"is given {lasting(took)}, and may take {lasting(most)}"
+        yield step_fault(Code.TOO_SLOW, step, words)
     if action.time < scenario.start:
         words = f"begins before the start, {scenario.when(scenario.start)}"
         yield step_fault(Code.OUT_OF_HOURS, step, words)

@@ -24,8 +24,9 @@ class Step:
         model.add_bool_or(self.units)
         model.add(self.end == self.begin + self.time)
         for time in {leg.time for leg in problem.legs}:
-            model.add(self.time >= time).only_enforce_if(
-                self._is(lambda leg, t=time: leg.time == t)
+            takes_it = self._is(lambda leg, t=time: leg.time == t)
+            model.add_linear_constraint(self.time, time, time + problem.slack).only_enforce_if(
+                takes_it
             )
         model.add(self.time >= min((leg.time for leg in problem.legs), default=0))
         if problem.window:

@@ -16,8 +16,6 @@ class Work:
     unit: int
     task: int
     time: int
-    length: Number
-    """It may take longer than its time, to keep a train where it may not park."""
     facilities: dict[int, Literal]
     turns: list[Literal]
     """By state."""
@@ -44,7 +42,6 @@ class Tasks:
                 u,
                 task,
                 time,
-                rules.model.new_int_var(time, max(time, problem.end), ""),
                 {
                     n: rules.flag()
                     for n, each in enumerate(problem.facilities)
@@ -71,13 +68,13 @@ class Tasks:
         own: list[list[Any]] = [[] for _ in problem.units]
         for work in self.works:
             u, begin, end = work.unit, rules.moment(), rules.moment()
-            own[u].append(model.new_interval_var(begin, work.length, end, ""))
+            own[u].append(model.new_interval_var(begin, work.time, end, ""))
             model.add(end <= leaves[u])
             model.add_exactly_one(work.facilities.values())
             model.add_exactly_one(work.turns)
             for n, flag in work.facilities.items():
                 keep_hours(model, problem.facilities[n], begin, end, flag)
-                uses[n].append(model.new_optional_interval_var(begin, work.length, end, flag, ""))
+                uses[n].append(model.new_optional_interval_var(begin, work.time, end, flag, ""))
                 for turn, state in zip(work.turns, states, strict=True):
                     rules.clause(
                         ~turn, ~flag, *(state.at[u][k] for k in problem.facilities[n].tracks)
@@ -100,9 +97,5 @@ class Tasks:
         tasks = (problem.scenario.fleet[name].tasks for name in problem.ids)
         with_options = [u for u, own in enumerate(tasks) if any(task.optional for task in own)]
         for turn, step in enumerate(steps):
-            shares = [rules.model.new_int_var(0, problem.end, "") for _ in self.works]
-            for share, work in zip(shares, self.works, strict=True):
-                rules.model.add(share <= work.length)
-                rules.model.add(share == 0).only_enforce_if(~work.turns[turn])
             has_none = [~step.units[u] for u in with_options]
-            rules.model.add(step.excuse <= total(shares)).only_enforce_if(has_none)
+            rules.model.add(step.excuse <= total(self.worked(turn))).only_enforce_if(has_none)

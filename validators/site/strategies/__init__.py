@@ -1,7 +1,6 @@
 """Hypothesis strategies for small sites, on layouts that are themselves drawn."""
 
 from collections.abc import Collection
-from datetime import timedelta
 from random import Random
 
 from attrs import evolve
@@ -45,7 +44,9 @@ def drawn_case(chance: Random, features: Collection[str], max_units: int) -> Cas
 def hurried(chance: Random, case: Case) -> SiteScenario:
     scenario: SiteScenario = case.scenario
     departures = [
-        evolve(t, time=max(scenario.start, t.time - timedelta(minutes=chance.choice((0, 1, 2, 5)))))
+        evolve(
+            t, time=max(scenario.start, t.time - scenario.track_time * chance.choice((0, 1, 2, 5)))
+        )
         for t in scenario.departures
     ]
     return evolve(scenario, departures=departures)

@@ -102,7 +102,10 @@ class _Script:
     def service(self) -> None:
         if "tasks" in self._features and (placed := self._placed()):
             track, train = self._chance.choice(placed)
-            unit, length = self._chance.choice(train), timedelta(minutes=self._chance.randint(1, 8))
+            unit, length = (
+                self._chance.choice(train),
+                self._site.track_time * self._chance.randint(1, 4),
+            )
             for facility in self._site.facilities:
                 done = {task.name for task in unit.tasks}
                 if track in facility.tracks and facility.tasks and facility.tasks[0] not in done:
