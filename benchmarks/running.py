@@ -14,6 +14,7 @@ import sidings.kinds.circulation
 import sidings.kinds.diagrams
 import sidings.kinds.hump
 import sidings.kinds.shunting
+import sidings.kinds.site
 from benchmarks.rivals import (
     classification,
     compact_parking,
@@ -88,7 +89,7 @@ def measure(case: str, scenario: Any, method: str, limit: float, backend: str | 
 
 def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
     """The imports above have loaded OR-Tools and each method, so none is timed on that."""
-    key = "roll_ins" if scenario.kind == "hump" else "cost"
+    key = {"hump": "roll_ins", "site": "moves"}.get(scenario.kind, "cost")
     if scenario.kind == "shunting":
         key = "unparked" if scenario.allow_unparked else "moves"
     plans: list[float] = []

@@ -9,6 +9,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 import sidings
+from benchmarks import sites
 from benchmarks.running import BRANCH_AND_PRICE, DIRECT, FIXED_CHARGE, NETWORK_RIVALS, SIDINGS
 from benchmarks.timetables import regional
 from sidings import ShuntingScenario
@@ -102,6 +103,13 @@ def _fortnights() -> Cases:
         yield f"14d-generated-{seed}", sidings.hump.generate(yard, days=14, seed=seed)
 
 
+def _sites() -> Cases:
+    for units, seed in product((8, 20, 30), (1, 2)):
+        yield f"ladder-{units}-{seed}", sites.night(units, seed)
+    yield "ladder-40-1", sites.night(40, 1, tracks=12)
+    yield "ladder-20-week", sites.night(20, 1, days=7)
+
+
 SUITES = {
     "18-24 units": Suite(_thesis_sizes, THESIS_METHODS, 20, 5, 1),
     "26-40 units": Suite(
@@ -126,4 +134,5 @@ SUITES = {
         _files("hallsberg-5d-*"), (SIDINGS, DIRECT, BRANCH_AND_PRICE), 60, 10, lead=10
     ),
     "hump 14 days": Suite(_fortnights, (SIDINGS,), 120, 120, None, 2000),
+    "sites": Suite(_sites, (SIDINGS,), 30, None, 10, 2000),
 }

@@ -44,13 +44,19 @@ class Gateways:
         self._forced.sort(key=lambda each: each.train.time)
         self._through = {
             (one, other)
-            for one, other in product(self._forced, repeat=2)
-            if one.arrives and not other.arrives and self._may_be_one_move(one, other)
+            for one, other in self._close_pairs()
+            if one.arrives != other.arrives
+            and (
+                self._may_be_one_move(one, other)
+                if one.arrives
+                else self._may_be_one_move(other, one)
+            )
         }
 
     @property
     def least_moves(self) -> int:
-        shared = min(len({pair[side] for pair in self._through}) for side in (0, 1))
+        sharing = {each for pair in self._through for each in pair}
+        shared = min(sum(each.arrives == arrives for each in sharing) for arrives in (True, False))
         return len(self._forced) - shared
 
     def claims(self, trains: Sequence[Terminal]) -> list[list[tuple[int, int, int]]]:
@@ -71,12 +77,21 @@ class Gateways:
 
     def reasons(self) -> Iterator[str]:
         yield from (self._stuck(each) for each in self._forced if not each.runs)
+        yield from (self._in_words(*pair) for pair in self._close_pairs() if self._clash(*pair))
+
+    def _close_pairs(self) -> Iterator[tuple[Forced, Forced]]:
+        """Those whose moves could meet, the earlier first."""
         forced = [each for each in self._forced if each.runs]
+        reaches = (
+            max(r.end - f.train.time, f.train.time - r.begin) for f in forced for r in f.runs
+        )
+        reach = 2 * (max(reaches, default=0) + self._problem.slack)
         for index, one in enumerate(forced):
-            self._control.check()
-            clashes = (other for other in forced[index + 1 :] if self._clash(one, other))
-            if other := next(clashes, None):
-                yield self._in_words(one, other)
+            for other in forced[index + 1 :]:
+                self._control.check()
+                if other.train.time > one.train.time + reach:
+                    break
+                yield one, other
 
     def _dwells(self, train: Terminal) -> Iterator[tuple[int, int]]:
         """Each end by which it can go on or have come, and how long it then stands."""
@@ -85,6 +100,7 @@ class Gateways:
             yield train.side, train.reversal
 
     def _runs(self, train: Terminal, arrives: bool, is_fussy: bool = True) -> Iterator[Run]:
+        self._control.check()
         problem = self._problem
         for side, dwell in self._dwells(train):
             for number, leg in enumerate(problem.legs):
@@ -104,11 +120,12 @@ class Gateways:
         problem = self._problem
         if arrives and train.time == problem.end:
             return True
+        reversal = train.reversal
         for other in problem.sinks if arrives else problem.sources:
-            if other.track == train.track and _are_alike(train, other):
-                dwell = train.reversal if other.side == train.side else 0
-                if (other.time - train.time) * (1 if arrives else -1) == dwell:
-                    return True
+            stay = (other.time - train.time) * (1 if arrives else -1)
+            is_on_time = stay == (reversal if other.side == train.side else 0)
+            if is_on_time and other.track == train.track and _are_alike(train, other):
+                return True
         return False
 
     def _may_be_one_move(self, arrival: Forced, departure: Forced) -> bool:
@@ -120,7 +137,7 @@ class Gateways:
         )
 
     def _clash(self, one: Forced, other: Forced) -> bool:
-        return not {(one, other), (other, one)} & self._through and all(
+        return (one, other) not in self._through and all(
             a.begin < b.end and b.begin < a.end and not a.holds.isdisjoint(b.holds)
             for a, b in product(one.runs, other.runs)
         )

@@ -122,6 +122,7 @@ class Reach:
 
     def _ways(self, source: Terminal, sink: Terminal) -> int:
         """Bit 0 if a train can get there as it stands, and bit 1 if turned round."""
+        self._control.check()
         turns = self._turns((source.track, source.side))
         return sum(
             1 << turned for turned in (0, 1) if sink.track == NONE or (sink.track, turned) in turns

@@ -24,9 +24,11 @@ def _length(scenario: SiteScenario, units: tuple[Unit, ...]) -> int:
 
 
 def _gateways(scenario: SiteScenario) -> Iterator[str]:
-    for train in sorted((*scenario.arrivals, *scenario.departures), key=lambda train: train.time):
+    trains = [(t, "arrives") for t in scenario.arrivals] + [
+        (t, "departs") for t in scenario.departures
+    ]
+    for train, verb in sorted(trains, key=lambda each: each[0].time):
         track = scenario.part_named[scenario.gateway_of(train).track]
-        verb = "arrives" if train in scenario.arrivals else "departs"
         words = f"{scenario.when(train.time)} train {train.name} {verb} on the gateway {track.name}"
         if (length := _length(scenario, train.units)) > (room := centimetres(track.length)):
             yield f"{words}, but is longer than it: {in_metres(length)} against {in_metres(room)}"

@@ -12,6 +12,7 @@ from collections.abc import Generator, Iterator, Sequence
 from attrs import evolve, frozen
 
 from sidings.cpmodels import cpsat
+from sidings.cpmodels.control import Control
 from sidings.cpmodels.portfolio import Steps
 from sidings.cpmodels.results import Answer
 from sidings.cpmodels.site.job import Job, Survey
@@ -33,18 +34,19 @@ class Window:
 def refute(job: Job) -> Steps:
     if (survey := job.survey()) is None or not survey.problem.network.is_complete:
         return
-    undecided, effort = [(window, 0) for window in windows(survey)], _FIRST_EFFORT
+    undecided, effort = [(span, 0) for span in spans(survey.problem, job.control)], _FIRST_EFFORT
     while undecided:
         tried, undecided = undecided, []
-        for window, moves in tried:
+        for span, moves in tried:
             if job.board.state.score is not None:
                 return
+            window = excerpt(survey, *span)
             answer, moves = yield from ask(job, window, moves, effort)
             if answer is Answer.IMPOSSIBLE:
                 job.board.refute([_in_words(window.problem)])
                 return
             if answer is Answer.OPEN:
-                undecided.append((window, moves))
+                undecided.append((span, moves))
         effort *= 4
 
 
@@ -61,19 +63,19 @@ def ask(
     return Answer.IMPOSSIBLE, window.most_moves
 
 
-def windows(survey: Survey) -> list[Window]:
-    """The smallest first."""
-    problem = survey.problem
+def spans(problem: Problem, control: Control) -> list[tuple[int, int]]:
+    """The windows that are small enough, the smallest first."""
     trains = [train for train in (*problem.sources, *problem.sinks) if train.side != NONE]
     times = sorted({train.time for train in trains})
     found = []
     for index, first in enumerate(times):
+        control.check()
         for last in times[index : index + _MOST_TRAINS]:
             own = [train for train in trains if first <= train.time <= last]
             most, units = _most_moves(problem, first, last), sum(train.size for train in own)
             if len(own) > 1 and units <= _MOST_UNITS and most <= _MOST_MOVES:
                 found.append((most, first, last))
-    return [_window(survey, first, last, most) for most, first, last in sorted(found)]
+    return [(first, last) for _, first, last in sorted(found)]
 
 
 def _within(trains: Sequence[Terminal], first: int, last: int) -> Iterator[Terminal]:
@@ -87,7 +89,7 @@ def _most_moves(problem: Problem, first: int, last: int) -> int:
     return sum(size * math.ceil(span / shortest) for size, span in spans)
 
 
-def _window(survey: Survey, first: int, last: int, most_moves: int) -> Window:
+def excerpt(survey: Survey, first: int, last: int) -> Window:
     whole, may_fill = survey.problem, survey.reach.may_fill
     part = copy.copy(whole)
     part.window, part.sources, part.sinks, part.units = (first, last), [], [], []
@@ -113,7 +115,7 @@ def _window(survey: Survey, first: int, last: int, most_moves: int) -> Window:
             kind = whole.scenario.fleet[whole.ids[u]].type
             add(Terminal("", NONE, NONE, whole.start, 0, (kind,)), [u])
             rows.append([s == slot for s in slots])
-    return Window(part, rows, most_moves)
+    return Window(part, rows, _most_moves(whole, first, last))
 
 
 def _in_words(problem: Problem) -> str:

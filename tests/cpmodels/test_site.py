@@ -61,7 +61,8 @@ def answer_to(steps):
 def test_no_window_denies_a_plan_without_pauses(chance):
     empty = empty_site(chance, FEATURES, junctions=chance.randint(1, 3))
     job = Job(scripted(chance, empty, FEATURES, units=5, pause=0).scenario, Control(60))
-    for window in windows.windows(job.survey())[:5]:
+    for span in windows.spans(job.survey().problem, job.control)[:5]:
+        window = windows.excerpt(job.survey(), *span)
         assert answer_to(windows.ask(job, window, 0, 1)) is not Answer.IMPOSSIBLE
 
 

@@ -42,7 +42,6 @@ class Step:
         )
         self._arrived = [self.is_from(problem.sources[unit.source].time) for unit in problem.units]
         self._present = [self._is_present(u, leaves[u]) for u in rules.units]
-        self.excuse = model.new_int_var(0, problem.end, "")
         self._leave(before, worked)
         self.after = self._next(before)
         lengths = (
@@ -107,7 +106,6 @@ class Step:
                 rules.clause(~at, ~passed, ~self._present[u])
             if problem.units[u].electric:
                 rules.clause(~goes, ~is_dead)
-        rules.model.add(self.excuse == 0).only_enforce_if(origin_is(lambda track: track.is_strict))
         out = Exit(
             self.units,
             self._on(before, self.origin),
@@ -116,7 +114,7 @@ class Step:
             origin_is(lambda track: track.parking),
             origin_is(lambda track: track.reversing),
             worked,
-            self.excuse,
+            origin_is(lambda track: track.is_strict),
             is_whole=problem.window is None,
         )
         rules.leave(before, out)

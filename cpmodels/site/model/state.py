@@ -8,6 +8,7 @@ from attrs import frozen
 from sidings.cpmodels.cpsat import Literal, Model, Number, total
 from sidings.cpmodels.site.legs import A, B
 from sidings.cpmodels.site.problem import NONE, Problem
+from sidings.scenarios.values import seconds
 
 Pairs = Mapping[tuple[int, int], Literal]
 
@@ -46,8 +47,7 @@ class Exit:
     reversing: Literal
     worked: Sequence[Number]
     """For each unit, the least time that it has spent on tasks there."""
-    excuse: Number
-    """At least the time for which the train has been serviced there."""
+    strict: Literal
     is_whole: bool = True
     """False if the train may have more units than the model knows."""
 
@@ -120,6 +120,7 @@ class Rules:
             longest, [unit.reverse * x for unit, x in zip(units, out.units, strict=True)]
         )
         reversal = longest + total(unit.walk * x for unit, x in zip(units, out.units, strict=True))
+        excuse = self.excuse(out.units, out.worked, out.strict)
         for u, goes in enumerate(out.units):
             stood, turns = out.time - state.since[u], self.flag()
             self.copy(turns, state.came_by[u][A], ~out.by_b)
@@ -128,8 +129,22 @@ class Rules:
             model.add(stood >= 0).only_enforce_if(goes)
             model.add(stood >= reversal).only_enforce_if(goes, turns)
             if out.is_whole:
-                model.add(stood <= reversal + out.excuse).only_enforce_if(goes, ~out.parking)
-            model.add(stood <= out.excuse).only_enforce_if(goes, ~out.parking, ~turns)
+                model.add(stood <= reversal + excuse).only_enforce_if(goes, ~out.parking)
+            model.add(stood <= excuse).only_enforce_if(goes, ~out.parking, ~turns)
+
+    def excuse(self, train: Sequence[Literal], worked: Sequence[Number], strict: Literal) -> Number:
+        """For how long a train can have been serviced on its track, optional tasks included."""
+        problem, model = self.problem, self.model
+        if all(track.parking or track.is_strict for track in problem.tracks):
+            return 0
+        shares = [model.new_int_var(0, problem.end, "") for _ in train]
+        for u, share in enumerate(shares):
+            model.add(share == 0).only_enforce_if(~train[u])
+            model.add(share == 0).only_enforce_if(strict)
+            if problem.window is None:
+                tasks = problem.scenario.fleet[problem.ids[u]].tasks
+                model.add(share <= worked[u] + sum(seconds(t.time) for t in tasks if t.optional))
+        return total(shares)
 
     def regroup(
         self,

@@ -88,14 +88,3 @@ class Tasks:
             model.add_no_overlap(intervals)
         for facility, intervals in zip(problem.facilities, uses, strict=True):
             model.add_cumulative(intervals, [1] * len(intervals), facility.capacity)
-        if problem.window is None and not all(t.parking or t.is_strict for t in problem.tracks):
-            self._bound_excuses(steps)
-
-    def _bound_excuses(self, steps: Sequence[Step]) -> None:
-        """An optional task could be an excuse too."""
-        rules, problem = self._rules, self._rules.problem
-        tasks = (problem.scenario.fleet[name].tasks for name in problem.ids)
-        with_options = [u for u, own in enumerate(tasks) if any(task.optional for task in own)]
-        for turn, step in enumerate(steps):
-            has_none = [~step.units[u] for u in with_options]
-            rules.model.add(step.excuse <= total(self.worked(turn))).only_enforce_if(has_none)

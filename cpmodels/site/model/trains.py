@@ -89,10 +89,10 @@ class Timetable:
         self._keep_clear(train)
         track = rules.problem.tracks[train.track]
         by_b, parking = rules.known(train.side == B), rules.known(track.parking)
-        reversing, excuse = rules.known(track.reversing), 0 if track.is_strict else train.time
+        reversing, strict = rules.known(track.reversing), rules.known(track.is_strict)
         others = self._on_gateway(train, (train.time, 1, number))
         rules.leave(
-            then, Exit(units, others, train.time, by_b, parking, reversing, self._worked, excuse)
+            then, Exit(units, others, train.time, by_b, parking, reversing, self._worked, strict)
         )
 
     def remain(self, number: int) -> None:
@@ -119,12 +119,15 @@ class Timetable:
 
     def finish(self) -> None:
         rules, problem, last = self._rules, self._rules.problem, self._states[-1]
-        for u, (k, track) in product(rules.units, enumerate(problem.tracks)):
-            is_left = (self._fillings.stays[u], last.at[u][k])
-            if problem.scenario.end is None and not track.parking:
-                rules.clause(*(~each for each in is_left))
-            elif track.is_strict:
-                rules.model.add(last.since[u] >= problem.end).only_enforce_if(is_left)
+        for u in rules.units:
+            train = [rules.true if v == u else last.came_together(u, v) for v in rules.units]
+            excuse = rules.excuse(train, self._worked, ~rules.true)
+            for at, track in zip(last.at[u], problem.tracks, strict=True):
+                is_left = (self._fillings.stays[u], at)
+                if problem.scenario.end is None and not track.parking:
+                    rules.clause(*(~each for each in is_left))
+                elif not track.parking:
+                    rules.model.add(last.since[u] + excuse >= problem.end).only_enforce_if(is_left)
 
     def _keep_clear(self, train: Terminal) -> None:
         resource = self._rules.problem.gateway_resource(train)
