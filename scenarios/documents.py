@@ -63,6 +63,8 @@ def from_dict(data: object) -> Document:
         raise InputError(f'holds {quoted(data)}; write one object with "kind" and "version"')
     fields = {name: value for name, value in data.items() if name != "$schema"}
     kind, version = fields.pop("kind", None), unquoted(fields.pop("version", None))
+    if kind is None and not fields.keys().isdisjoint(("trackParts", "in", "inStanding")):
+        raise InputError("is a Robust-Rail file; convert it with `sidings import robust-rail`")
     if not isinstance(kind, str):
         raise InputError(f"is missing; write {listed(map(quoted, KINDS), 'or')}", "kind")
     if type(version) in (int, float) and version > VERSION:

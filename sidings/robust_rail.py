@@ -1,6 +1,7 @@
 """Read and write the files of Robust-Rail (TORS). See docs/robust-rail.md."""
 
 import json
+import os
 
 from sidings.kinds import check_plan, kind_of
 from sidings.scenarios import files, values
@@ -16,7 +17,7 @@ from sidings.scenarios.words import listed
 
 def import_robust_rail(
     location: FilePath,
-    scenario: FilePath,
+    scenario: FilePath | None = None,
     *,
     unit_order: str | None = None,
     electrify_switches: bool = False,
@@ -27,7 +28,7 @@ def import_robust_rail(
 
     Args:
         location: The file of the layout.
-        scenario: The file of the trains.
+        scenario: The file of the trains. Without it, the site has none.
         unit_order: Which unit of a train is listed first. `outer-first`: the one nearest to the
             gateway; `inner-first`: the one farthest from it; `head-first`: the one that leads.
             By default `outer-first`, and `head-first` from schemaVersion 3.
@@ -39,7 +40,8 @@ def import_robust_rail(
     """
     order = None if unit_order is None else _chosen(unit_order, terms.UNIT_ORDERS, "unit_order")
     layout = read_location(nodes.opened(location), electrify_switches)
-    return read_scenario(nodes.opened(scenario), layout, order)
+    empty = nodes.Node({"in": []}, source=os.fspath(location))
+    return read_scenario(empty if scenario is None else nodes.opened(scenario), layout, order)
 
 
 def export_robust_rail(

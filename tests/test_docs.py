@@ -18,7 +18,7 @@ def check_session(run, session):
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", session, re.MULTILINE):
         program, *arguments = shlex.split(command)
         code, out, err = run(*arguments)
-        is_no = expected.startswith(("invalid", "infeasible"))
+        is_no = expected.startswith(("invalid", "infeasible")) or "\ninvalid:" in expected
         assert (program, code) == ("sidings", int(is_no)), err
         pattern = ".*".join(r"\s+".join(map(re.escape, p.split())) for p in expected.split("..."))
         assert re.fullmatch(pattern, out.strip(), re.DOTALL), f"{command} printed:\n{out}"

@@ -49,7 +49,12 @@ class _Entry:
 
 
 def is_theirs(root: Node) -> bool:
-    return isinstance(root.data, dict) and root.data.keys().isdisjoint(("kind", "version"))
+    if not isinstance(root.data, dict) or not root.data.keys().isdisjoint(("kind", "version")):
+        return False
+    actions = root.data.get("actions")
+    return not isinstance(actions, list) or not any(
+        "action" in a for a in actions if type(a) is dict
+    )
 
 
 def read_plan(root: Node, scenario: SiteScenario) -> SitePlan:

@@ -70,7 +70,8 @@ class Node:
         self._is_read = True
 
     def text(self) -> str:
-        return self.read(values.text, "")
+        is_whole = isinstance(self.data, float) and self.data.is_integer()
+        return str(self.whole()) if is_whole else self.read(values.text, "")
 
     def flag(self) -> bool:
         return self.read(values.flag, False)

@@ -14,7 +14,9 @@ from sidings.scenarios.tables.writing import is_table_name
 
 def import_robust_rail(
     location: Annotated[str, typer.Argument(metavar="LOCATION", help="The file of the layout.")],
-    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="The file of the trains.")],
+    scenario: Annotated[
+        str | None, typer.Argument(metavar="[SCENARIO]", help="The file of the trains.")
+    ] = None,
     plan: Annotated[
         str | None, typer.Option("--plan", metavar="PLAN", help="A plan of theirs to convert too.")
     ] = None,
