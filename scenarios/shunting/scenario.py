@@ -15,7 +15,7 @@ from sidings.scenarios.records import index_by_name, located
 from sidings.scenarios.shunting.parts import Route, Standing, Track, Train, Unit, UnitType
 from sidings.scenarios.shunting.plan import Move
 from sidings.scenarios.shunting.recovery import Recovery
-from sidings.scenarios.words import listed
+from sidings.scenarios.shunting.trains import check_train_names, mixed_families
 
 
 @frozen
@@ -76,7 +76,7 @@ class ShuntingScenario:
 
     def __attrs_post_init__(self) -> None:
         self._check_sizes()
-        self._check_train_names()
+        check_train_names(self.arrivals, self.departures)
         self._check_tracks()
         self._check_routes()
         self._check_standing()
@@ -122,15 +122,7 @@ class ShuntingScenario:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is allowed but is probably a mistake."""
-        families = {
-            train.name: sorted({self.type_named[unit.type].family for unit in train.units})
-            for train in (*self.arrivals, *self.departures)
-        }
-        return tuple(
-            f"{name} couples units of different families ({listed(mixed)})"
-            for name, mixed in families.items()
-            if len(mixed) > 1
-        )
+        return tuple(mixed_families((*self.arrivals, *self.departures), self.type_named))
 
     def _entering_units(self) -> Iterator[tuple[str, Unit, str, Train | None, str | None]]:
         unplaced = 0
@@ -169,13 +161,6 @@ class ShuntingScenario:
                 "must be at least 1; to forbid moves, set max_moves_per_unit to 0",
                 "max_units_per_move",
             )
-
-    def _check_train_names(self) -> None:
-        arriving = index_by_name(self.arrivals, "trains", "arrivals")
-        for index, name in enumerate(index_by_name(self.departures, "trains", "departures")):
-            if name in arriving:
-                problem = f"an arrival is named {quoted(name)} too; give each train its own name"
-                raise InputError(problem, f"departures[{index}].name")
 
     def _check_tracks(self) -> None:
         if not self.track_named:

@@ -13,9 +13,10 @@ from attrs.converters import optional
 from sidings.scenarios import limits, values
 from sidings.scenarios.errors import InputError, quoted, require
 from sidings.scenarios.records import index_by_name, located
+from sidings.scenarios.shunting.trains import check_train_names, mixed_families
 from sidings.scenarios.site.layout import Facility, Gateway, Part, check_connections
 from sidings.scenarios.site.stock import Remaining, Standing, Task, Train, Unit, UnitType
-from sidings.scenarios.words import counted, listed
+from sidings.scenarios.words import counted
 
 
 @frozen
@@ -128,15 +129,7 @@ class SiteScenario:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is allowed but is probably a mistake."""
-        families = {
-            train.name: sorted({self.type_named[unit.type].family for unit in train.units})
-            for train in (*self.arrivals, *self.departures)
-        }
-        found = [
-            f"{name} couples units of different families ({listed(mixed)})"
-            for name, mixed in families.items()
-            if len(mixed) > 1
-        ]
+        found = list(mixed_families((*self.arrivals, *self.departures), self.type_named))
         spare = len(self.fleet) - len(list(self._units_of("departures", "remaining")))
         if self.remaining and spare > 0:
             found.append(f"{counted(spare, 'unit')} will stay besides those that must remain")
@@ -176,11 +169,7 @@ class SiteScenario:
                 self._require_track(name, f"facilities[{index}].tracks")
 
     def _check_trains(self) -> None:
-        arriving = index_by_name(self.arrivals, "trains", "arrivals")
-        for index, name in enumerate(index_by_name(self.departures, "trains", "departures")):
-            if name in arriving:
-                problem = f"an arrival is named {quoted(name)} too; give each train its own name"
-                raise InputError(problem, f"departures[{index}].name")
+        check_train_names(self.arrivals, self.departures)
         for listing in ("arrivals", "departures"):
             for index, train in enumerate(getattr(self, listing)):
                 self._check_train(train, f"{listing}[{index}]")
