@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from random import Random
@@ -78,4 +79,6 @@ def _unsigned(cell: Cell) -> tuple[int, Cell]:
 
 def _is_plain(cell: Cell) -> bool:
     """A number without a unit, which means minutes."""
-    return isinstance(cell.value, int | float) or set(cell.text) <= set("0123456789.,")
+    return isinstance(cell.value, int | float) or bool(
+        re.fullmatch(r"[0-9.,]*([eE][-+]?[0-9]+)?", cell.text)
+    )

@@ -1,15 +1,19 @@
 """A replayed plan for a site, as a Robust-Rail plan."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 
 from attrs import Factory, define, evolve
 
-from sidings.scenarios.errors import InputError
+from sidings.scenarios.errors import InputError, warn
+from sidings.scenarios.robust_rail.actions import read_plan
+from sidings.scenarios.robust_rail.nodes import Node
 from sidings.scenarios.robust_rail.writing import Data, Writer
 from sidings.scenarios.site import Arrive, Depart, Join, Move, Service, SitePlan, durations
 from sidings.scenarios.values import seconds
 from sidings.sim.site import Step, Trace
-from sidings.validators.verdict import Verdict
+from sidings.validators.site import validate
+from sidings.validators.verdict import Verdict, Violation
 
 _BEYOND_WRITING = ("unknown-", "repeated", "bad-split", "not-one-train", "not-there")
 
@@ -43,12 +47,26 @@ class _Action:
 def plan_data(writer: Writer, plan: SitePlan, verdict: Verdict) -> Data:
     for violation in verdict.violations:
         if violation.code.startswith(_BEYOND_WRITING):
-            raise InputError(f"Robust-Rail files cannot say this: {violation}; correct it", "plan")
+            raise _refusal(violation)
     story = _Story(writer, plan, verdict.trace)
     data: Data = {"actions": [_written(writer, action) for action in story.actions]}
     if writer.dialect == "unified":
         data |= {"feasibility": "Feasible" if verdict else "Infeasible", "origin": "sidings"}
+    _check_verdict(writer, data, verdict)
     return writer.headed(data)
+
+
+def _check_verdict(writer: Writer, data: Data, verdict: Verdict) -> None:
+    with warnings.catch_warnings(action="ignore"):
+        again = validate(writer.scenario, read_plan(Node(data), writer.scenario))
+    if again.valid and not verdict.valid:
+        raise _refusal(verdict.violations[0])
+    if verdict.valid and not again.valid:
+        warn(f"this dialect cannot say all of the plan, so that {again.violations[0]}")
+
+
+def _refusal(violation: Violation) -> InputError:
+    return InputError(f"Robust-Rail files cannot say this: {violation}; correct it", "plan")
 
 
 class _Story:

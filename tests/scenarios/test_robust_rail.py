@@ -360,3 +360,13 @@ def test_a_bad_plan_leaves_nothing_written(read, run, tmp_path):
     files = ("location.json", "scenario.json", "--plan", "plan.json", "--plan-output", "p.json")
     code, _, errors = run("import", "robust-rail", *files, "-o", "site.json")
     assert (code, "plan.json" in errors, (tmp_path / "site.json").exists()) == (2, True, False)
+
+
+def test_a_fault_that_their_files_would_hide_is_refused(read, tmp_path):
+    scenario, actions = read(*night("tors"))
+    slow = [evolve(a, time="0:40") if a.time.seconds == 2850 else a for a in actions.actions]
+    slow = sidings.site.SitePlan(actions=[a for a in slow if a.action != "wait"])
+    assert codes(scenario, slow) == ["too-slow"]
+    with pytest.raises(sidings.InputError, match="cannot say this: 00:40 the move of 12"):
+        export_robust_rail(scenario, tmp_path / "out.json", plan=slow)
+    assert not (tmp_path / "out.json").exists()
