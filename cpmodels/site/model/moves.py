@@ -44,14 +44,14 @@ class Step:
         self._present = [self._is_present(u, leaves[u]) for u in rules.units]
         self._leave(before, worked)
         self.after = self._next(before)
-        lengths = (
-            unit.length * x
-            for unit, x in zip(problem.units, self._on(self.after, self.goal), strict=True)
-        )
-        model.add(
-            total(lengths)
-            <= total(t.length * x for t, x in zip(problem.tracks, self.goal, strict=True))
-        )
+        self._fit(self._on(self.after, self.goal), self.goal)
+        self._fit(self.units, self.origin)  # for units that may begin anywhere
+
+    def _fit(self, units: Sequence[Literal], track: Sequence[Literal]) -> None:
+        problem = self._rules.problem
+        load = total(unit.length * x for unit, x in zip(problem.units, units, strict=True))
+        room = total(each.length * x for each, x in zip(problem.tracks, track, strict=True))
+        self._rules.model.add(load <= room)
 
     def is_from(self, time: int) -> Literal:
         """Whether it begins at that time or later, and so after the trains of that second."""

@@ -27,7 +27,8 @@ from sidings.validators.shunting.strategies.script import Script
 from sidings.validators.shunting.strategies.solvable import Author, Intention, intentions
 from sidings.validators.shunting.strategies.yards import EVENING, FEATURES, yards
 
-CODES = tuple(code.value for code in Code)
+_OF_RECOVERIES = (Code.PAST_CHANGED, Code.FAILED_UNIT, Code.CLOSED_TRACK)
+CODES = tuple(code.value for code in Code if code not in _OF_RECOVERIES)
 
 Episode = Callable[[Script, int], None]
 """The number, 1 to 20, says by how many metres or minutes a limit is missed."""
