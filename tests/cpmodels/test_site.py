@@ -13,7 +13,8 @@ from sidings.cpmodels.site import journeys, legs, search, solver, windows
 from sidings.cpmodels.site._native import Problem, Search
 from sidings.cpmodels.site.job import Job
 from sidings.site import Gateway, Remaining, Standing, Task, Train, Unit
-from sidings.testing.site import FEATURES, solvable
+from sidings.testing import PlannerFailure, check_planner
+from sidings.testing.site import FEATURES, sites, solvable
 from sidings.validators.site.strategies.layouts import empty_site
 from sidings.validators.site.strategies.script import scripted
 from tests.support.site_oracle import Oracle, TooLarge
@@ -75,6 +76,11 @@ def test_every_plan_of_the_compiled_search_is_valid(case):
         if own.run(60_000, 0):
             plan = journeys.to_plan(survey.problem, own.best())
             assert sidings.validate(case.scenario, plan).violations == ()
+
+
+def test_a_planner_that_gives_up_is_caught_on_a_generated_site():
+    with pytest.raises(PlannerFailure, match="the planner gave no plan, but there is one"):
+        check_planner(lambda scenario: None, sites(features=["coupling"]), max_examples=5)
 
 
 def test_a_long_night_on_a_large_layout_gets_a_plan():
