@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/sidings validate kleine-binckhorst plan.json
 
 test: .venv/installed
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 check: .venv/installed
 	$(BIN)/ruff check .
