@@ -7,10 +7,7 @@ from sidings.kinds import check_plan, kind_of
 from sidings.scenarios import files, values
 from sidings.scenarios.errors import InputError, inside, warn
 from sidings.scenarios.files import FilePath
-from sidings.scenarios.robust_rail import nodes, terms
-from sidings.scenarios.robust_rail.location import read_location
-from sidings.scenarios.robust_rail.timetable import read_scenario
-from sidings.scenarios.robust_rail.writing import Data, Writer
+from sidings.scenarios.robust_rail import terms
 from sidings.scenarios.site import SitePlan, SiteScenario
 from sidings.scenarios.words import listed
 
@@ -38,6 +35,10 @@ def import_robust_rail(
     Raises:
         InputError: A file is wrong. The message names the place.
     """
+    from sidings.scenarios.robust_rail import nodes
+    from sidings.scenarios.robust_rail.location import read_location
+    from sidings.scenarios.robust_rail.timetable import read_scenario
+
     order = None if unit_order is None else _chosen(unit_order, terms.UNIT_ORDERS, "unit_order")
     layout = read_location(nodes.opened(location), electrify_switches)
     empty = nodes.Node({"in": []}, source=os.fspath(location))
@@ -66,6 +67,7 @@ def export_robust_rail(
         unit_order: As for `import_robust_rail`.
     """
     from sidings.exporting.robust_rail import plan_data
+    from sidings.scenarios.robust_rail.writing import Writer
 
     kind = kind_of(scenario)
     if not isinstance(scenario, SiteScenario):
@@ -93,5 +95,5 @@ def _chosen(word: str, allowed: tuple[str, ...], argument: str) -> str:
         return values.choice(word, allowed)
 
 
-def _save(data: Data, path: FilePath) -> None:
+def _save(data: object, path: FilePath) -> None:
     files.write_bytes(path, f"{json.dumps(data, indent=1, ensure_ascii=False)}\n".encode())

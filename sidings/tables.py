@@ -8,14 +8,13 @@ from typing import Any
 
 from sidings.kinds import KINDS, check_plan, kind_of
 from sidings.scenarios import documents, files
+from sidings.scenarios.decoding import decode
 from sidings.scenarios.diagrams import DiagramsScenario
 from sidings.scenarios.documents import Plan, Scenario
 from sidings.scenarios.errors import InputError, inside, unknown
 from sidings.scenarios.files import FilePath
 from sidings.scenarios.gtfs.blocks import read_blocks
 from sidings.scenarios.gtfs.feed import is_feed
-from sidings.scenarios.robust_rail import nodes
-from sidings.scenarios.robust_rail.actions import is_theirs, read_plan
 from sidings.scenarios.site import SiteScenario
 from sidings.scenarios.tables.books import Book
 from sidings.scenarios.tables.cells import Cell, Reading
@@ -113,10 +112,14 @@ def load_plan(
     content, source = files.read_bytes(path), os.fspath(path)
     if _is_table(content, source):
         return kind.read_plan(scenario, grids_of(content, source, encoding), source, reading)
-    if isinstance(scenario, SiteScenario) and is_theirs(root := nodes.parsed(content, source)):
-        return read_plan(root, scenario)
     with inside(source=source):
-        plan = documents.from_json(content, source)
+        data = documents.parse(decode(content, source=source))
+        if isinstance(scenario, SiteScenario):
+            from sidings.scenarios.robust_rail import actions, nodes
+
+            if actions.is_theirs(root := nodes.Node(data, source=source)):
+                return actions.read_plan(root, scenario)
+        plan = documents.from_dict(data)
         check_plan(kind, plan)
     return plan
 

@@ -52,18 +52,17 @@ class Gateways:
                 else self._may_be_one_move(other, one)
             )
         }
+        self._sharing = {each for pair in self._through for each in pair}
 
     @property
     def least_moves(self) -> int:
-        sharing = {each for pair in self._through for each in pair}
-        shared = min(sum(each.arrives == arrives for each in sharing) for arrives in (True, False))
-        return len(self._forced) - shared
+        arrivals = sum(each.arrives for each in self._sharing)
+        return len(self._forced) - min(arrivals, len(self._sharing) - arrivals)
 
     def claims(self, trains: Sequence[Terminal]) -> list[list[tuple[int, int, int]]]:
         """For each train, the resources that it holds in any plan, and from when until when."""
         problem = self._problem
-        sharing = {each for pair in self._through for each in pair}
-        runs = {id(each.train): each.runs for each in self._forced if each not in sharing}
+        runs = {id(each.train): each.runs for each in self._forced if each not in self._sharing}
         found: list[list[tuple[int, int, int]]] = []
         for train in trains:
             found.append([])

@@ -76,5 +76,5 @@ def _most_moves(problem: Problem) -> int:
     end = problem.end
     if sum(sink.size for sink in departures) == len(problem.units):
         end = max((sink.time for sink in departures), default=end)
-    shortest = min((leg.time for leg in problem.legs), default=end + 1)
-    return sum(source.size * (max(0, end - source.time) // shortest) for source in problem.sources)
+    spans = ((source.size, max(0, end - source.time)) for source in problem.sources)
+    return sum(size * int(span // problem.shortest_leg) for size, span in spans)

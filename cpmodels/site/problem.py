@@ -1,5 +1,6 @@
 """A site in whole seconds and centimetres. Every train lists its units from the A end."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from typing import NamedTuple
@@ -105,6 +106,7 @@ class Problem:
         self.legs_from: dict[tuple[int, int], list[int]] = {}
         for number, leg in enumerate(self.legs):
             self.legs_from.setdefault((leg.origin, leg.out), []).append(number)
+        self.shortest_leg = min((leg.time for leg in self.legs), default=math.inf)
         self.task_names = sorted(
             {task.name for unit in scenario.fleet.values() for task in unit.tasks}
         )

@@ -68,10 +68,10 @@ def _flattened(scenario: SiteScenario) -> shunting.ShuntingScenario:
     """The same units and timetable, on as few and long tracks as can be."""
     metres, rest = divmod(sum(centimetres(t.length) for t in scenario.tracks), 100 * limits.METRES)
     lengths = [*[limits.METRES] * metres, *[rest / 100] * bool(rest)][: limits.TRACKS]
-    units = {
-        origin: [shunting.Unit(scenario.fleet[unit].type.name, unit) for unit in ids]
-        for origin, ids in enumerate(ids for _, ids in scenario.lineups)
-    }
+    units = [
+        [shunting.Unit(scenario.fleet[unit].type.name, unit) for unit in ids]
+        for _, ids in scenario.lineups
+    ]
     first = len(scenario.standing)
     return shunting.ShuntingScenario(
         date=scenario.date,

@@ -50,7 +50,7 @@ class _Timing:
         """By unit and visit, the trains that it is in."""
         self._earliest: list[list[Number]] = [[problem.start] for _ in problem.tracks]
         """By track: the times of what has happened there, which the next move may not precede."""
-        self._begun: list[list[Number]] = [[] for _ in problem.tracks]
+        self._last_move: dict[int, Number] = {}
         self._held_until: dict[int, Number] = {}
         self._writers: list[tuple[Callable[[Span], None], Number, Number]] = []
         for _, happen in sorted(self._events(), key=lambda event: event[0]):
@@ -93,8 +93,8 @@ class _Timing:
 
     def _fix(self, train: Terminal) -> None:
         """A timetabled train keeps its place among the moves that touch its track."""
-        for begin in self._begun[train.track]:
-            self.model.add(begin < train.time)
+        if train.track in self._last_move:
+            self.model.add(self._last_move[train.track] < train.time)
         self._earliest[train.track].append(train.time)
         self.model.add(self._held_until.get(self._problem.gateway_resource(train), 0) <= train.time)
 
@@ -117,7 +117,7 @@ class _Timing:
             for earlier in self._earliest[track]:
                 self.model.add(begin >= earlier)
             self._earliest[track] = [begin]
-            self._begun[track] = [begin]
+            self._last_move[track] = begin
         for resource in leg.holds:
             self.model.add(begin >= self._held_until.get(resource, 0))
             self._held_until[resource] = end

@@ -71,7 +71,7 @@ def spans(problem: Problem, control: Control) -> list[tuple[int, int]]:
     for index, first in enumerate(times):
         control.check()
         for last in times[index : index + _MOST_TRAINS]:
-            own = [train for train in trains if first <= train.time <= last]
+            own = list(_within(trains, first, last))
             most, units = _most_moves(problem, first, last), sum(train.size for train in own)
             if len(own) > 1 and units <= _MOST_UNITS and most <= _MOST_MOVES:
                 found.append((most, first, last))
@@ -83,10 +83,9 @@ def _within(trains: Sequence[Terminal], first: int, last: int) -> Iterator[Termi
 
 
 def _most_moves(problem: Problem, first: int, last: int) -> int:
-    shortest = min((leg.time for leg in problem.legs), default=math.inf)
     spans = [(train.size, last - train.time) for train in _within(problem.sources, first, last)]
     spans += [(train.size, train.time - first) for train in _within(problem.sinks, first, last)]
-    return sum(size * math.ceil(span / shortest) for size, span in spans)
+    return sum(size * math.ceil(span / problem.shortest_leg) for size, span in spans)
 
 
 def excerpt(survey: Survey, first: int, last: int) -> Window:
@@ -105,9 +104,10 @@ def excerpt(survey: Survey, first: int, last: int) -> Window:
             whole.units[u]._replace(source=len(part.sources) - 1, tasks=()) for u in units
         ]
 
-    inside = [u for source in _within(whole.sources, first, last) for u in source.members]
+    inside: list[int] = []
     for source in _within(whole.sources, first, last):
         add(source, source.members)
+        inside += source.members
         rows += [[may_fill[u][s] for s in slots] for u in source.members]
     for slot in slots:
         earlier = (u for u, row in enumerate(may_fill) if row[slot] and u not in inside)

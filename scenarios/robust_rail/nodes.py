@@ -110,13 +110,10 @@ class Node:
                 yield key
 
 
-def parsed(content: bytes, source: str) -> Node:
+def opened(path: files.FilePath) -> Node:
+    content, source = files.read_bytes(path), os.fspath(path)
     with inside(source=source):
         return Node(documents.parse(decode(content, source=source)), source=source)
-
-
-def opened(path: files.FilePath) -> Node:
-    return parsed(files.read_bytes(path), os.fspath(path))
 
 
 def check_kind(root: Node, what: str, *keys: str) -> None:

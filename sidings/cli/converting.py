@@ -135,7 +135,8 @@ def export(
     arguments.check_output(output, path, plan_path, gtfs)
     arguments.check_output(location_output, path, plan_path)
     arguments.check_apart(output, location_output)
-    if robust_rail is None and (location_output or unit_order):
+    is_for_them = scenario.kind == "site" and gtfs is None and output.lower().endswith(".json")
+    if robust_rail is None and (is_for_them or location_output or unit_order):
         raise InputError("is missing; give a dialect, such as unified", "--robust-rail")
     if robust_rail is not None and gtfs is None:
         options = {"dialect": robust_rail, "unit_order": unit_order or "outer-first"}
@@ -144,8 +145,6 @@ def export(
                 scenario, output, plan=plan, location=location_output, **options
             )
     elif gtfs is None:
-        if scenario.kind == "site" and output.lower().endswith(".json"):
-            raise InputError("is missing; give a dialect, such as unified", "--robust-rail")
         sidings.export(scenario, output, plan=plan)
     elif plan is None or not output.lower().endswith(".zip"):
         raise InputError("needs a plan, and an output that ends in .zip", "--gtfs")

@@ -212,7 +212,7 @@ Times Router::leaving_times(const Label& label, const Times& since, int company,
 
 std::optional<Journey> Router::finish(int index) {
   const Label& label = labels_[index];
-  if ((goal_ != kNone && label.track != goal_) || label.due & ~offered(label.track)) return {};
+  if ((goal_ != kNone && label.track != goal_) || label.due & ~offered_[label.track]) return {};
   Visit last = visit_of(label, label.since.first());
   last.until = deadline_;
   last.is_last = !meeting_ || meeting_->is_last;
@@ -246,7 +246,7 @@ void Router::expand(int index) {
     if (stay.length != known_length) exits = bookings_.exits(label.track, stay);
     known_length = stay.length;
     bool is_ever_alone = bearing.company != kWithSource && label.bearing.company != kWithSink;
-    unsigned possible = is_ever_alone ? label.due & offered(label.track) : 0;
+    unsigned possible = is_ever_alone ? label.due & offered_[label.track] : 0;
     for (unsigned done = possible;; done = (done - 1) & possible) {
       unsigned due = label.due & ~done;
       for (int side : {kA, kB}) {
@@ -279,7 +279,7 @@ void Router::follow(int index, Bearing bearing, unsigned due, int side, const Ti
     after.is_turned ^= leg.out == leg.into && (bearing.company != kAlone || piece_.size > 1);
     int cost =
         base + toll_[leg.goal] + int(haste_ * std::min(leg.time / problem_.usual_leg_time, 4.0));
-    int to_go = (goal_ != kNone && leg.goal != goal_) || due & ~offered(leg.goal) ? kMove : 0;
+    int to_go = (goal_ != kNone && leg.goal != goal_) || due & ~offered_[leg.goal] ? kMove : 0;
     auto& periods = periods_[leg.goal];
     if (periods.empty()) periods = bookings_.periods(leg.goal);
     auto next = periods.begin();

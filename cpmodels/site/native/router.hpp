@@ -15,7 +15,7 @@ struct Siblings {
   Consist whole;
   int count = 1;
   const Journey* planned = nullptr;   // of one of them; it fixes what they do together
-  bool are_open[2] = {false, false};  // whether an unplanned one is listed before it, or after it
+  bool are_open[2] = {false, false};  // in a source: an unplanned one before it, or after it
 };
 
 class Router {
@@ -52,7 +52,6 @@ class Router {
   int came_by(const Label& label) const;
   Visit visit_of(const Label& label, int since) const;
   std::vector<Bearing> bearings(const Label& label) const;
-  unsigned offered(int track) const { return offered_[track]; }
   const Times& leg_starts(int leg);
   const Times& service_starts(int track, int task);
   Times leaving_times(const Label& label, const Times& since, int company, unsigned done, int side,

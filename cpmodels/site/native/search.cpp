@@ -169,8 +169,8 @@ void Search::take_out_trains(int source, int sink) {
 
 bool Search::route(int head, int most_moves) {
   Piece piece = matching_.piece(head);
-  Siblings source = siblings(piece, matching_.heads_in_source(piece.source), false);
-  Siblings sink = siblings(piece, matching_.heads_in_sink(piece.sink), true);
+  Siblings source = siblings(piece, matching_.heads_in_source(piece.source));
+  Siblings sink = siblings(piece, matching_.heads_in_sink(piece.sink));
   Router router(problem_, bookings_, piece, source, sink, random_);
   std::optional<Journey> journey = router.find(most_moves);
   work_ += router.work() + problem_.legs.size();
@@ -180,7 +180,7 @@ bool Search::route(int head, int most_moves) {
   return true;
 }
 
-Siblings Search::siblings(const Piece& piece, const Numbers& heads, bool of_sink) const {
+Siblings Search::siblings(const Piece& piece, const Numbers& heads) const {
   Siblings found;
   found.count = std::max<int>(1, heads.size());
   for (int head : heads) {
@@ -189,8 +189,7 @@ Siblings Search::siblings(const Piece& piece, const Numbers& heads, bool of_sink
     if (!journeys_[head].empty()) {
       found.planned = &journeys_[head];
     } else if (head != piece.first) {
-      found.are_open[of_sink ? other.place_in_sink > piece.place_in_sink : head > piece.first] =
-          true;
+      found.are_open[head > piece.first] = true;
     }
   }
   return found;

@@ -13,7 +13,6 @@ class Search {
   // Returns whether the best plan has changed. It stops early at a plan of `enough` moves.
   bool run(int64_t work, int enough);
 
-  int best_moves() const { return best_moves_; }
   const Matching& best_matching() const { return best_matching_; }
   const std::vector<Journey>& best_journeys() const { return best_journeys_; }
 
@@ -33,7 +32,7 @@ class Search {
   void take_out(int head);
   void take_out_trains(int source, int sink);
   bool route(int head, int most_moves);
-  Siblings siblings(const Piece& piece, const Numbers& heads, bool of_sink) const;
+  Siblings siblings(const Piece& piece, const Numbers& heads) const;
   Numbers heads(bool planned) const;
   Score score() const;
 

@@ -79,7 +79,8 @@ def _animation(scenario: SiteScenario, trace: Trace, drawing: Schematic) -> dict
     where: dict[str, tuple[str, float, float]] = {}
     frames, steps = [], []
     for step, frame in zip((None, *trace.steps), story.frames(scenario, trace), strict=True):
-        before, shown = dict(where), []
+        moved = step.units if step else ()
+        before, shown = {unit: where[unit] for unit in moved if unit in where}, []
         for track, places in frame.items():
             if track in drawing.boxes and (length := scenario.part_named[track].length):
                 scale = drawing.boxes[track].width / length
