@@ -2,9 +2,9 @@
 
 It may stay as it is, lose units at an end that the station allows, or gain units there. The empty
 composition stands for no trip, or a cancelled one; next to it, the whole train enters or leaves the
-stock. These are rules 2, 3 and 5 of docs/circulation.md. Every legal change is listed, so a model
-that chooses among them loses no plan. They are the composition changes of Haahr and Lusby (2017),
-section 3.1.
+stock. These are rules 2, 3 and 5 of docs/reference/circulation.md. Every legal change is listed, so
+a model that chooses among them loses no plan. They are the composition changes of Haahr and Lusby
+(2017), section 3.1.
 """
 
 from collections.abc import Iterator, Sequence

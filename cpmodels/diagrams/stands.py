@@ -1,8 +1,8 @@
 """How long a train must stand at each end of a trip, in seconds, and which stands fit together.
 
-This is the solver's reading of rules 3 to 5 in docs/diagrams.md. They follow Lin et al. (2018):
-section 3.2.1 for the mandatory and the desirable turn, 3.2.2 for coupling, and 3.2.3 for the time
-by length. The replay has its own reading, and the two must share no code.
+This is the solver's reading of rules 3 to 5 in docs/reference/diagrams.md. They follow Lin et al.
+(2018): section 3.2.1 for the mandatory and the desirable turn, 3.2.2 for coupling, and 3.2.3 for
+the time by length. The replay has its own reading, and the two must share no code.
 """
 
 from bisect import bisect_right

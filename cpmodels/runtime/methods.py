@@ -1,7 +1,7 @@
 """Which method is at work in a thread, so that each plan and bound is credited to its finder.
 
 The portfolio names the method while it runs a task, and the incumbent reads that name. A task that
-goes through several methods names each stage itself. docs/searching.md lists all names.
+goes through several methods names each stage itself. docs/guides/searching.md lists all names.
 """
 
 import time

@@ -48,7 +48,7 @@ class Task:
         steps: Its work.
         share: Its weight. A task with twice the share of another gets twice the effort.
         spent: Its effort so far, divided by its share. A task that begins above 0 begins late.
-        name: What results and logs call the method. docs/searching.md must list it.
+        name: What results and logs call the method. docs/guides/searching.md must list it.
     """
 
     steps: Steps

@@ -1,8 +1,8 @@
 """One pass through the timetable that always ends in a schedule, by giving things up.
 
 The pass parks each train where it seems least in the way, and serves each departure from the track
-that suits it best. Where that fails it keeps a unit outside (rule 8 in docs/shunting.md). It can do
-so in hindsight, since a unit that was never there has blocked nothing and taken no room.
+that suits it best. Where that fails it keeps a unit outside (rule 8 in docs/reference/shunting.md).
+It can do so in hindsight, since a unit that was never there has blocked nothing and taken no room.
 
 A unit is *fixed* if it cannot be kept outside: it stands on a given track, or was in the yard when
 a recovery began. A slot that gets no unit, even with moves just before its train, is left empty.

@@ -1,4 +1,7 @@
-"""Tell the standard `logging` module how a solve goes. docs/searching.md lists the messages."""
+"""Tell the standard `logging` module how a solve goes.
+
+docs/guides/searching.md lists the messages.
+"""
 
 import logging
 import math

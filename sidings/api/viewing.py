@@ -52,7 +52,7 @@ def plot(
     Args:
         scenario: What the plan is for.
         plan: A plan, or the result of solving the scenario. Some views need none.
-        view: Which picture; docs/reports.md lists those of each kind.
+        view: Which picture; docs/guides/reports.md lists those of each kind.
         at: The moment that the view `yard` shows; by default the fullest.
         ax: Where to draw; by default in a new figure.
 

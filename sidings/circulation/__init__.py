@@ -1,4 +1,4 @@
-"""The types of circulation scenarios, plans and changes. See docs/circulation.md."""
+"""The types of circulation scenarios, plans and changes. See docs/reference/circulation.md."""
 
 from sidings.scenarios.circulation import (
     AddTrip,

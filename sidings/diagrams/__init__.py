@@ -1,4 +1,7 @@
-"""Unit diagrams: their types, GTFS feeds, and the way down to a yard. See docs/diagrams.md."""
+"""Unit diagrams: their types, GTFS feeds, and the way down to a yard.
+
+See docs/reference/diagrams.md.
+"""
 
 from sidings.diagrams.yards import stabling
 from sidings.kinds import checked_plan

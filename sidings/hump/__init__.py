@@ -1,4 +1,7 @@
-"""The types of hump scenarios, plans and changes, and their generator. See docs/hump.md."""
+"""The types of hump scenarios, plans and changes, and their generator.
+
+See docs/reference/hump.md.
+"""
 
 from sidings.scenarios.hump import (
     AddTrain,

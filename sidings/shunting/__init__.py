@@ -1,4 +1,7 @@
-"""Shunting scenarios, plans and changes, their generator and their model. See docs/shunting.md."""
+"""Shunting scenarios, plans and changes, their generator and their model.
+
+See docs/reference/shunting.md.
+"""
 
 from sidings.scenarios.core.incidents import FailUnit
 from sidings.scenarios.shunting import (

@@ -1,4 +1,4 @@
-"""The CP-SAT model of a shunting scenario, open to a user's own rules. See docs/model.md.
+"""The CP-SAT model of a shunting scenario, open to a user's own rules. See docs/guides/model.md.
 
 OR-Tools is imported only when a model is built, so that importing sidings stays quick.
 """

@@ -1,4 +1,4 @@
-"""The types of site scenarios and plans, and Robust-Rail files. See docs/site.md."""
+"""The types of site scenarios and plans, and Robust-Rail files. See docs/reference/site.md."""
 
 from sidings.scenarios.site import (
     Arrive,

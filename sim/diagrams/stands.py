@@ -1,7 +1,7 @@
 """How long the scenario has a train stand at one end of a trip.
 
-This is the replay's reading of rules 3 and 4 in docs/diagrams.md. The solver has its own, and the
-two must share no code.
+This is the replay's reading of rules 3 and 4 in docs/reference/diagrams.md. The solver has its own,
+and the two must share no code.
 """
 
 from bisect import bisect_left, bisect_right

@@ -41,7 +41,7 @@ def method_names_in(path):
 def test_the_manual_lists_exactly_the_methods_that_there_are():
     sources = [*(ROOT / "cpmodels").rglob("*.py"), *(ROOT / "sidings" / "api").glob("*.py")]
     used = {name for path in sources for name in method_names_in(path)}
-    page = (ROOT / "docs" / "searching.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/guides/searching.md").read_text(encoding="utf-8")
     rows = page.partition("| Method |")[2].partition("\n\n")[0].splitlines()[2:]
     listed = {name for row in rows for name in re.findall("`(.*?)`", row.split("|")[1])}
     assert listed == used | {methods.START_PLAN, methods.PRECHECKS}

@@ -86,7 +86,9 @@ def test_the_replay_counts_the_cost_by_part():
 @pytest.mark.parametrize("code", Code)
 def test_a_fault_gets_its_own_code_alone(code):
     assert {violation.code for violation in sidings.validate(*FAULTS[code]).violations} == {code}
-    assert f"`{code}`" in (Path(__file__).parents[2] / "docs/circulation.md").read_text("utf-8")
+    assert f"`{code}`" in (Path(__file__).parents[2] / "docs/reference/circulation.md").read_text(
+        "utf-8"
+    )
 
 
 def with_days(*days, base=GOOD):

@@ -1,4 +1,7 @@
-"""Exhaustive search for unit diagrams, straight from docs/diagrams.md. It shares no logic."""
+"""Exhaustive search for unit diagrams, straight from docs/reference/diagrams.md.
+
+It shares no logic.
+"""
 
 from collections import Counter
 from datetime import timedelta

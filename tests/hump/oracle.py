@@ -1,4 +1,4 @@
-"""Exhaustive search for hump yards, straight from docs/hump.md. It shares no logic."""
+"""Exhaustive search for hump yards, straight from docs/reference/hump.md. It shares no logic."""
 
 from collections import Counter
 from datetime import timedelta

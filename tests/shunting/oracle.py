@@ -1,4 +1,4 @@
-"""The rules of docs/shunting.md once more, as plainly as possible, and an exhaustive search.
+"""The rules of docs/reference/shunting.md once more, plainly, and an exhaustive search.
 
 It shares nothing with the solver or the validator but the scenario's types.
 """

@@ -112,7 +112,9 @@ def test_one_fault_gives_one_violation(code, night, spoiled):
 
 
 def test_every_code_is_tested_and_documented():
-    manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/validation.md").read_text(
+        encoding="utf-8"
+    )
     of_recoveries = {"past-changed", "failed-unit", "closed-track"}  # See test_recovery_rules.py.
     assert {row[0] for row in FAULTS} == set(Code) - of_recoveries
     assert set(re.findall(r"^\| `([a-z-]+)` \|", manual, re.MULTILINE)) == set(Code)

@@ -4,7 +4,10 @@ from enum import StrEnum
 
 
 class Code(StrEnum):
-    """The kinds of violation. docs/diagrams.md explains each. A released code is never renamed."""
+    """The kinds of violation.
+
+    docs/reference/diagrams.md explains each. A released code is never renamed.
+    """
 
     UNKNOWN_TRIP = "unknown-trip"
     UNKNOWN_TYPE = "unknown-type"

@@ -12,7 +12,10 @@ from sidings.validators.core.verdict import Faults, fault
 
 
 class Code(StrEnum):
-    """The kinds of violation. docs/hump.md explains each. A released code is never renamed."""
+    """The kinds of violation.
+
+    docs/reference/hump.md explains each. A released code is never renamed.
+    """
 
     UNKNOWN_TRAIN = "unknown-train"
     UNKNOWN_TRACK = "unknown-track"

@@ -1,7 +1,7 @@
 """The validator for shunting plans.
 
 The replay carries a plan out, right or wrong. The modules of this package then judge what it has
-recorded, by the numbered rules of docs/shunting.md.
+recorded, by the numbered rules of docs/reference/shunting.md.
 """
 
 from attrs import evolve

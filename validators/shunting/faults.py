@@ -11,7 +11,7 @@ from sidings.validators.core.verdict import Violation, fault
 
 
 class Code(StrEnum):
-    """The kinds of violation. docs/validation.md explains each. None is ever renamed."""
+    """The kinds of violation. docs/reference/validation.md explains each. None is ever renamed."""
 
     UNKNOWN_TRAIN = "unknown-train"
     UNKNOWN_TRACK = "unknown-track"

@@ -11,7 +11,10 @@ from sidings.validators.core.verdict import Violation, fault
 
 
 class Code(StrEnum):
-    """The kinds of violation, which docs/site.md explains. A released code is never renamed."""
+    """The kinds of violation, which docs/reference/site.md explains.
+
+    A released code is never renamed.
+    """
 
     UNKNOWN_TRAIN = "unknown-train"
     UNKNOWN_UNIT = "unknown-unit"

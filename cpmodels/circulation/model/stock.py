@@ -2,8 +2,8 @@
 
 A station's stock of each kind is followed through the day, and may never be negative. These are the
 inventory constraints of Haahr and Lusby (2017), section 3.1, with a dwell time. The rules' numbers
-are those of docs/circulation.md. A depot's total length is a necessary condition of any shunting
-plan, so it cuts off no plan.
+are those of docs/reference/circulation.md. A depot's total length is a necessary condition of any
+shunting plan, so it cuts off no plan.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The model's rules about moves, numbered as in docs/shunting.md."""
+"""The model's rules about moves, numbered as in docs/reference/shunting.md."""
 
 from collections import defaultdict
 from itertools import pairwise, permutations

@@ -1,4 +1,4 @@
-"""The variables that a user reaches, by the names in the scenario. See docs/model.md.
+"""The variables that a user reaches, by the names in the scenario. See docs/guides/model.md.
 
 Each is exact: it is 1 in a solution if and only if its statement is true of that solution's plan.
 So a user may force it either way, or reward it. Some are the exact model's own variables. The

@@ -1,4 +1,4 @@
-"""The model's rules about timetabled trains and standing units, numbered as in docs/shunting.md."""
+"""The rules about trains and standing units, numbered as in docs/reference/shunting.md."""
 
 from itertools import pairwise
 

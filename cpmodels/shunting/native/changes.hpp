@@ -1,4 +1,4 @@
-// A running count of a draft's changes to an old plan, as docs/recovery.md defines them.
+// A running count of a draft's changes to an old plan, as docs/guides/recovery.md defines them.
 //
 // The count only steers a search. The solver counts the changes of each plan again (old_plan.py).
 #pragma once

@@ -83,7 +83,7 @@ class OldPlan:
         }
 
     def changes(self, schedule: Schedule) -> int:
-        """Count a schedule's changes to the old plan, as docs/recovery.md defines them."""
+        """Count a schedule's changes to the old plan, as docs/guides/recovery.md defines them."""
         outside, count = set(schedule.unparked), 0
         for e, (track, end) in self.places.items():
             event = self._problem.events[e]

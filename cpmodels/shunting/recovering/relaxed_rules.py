@@ -60,7 +60,7 @@ def _gives_trains_the_right_units(problem: Problem, old_plan: OldPlan, schedule:
 
 
 def _waits_until_units_are_settled(problem: Problem, schedule: Schedule) -> bool:
-    """Whether units get their time to split and to couple (rule 6 in docs/shunting.md)."""
+    """Whether units get time to split and couple (rule 6 in docs/reference/shunting.md)."""
     settled = [unit.settled for unit in problem.units]
     moved: set[int] = set()
     for move in schedule.moves:

@@ -1,7 +1,7 @@
 """One move of the sequence: any units, over any leg, at any time.
 
-Each constraint is a rule of docs/site.md that a move must keep, or says how the move changes the
-state. The package's docstring has the whole model.
+Each constraint is a rule of docs/reference/site.md that a move must keep, or says how the move
+changes the state. The package's docstring has the whole model.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""Diagrams scenarios and plans as tables. docs/diagrams.md describes the columns."""
+"""Diagrams scenarios and plans as tables. docs/reference/diagrams.md describes the columns."""
 
 from sidings.scenarios.diagrams.tables.plan import plan_tables, read_plan
 from sidings.scenarios.diagrams.tables.scenario import read_scenario

@@ -1,4 +1,5 @@
 """The locations and scenarios of Robust-Rail (TORS), in their three dialects.
 
-See docs/robust-rail.md. Their plans need the replay, so they are in `sidings.site.robust_rail`.
+See docs/guides/robust-rail.md. Their plans need the replay, so they are in
+`sidings.site.robust_rail`.
 """

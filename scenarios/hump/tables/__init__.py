@@ -1,4 +1,4 @@
-"""Hump scenarios and plans as tables. docs/hump.md describes the columns."""
+"""Hump scenarios and plans as tables. docs/reference/hump.md describes the columns."""
 
 from sidings.scenarios.hump.tables.plan import plan_tables, read_plan
 from sidings.scenarios.hump.tables.scenario import read_scenario, scenario_tables

@@ -1,4 +1,4 @@
-"""Shunting scenarios and plans as tables. docs/tables.md describes the columns."""
+"""Shunting scenarios and plans as tables. docs/guides/tables.md describes the columns."""
 
 from sidings.scenarios.shunting.tables.plan import read_plan
 from sidings.scenarios.shunting.tables.scenario import read_scenario

@@ -1,4 +1,4 @@
-"""Read and write the files of Robust-Rail (TORS). See docs/robust-rail.md.
+"""Read and write the files of Robust-Rail (TORS). See docs/guides/robust-rail.md.
 
 Their locations and scenarios are plain data, which `scenarios.formats.robust_rail` translates.
 Their plans are translated here, because that needs the replay and its durations.
