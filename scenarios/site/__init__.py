@@ -1,5 +1,6 @@
 """Scenarios and plans for sites: yards with their real track layout."""
 
+from sidings.scenarios.site.closures import Closure, Passing
 from sidings.scenarios.site.layout import Facility, Gateway, Hours, Part
 from sidings.scenarios.site.plan import (
     Action,
@@ -13,6 +14,7 @@ from sidings.scenarios.site.plan import (
     Wait,
 )
 from sidings.scenarios.site.scenario import SiteScenario
+from sidings.scenarios.site.staff import Person, Walk
 from sidings.scenarios.site.stock import Remaining, Standing, Task, Train, Unit, UnitType
 
 DOCUMENTS = (SiteScenario, SitePlan)
@@ -21,6 +23,7 @@ DOCUMENTS = (SiteScenario, SitePlan)
 __all__ = [
     "Action",
     "Arrive",
+    "Closure",
     "Depart",
     "Facility",
     "Gateway",
@@ -28,6 +31,8 @@ __all__ = [
     "Join",
     "Move",
     "Part",
+    "Passing",
+    "Person",
     "Remaining",
     "Service",
     "SitePlan",
@@ -39,4 +44,5 @@ __all__ = [
     "Unit",
     "UnitType",
     "Wait",
+    "Walk",
 ]

@@ -49,7 +49,9 @@ def foreign_id(value: object) -> int:
     return int(value)
 
 
-_ID = {"schema": {"maximum": 2**63 - 1}}
+FOREIGN_ID = {"schema": {"maximum": 2**63 - 1}}
+"""Field metadata for a Robust-Rail id."""
+
 _NEIGHBOURS = {"schema": {"type": ["array", "string"]}}
 
 
@@ -77,7 +79,9 @@ class Part:
     parking: bool = field(converter=values.flag, default=True, kw_only=True)
     reversing: bool = field(converter=values.flag, default=True, kw_only=True)
     electrified: bool = field(converter=values.flag, default=True, kw_only=True)
-    id: int | None = field(converter=optional(foreign_id), default=None, kw_only=True, metadata=_ID)
+    id: int | None = field(
+        converter=optional(foreign_id), default=None, kw_only=True, metadata=FOREIGN_ID
+    )
 
     def __attrs_post_init__(self) -> None:
         shapes, words = _SHAPES[self.type]
@@ -110,20 +114,23 @@ class Gateway:
         name: Its name.
         track: The track on which they appear, and from which they depart.
         side: The end of that track that leads to the outside.
+        waiting: Whether trains may stand on the track for as long as they like, even if it has no
+            `parking`. They block it meanwhile.
     """
 
     name: str = field(converter=values.name)
     track: str = field(converter=values.name)
     side: str = field(converter=track_end, default="A", metadata=ENDS | ALWAYS_WRITTEN)
+    waiting: bool = field(converter=values.flag, default=False, kw_only=True)
 
 
 @frozen(field_transformer=located)
 class Hours:
-    """A time during which a facility is open.
+    """A time during which a facility is open, or a person is at work.
 
     Attributes:
-        since: When it opens.
-        until: When it closes.
+        since: When it begins.
+        until: When it ends.
     """
 
     since: timedelta = field(converter=values.time)
@@ -151,7 +158,7 @@ class Facility:
     tasks: tuple[str, ...] = field(converter=values.names)
     capacity: int = field(converter=values.at_least_one, default=1)
     hours: tuple[Hours, ...] = field(converter=values.items, default=())
-    id: int | None = field(converter=optional(foreign_id), default=None, metadata=_ID)
+    id: int | None = field(converter=optional(foreign_id), default=None, metadata=FOREIGN_ID)
 
 
 def check_connections(parts: Mapping[str, Part]) -> None:

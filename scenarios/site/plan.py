@@ -23,6 +23,14 @@ def unit_ids(value: Iterable[str]) -> tuple[str, ...]:
     return ids
 
 
+def staff_names(value: Iterable[str]) -> tuple[str, ...]:
+    """Convert a field to names of people. It is an InputError if there is one twice."""
+    names = values.names(value)
+    if len(set(names)) < len(names):
+        raise InputError("names a person twice; name each once")
+    return names
+
+
 def route_parts(value: Iterable[str]) -> tuple[str, ...]:
     """Convert a field to the parts of a route. Fewer than two are an InputError."""
     if len(route := values.names(value)) < 2:
@@ -98,11 +106,13 @@ class Move(_Timed):
         units: The ids of all the train's units.
         until: When it ends; by default as soon as it can.
         route: Every part on the way, from the first track to the last.
+        driver: The name of the person who drives it, if the site has staff.
     """
 
     action: ClassVar[str] = "move"
 
     route: tuple[str, ...] = field(converter=route_parts)
+    driver: str | None = field(converter=optional(values.name), default=None, kw_only=True)
 
 
 @frozen(field_transformer=located)
@@ -148,6 +158,7 @@ class Service(_Timed):
         task: The task's name.
         facility: The facility's name.
         track: Where the plan takes it to happen.
+        staff: The names of the people who do it, in any order, if the site has staff.
     """
 
     action: ClassVar[str] = "service"
@@ -155,6 +166,7 @@ class Service(_Timed):
     task: str = field(converter=values.name)
     facility: str = field(converter=values.name)
     track: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    staff: tuple[str, ...] = field(converter=staff_names, default=(), kw_only=True)
 
 
 @frozen(field_transformer=located)

@@ -16,10 +16,12 @@ from sidings.scenarios.core.horizon import Horizon
 from sidings.scenarios.core.kinds import NO_TRAINS, Scenario
 from sidings.scenarios.core.problems import Problems, check_all
 from sidings.scenarios.core.records import index_by_name, located
-from sidings.scenarios.core.words import counted
+from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.shunting.trains import check_train_names, mixed_families, repeated_id
+from sidings.scenarios.site.closures import Closure, Passing
 from sidings.scenarios.site.layout import Facility, Gateway, Part, check_connections
 from sidings.scenarios.site.plan import SitePlan
+from sidings.scenarios.site.staff import DRIVE, Person, Walk
 from sidings.scenarios.site.stock import Remaining, Standing, Task, Train, Unit, UnitType
 
 
@@ -45,6 +47,11 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         track_time: What each track of a route adds to a move, the first and last included.
         switch_time: What each switch adds to a move; a slip adds it twice.
         slack: How much longer than that a move may take.
+        sectional_release: Whether a move gives up each part once it has passed it, rather than
+            all of them at its end.
+        allow_late: Whether trains may come and go late, and tasks be left undone.
+        overtime: By how much a night with a late train may run past `end`.
+        walking_time: The time to walk between two tracks that `walks` does not list.
         unit_types: The kinds of unit.
         parts: The tracks, switches, slips, crossings and buffer stops.
         gateways: Where trains come and go.
@@ -53,6 +60,10 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         arrivals: The trains that bring units.
         departures: The trains that take units away.
         remaining: The trains that must be present at the end.
+        staff: The people who drive and service the trains. Without any, nobody is needed.
+        walks: The times to walk between particular tracks.
+        closures: When parts are closed.
+        passing: Other traffic, which holds parts for a time.
     """
 
     kind: ClassVar[str] = "site"
@@ -64,6 +75,10 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
     track_time: timedelta = field(converter=values.time, default=timedelta(seconds=60))
     switch_time: timedelta = field(converter=values.time, default=timedelta(seconds=30))
     slack: timedelta = field(converter=values.time, default=timedelta(minutes=2))
+    sectional_release: bool = field(converter=values.flag, default=False)
+    allow_late: bool = field(converter=values.flag, default=False)
+    overtime: timedelta = field(converter=values.time, default=timedelta(hours=24))
+    walking_time: timedelta = field(converter=values.time, default=timedelta(0))
     unit_types: tuple[UnitType, ...] = field(converter=values.items)
     parts: tuple[Part, ...] = field(converter=values.items)
     gateways: tuple[Gateway, ...] = field(converter=values.items, default=())
@@ -72,10 +87,14 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
     arrivals: tuple[Train, ...] = field(converter=values.items, default=())
     departures: tuple[Train, ...] = field(converter=values.items, default=())
     remaining: tuple[Remaining, ...] = field(converter=values.items, default=())
+    staff: tuple[Person, ...] = field(converter=values.items, default=())
+    walks: tuple[Walk, ...] = field(converter=values.items, default=())
+    closures: tuple[Closure, ...] = field(converter=values.items, default=())
+    passing: tuple[Passing, ...] = field(converter=values.items, default=())
 
     def __attrs_post_init__(self) -> None:
         self._check_sizes()
-        check_all(self._check_layout, self._check_trains)
+        check_all(self._check_layout, self._check_trains, self._check_staff, self._check_closures)
         self._check_wanted_units()
 
     @cached_property
@@ -97,6 +116,11 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
     def gateway_named(self) -> Mapping[str, Gateway]:
         """Each gateway by its name."""
         return index_by_name(self.gateways, "gateways", "gateways")
+
+    @cached_property
+    def person_named(self) -> Mapping[str, Person]:
+        """Each member of staff by name."""
+        return index_by_name(self.staff, "members of staff", "staff")
 
     @cached_property
     def tracks(self) -> tuple[Part, ...]:
@@ -148,6 +172,12 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         spare = len(self.fleet) - len(list(self._units_of("departures", "remaining")))
         if self.remaining and spare > 0:
             found.append(f"{counted(spare, 'unit')} will stay besides those that must remain")
+        if self.staff:
+            tasks = (task for unit in self.fleet.values() for task in unit.tasks)
+            needed = {DRIVE, *(skill for task in tasks for skill in task.skills)}
+            if lacking := needed.difference(*(person.skills for person in self.staff)):
+                skills = listed(map(quoted, sorted(lacking)), "or")
+                found.append(f"no member of staff has the skill {skills}")
         return tuple(found)
 
     def _units_of(self, *lists: str) -> Iterator[tuple[str, Unit, Train | Standing | Remaining]]:
@@ -166,6 +196,10 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         limits.check_count(self.unit_types, limits.UNIT_TYPES, "unit types", "unit_types")
         limits.check_count(self.parts, limits.PARTS, "parts", "parts")
         limits.check_count(self.facilities, limits.FACILITIES, "facilities", "facilities")
+        limits.check_count(self.staff, limits.STAFF, "members of staff", "staff")
+        limits.check_count(self.closures, limits.CLOSED_PARTS, "closures", "closures")
+        held = [part for traffic in self.passing for part in traffic.parts]
+        limits.check_count(held, limits.CLOSED_PARTS, "held parts", "passing")
         for lists in (("standing", "arrivals"), ("remaining", "departures")):
             limits.check_count(list(self._units_of(*lists)), limits.SITE_UNITS, "units", lists[1])
         if not self.track_time:
@@ -208,6 +242,30 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         if train.time < self.start or (self.end is not None and train.time > self.end):
             problem = f"{self.when(train.time)} is not between start and end; widen them"
             raise InputError(problem, f"{place}.time")
+
+    def _check_staff(self) -> None:
+        ways: set[tuple[str, str]] = set()
+        with Problems() as problems:
+            with problems.noted:
+                index_by_name(self.staff, "members of staff", "staff")
+            for index, walk in enumerate(self.walks):
+                for end, track in (("origin", walk.origin), ("destination", walk.destination)):
+                    with problems.noted:
+                        self._require_track(track, f"walks[{index}].{end}")
+                if (walk.origin, walk.destination) in ways:
+                    way = f"the walk from {quoted(walk.origin)} to {quoted(walk.destination)}"
+                    problems.add(InputError(f"{way} is given twice; remove one", f"walks[{index}]"))
+                ways.add((walk.origin, walk.destination))
+
+    def _check_closures(self) -> None:
+        with Problems() as problems:
+            for index, closure in enumerate(self.closures):
+                with problems.noted:
+                    require("part", closure.part, self.part_named, f"closures[{index}].part")
+            for index, traffic in enumerate(self.passing):
+                for place, name in enumerate(traffic.parts):
+                    with problems.noted:
+                        require("part", name, self.part_named, f"passing[{index}].parts[{place}]")
 
     def _check_wanted_units(self) -> None:
         """Check the units that departures and remaining trains ask for."""

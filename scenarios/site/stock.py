@@ -51,15 +51,20 @@ class Task:
         name: What it is, as facilities name it.
         time: How long it takes.
         optional: Whether a plan may leave it undone.
+        skills: It needs one person for each skill listed, if the site has staff.
     """
 
     name: str = field(converter=values.name)
     time: timedelta = field(converter=values.time)
     optional: bool = field(converter=values.flag, default=False, kw_only=True)
+    skills: tuple[str, ...] = field(converter=values.names, default=(), kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if not self.time:
             raise InputError('must be at least a second, such as "0:10"', "time")
+        if len(self.skills) > limits.STAFF_OF_A_TASK:
+            problem = f"asks for over {limits.STAFF_OF_A_TASK} people"
+            raise InputError(f"{problem}; list one skill for each person", "skills")
 
 
 @frozen(field_transformer=located)

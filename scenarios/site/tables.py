@@ -28,6 +28,8 @@ _COLUMNS = (
     "task",
     "facility",
     "route",
+    "driver",
+    "staff",
 )
 _PLAN = Layout(
     ("plan",),
@@ -53,7 +55,7 @@ def plan_tables(scenario: SiteScenario, plan: SitePlan) -> dict[str, Rows]:
         for name, value in attrs.asdict(action, recurse=False).items():
             if name in ("time", "until"):
                 times[name] = as_time(value, scenario.date)
-            elif value is not None:
+            elif value:
                 row[name] = joined([value] if isinstance(value, str) else value)
         return {**row, **times}
 
@@ -73,6 +75,7 @@ def read_plan(
     times = columns.shared(lambda: clocks.plan_times(cells, horizon(scenario), reading))
     parts, trains = Names("part", scenario.part_named), (*scenario.arrivals, *scenario.departures)
     tasks = (task.name for unit in scenario.fleet.values() for task in unit.tasks)
+    people = Names("member of staff", scenario.person_named)
     readers: dict[str, columns.Column] = {
         "time": times,
         "until": times,
@@ -83,6 +86,8 @@ def read_plan(
         "task": columns.references(Names("task", tasks)),
         "facility": columns.references(Names("facility", scenario.facility_named)),
         "route": columns.each(parts.several),
+        "driver": columns.references(people),
+        "staff": columns.each(people.several),
     }
 
     def read(row: Row) -> Action:

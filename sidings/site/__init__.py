@@ -2,6 +2,7 @@
 
 from sidings.scenarios.site import (
     Arrive,
+    Closure,
     Depart,
     Facility,
     Gateway,
@@ -9,6 +10,8 @@ from sidings.scenarios.site import (
     Join,
     Move,
     Part,
+    Passing,
+    Person,
     Remaining,
     Service,
     SitePlan,
@@ -20,11 +23,13 @@ from sidings.scenarios.site import (
     Unit,
     UnitType,
     Wait,
+    Walk,
 )
 from sidings.site.robust_rail import export_robust_rail, import_robust_rail
 
 __all__ = [
     "Arrive",
+    "Closure",
     "Depart",
     "Facility",
     "Gateway",
@@ -32,6 +37,8 @@ __all__ = [
     "Join",
     "Move",
     "Part",
+    "Passing",
+    "Person",
     "Remaining",
     "Service",
     "SitePlan",
@@ -43,6 +50,7 @@ __all__ = [
     "Unit",
     "UnitType",
     "Wait",
+    "Walk",
     "export_robust_rail",
     "import_robust_rail",
 ]
