@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(wildcard cpmodels/backends/include/* cpmodels/*/native/*)
 
-.PHONY: demo test check format sanitize wheel-check benchmark
+.PHONY: demo test check format docs sanitize wheel-check benchmark
 
 demo: .venv/installed
 	$(BIN)/sidings solve kleine-binckhorst -o plan.json
@@ -22,6 +22,10 @@ format: .venv/installed
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(NATIVE)
 
+docs: .venv/installed
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/_sphinx docs build/docs
+	@echo "The manual is in build/docs/index.html."
+
 sanitize: .venv/installed
 	bash .ci/sanitize
 
@@ -36,5 +40,5 @@ benchmark: .venv/installed
 .venv/installed: pyproject.toml setup.py $(NATIVE)
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sidings needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,docs]'
 	touch $@
