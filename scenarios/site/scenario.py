@@ -123,6 +123,11 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         return index_by_name(self.staff, "members of staff", "staff")
 
     @cached_property
+    def listed_walks(self) -> Mapping[tuple[str, str], timedelta]:
+        """The time of each entry in `walks`, by its origin and destination."""
+        return {(walk.origin, walk.destination): walk.time for walk in self.walks}
+
+    @cached_property
     def tracks(self) -> tuple[Part, ...]:
         """The parts that have room for units."""
         return tuple(part for part in self.parts if part.length)

@@ -21,6 +21,7 @@ from sidings.cpmodels.runtime.stopping import Criteria
 from sidings.kinds import Concessions, Replanning
 from sidings.reports.summary import figures
 from sidings.scenarios.core.kinds import PlanT, Scenario, ScenarioT
+from sidings.validators.core.particulars import particulars_of
 
 _SHARE_FOR_STRICT_RULES = 0.5
 """Of the time left, how much may pass without a plan before strict rules are given up.
@@ -135,6 +136,7 @@ class RecoverySearch(Generic[ScenarioT, PlanT]):
             plan=plan,
             objective=verdict.objective,
             parts=verdict.parts,
+            **particulars_of(verdict),
             found_by=methods.START_PLAN,
             warnings=warnings,
         )

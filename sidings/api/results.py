@@ -12,9 +12,10 @@ from sidings.explanations.fallback import Fallback
 from sidings.kinds import kind_of
 from sidings.reports.differences import Difference
 from sidings.reports.page import Report, render
-from sidings.reports.summary import Summary, by_part, figures
+from sidings.reports.summary import Summary, by_part, figures, shortfalls
 from sidings.scenarios.core.kinds import PlanT, ScenarioT
 from sidings.scenarios.formats.documents import to_dict
+from sidings.validators.core.particulars import Particulars, particulars_as_json
 
 _ENDINGS = {
     Stop.INTERRUPT: "interrupted",
@@ -54,7 +55,7 @@ class Progress(Generic[PlanT]):
 
 
 @frozen(kw_only=True)
-class Result(Generic[PlanT, ScenarioT]):
+class Result(Particulars, Generic[PlanT, ScenarioT]):
     """The outcome of `solve`. A notebook shows it as a report.
 
     Attributes:
@@ -74,6 +75,9 @@ class Result(Generic[PlanT, ScenarioT]):
         fallback: For a yard without a plan, the nearest thing that can be worked.
         warnings: What is allowed but is probably not meant.
         differences: After `replan`, what has changed.
+        late: For a site with `allow_late`, the late trains.
+        undone: For a site with `allow_late`, the required tasks that are left undone.
+        duties: For a site with staff, each person's duties in time order.
     """
 
     scenario: ScenarioT = field(repr=False)
@@ -117,6 +121,7 @@ class Result(Generic[PlanT, ScenarioT]):
             "fallback": self.fallback and self.fallback.to_dict(),
             "warnings": list(self.warnings),
             "differences": [difference.to_dict() for difference in self.differences],
+            **particulars_as_json(self, self.objective),
             "plan": None if self.plan is None else to_dict(self.plan),
         }
 
@@ -134,14 +139,14 @@ def summary_of(result: Result) -> Summary:
         return Summary(
             f"optimal: {figures(result.objective)} (proven in {took})",
             "good",
-            by_part(result.parts),
+            (*by_part(result.parts), *shortfalls(result)),
         )
     if result.status is Status.FEASIBLE:
         bound = f"A better plan may exist; the bound is {figures(result.bound)}."
         return Summary(
             f"feasible: {figures(result.objective)} ({ended})",
             "open",
-            (*by_part(result.parts), bound),
+            (*by_part(result.parts), *shortfalls(result), bound),
         )
     if result.status is Status.INFEASIBLE:
         headline = f"infeasible: there is no plan (proven in {took})"

@@ -16,6 +16,7 @@ from sidings.cpmodels.runtime.stopping import Criteria, Referee
 from sidings.explanations.probing import Answer
 from sidings.kinds import OpenModel, kind_of
 from sidings.scenarios.core.kinds import PlanT, Scenario, ScenarioT
+from sidings.validators.core.particulars import Particulars, particulars_of
 
 
 class Run(Generic[ScenarioT, PlanT]):
@@ -56,6 +57,9 @@ class Run(Generic[ScenarioT, PlanT]):
         self._checked_plan: PlanT | None = None
         self.parts: Mapping[str, float] = {}
         """The cost by part of the last plan that was replayed."""
+        self.particulars = Particulars()
+        """That plan's late trains, undone tasks and duties."""
+        self._plan_warnings: tuple[str, ...] = ()
 
     @property
     def state(self) -> State[object]:
@@ -69,8 +73,8 @@ class Run(Generic[ScenarioT, PlanT]):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The scenario's warnings, and then the solver's."""
-        return (*self._scenario.warnings, *self._solve.warnings)
+        """The warnings on the scenario and on the last plan replayed, and then the solver's."""
+        return (*(self._plan_warnings or self._scenario.warnings), *self._solve.warnings)
 
     def share_with(self, other_work: Callable[[Solve[PlanT], Control], Solve[PlanT]]) -> None:
         """Before the search, let a function add other work to it."""
@@ -140,7 +144,8 @@ class Run(Generic[ScenarioT, PlanT]):
         if verdict.objective != counted:
             raise SolverBug(f"the solver counts {state.objective}, the replay {verdict.objective}")
         self._checked_solution, self._checked_plan = state.solution, plan
-        self.parts = verdict.parts
+        self.parts, self._plan_warnings = verdict.parts, verdict.warnings
+        self.particulars = Particulars(**particulars_of(verdict))
 
 
 def attempt(

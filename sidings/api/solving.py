@@ -25,6 +25,7 @@ from sidings.kinds import OpenModel, checked_plan, kind_of
 from sidings.reports.summary import figures
 from sidings.scenarios.core.errors import InputError, quoted
 from sidings.scenarios.core.kinds import PlanT, Scenario, ScenarioT
+from sidings.validators.core.particulars import particulars_of
 from sidings.validators.core.verdict import Verdict
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -180,6 +181,7 @@ def solve(
         explanation=cast("Explanation[ScenarioT, PlanT] | None", explanation),
         fallback=cast("Fallback[ScenarioT, PlanT] | None", nearest),
         warnings=(*run.warnings, *standby.warnings),
+        **particulars_of(run.particulars),
     )
     log.ended(result)
     return result

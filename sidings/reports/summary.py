@@ -8,6 +8,7 @@ from attrs import frozen
 from sidings.explanations.explanation import Explanation
 from sidings.explanations.fallback import Fallback
 from sidings.scenarios.core.words import counted
+from sidings.validators.core.particulars import Particulars
 from sidings.validators.core.verdict import Verdict
 
 
@@ -40,8 +41,17 @@ def by_part(parts: Mapping[str, float]) -> tuple[str, ...]:
     return (f"By part: {figures(parts)}.",) if len(parts) > 1 else ()
 
 
+def shortfalls(source: Particulars) -> tuple[str, ...]:
+    """Return a remark on each late train and each undone task."""
+    return (
+        *(f"Late: {train}." for train in source.late),
+        *(f"Undone: {task}." for task in source.undone),
+    )
+
+
 def verdict_summary(verdict: Verdict) -> Summary:
     """Summarise a verdict: a valid plan's objective, or an invalid one's number of violations."""
     if verdict.valid:
-        return Summary(f"valid: {figures(verdict.objective)}", "good", by_part(verdict.parts))
+        remarks = (*by_part(verdict.parts), *shortfalls(verdict))
+        return Summary(f"valid: {figures(verdict.objective)}", "good", remarks)
     return Summary(f"invalid: {counted(len(verdict.violations), 'violation')}", "bad")

@@ -3,7 +3,8 @@
 These are rules. The solver has its own copy of them, so that a mistake in either is found.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.site.scenario import SiteScenario
@@ -18,6 +19,30 @@ def running(scenario: SiteScenario, route: Iterable[str]) -> int:
     tracks = sum(part.length > 0 for part in parts)
     switches = sum(_SWITCHES.get(part.type, 0) for part in parts)
     return seconds(tracks * scenario.track_time + switches * scenario.switch_time)
+
+
+def releases(scenario: SiteScenario, route: Sequence[str], takes: int) -> dict[str, int]:
+    """For each part that a move holds, how long after its start it gives that part up.
+
+    Args:
+        scenario: The site.
+        route: The move's route. It holds every part but the first.
+        takes: The time of the whole move, with any slack.
+    """
+    if not scenario.sectional_release:
+        return dict.fromkeys(route[1:], takes)
+    _, *passed = accumulate(running(scenario, [name]) for name in route)
+    times = {name: min(time, takes) for name, time in zip(route[1:], passed, strict=True)}
+    return times | {route[-1]: takes}
+
+
+def walking(scenario: SiteScenario, origin: str, destination: str) -> int:
+    """The time that a person takes to walk from one track to another."""
+    if origin == destination:
+        return 0
+    walks = scenario.listed_walks
+    way_back = walks.get((destination, origin), scenario.walking_time)
+    return seconds(walks.get((origin, destination), way_back))
 
 
 def reversing(scenario: SiteScenario, units: Iterable[str]) -> int:

@@ -40,12 +40,15 @@ class Ground:
         wanted = set(units)
         return [(t, train) for t in tracks for train in self.lines[t] if wanted.intersection(train)]
 
-    def put(self, train: Coupled, track: str, side: str | None, time: int) -> None:
-        """Put a train on a track at one end. With no side, it goes to the B end."""
+    def put(self, train: Coupled, track: str, side: str | None, time: int, run: int = 0) -> None:
+        """Put a train on a track at one end. With no side, it goes to the B end.
+
+        It stands there from `time`, after a move of `run` seconds.
+        """
         line = self.lines.get(track, ())
         self._set(track, (train, *line) if side == "A" else (*line, train))
         for unit in train:
-            self.visits[unit].append(Visit(unit, track, time, side))
+            self.visits[unit].append(Visit(unit, track, time, side, time - run))
 
     def lift(self, units: Collection[str], time: int) -> None:
         """Take units off their tracks. What is left of their trains stays coupled."""

@@ -6,6 +6,7 @@ each `Step` what stood in the way, so that the validator can list every fault.
 
 from collections.abc import Generator, Iterable, Iterator
 from enum import IntEnum
+from typing import NamedTuple
 
 import simpy
 from simpy.resources.resource import Request
@@ -41,6 +42,14 @@ class Phase(IntEnum):
     INSTANT_WORK = 2
     DEPARTURES = 3
     STARTS = 4
+
+
+class _Claim(NamedTuple):
+    """A resource that a step needs: its key, its name in messages, and until which second."""
+
+    key: object
+    name: str
+    until: int
 
 
 def replay(scenario: SiteScenario, plan: SitePlan) -> Trace:
@@ -128,7 +137,7 @@ class _Replay:
             step.rivals.append((track, self._claimants[holders[0]]))
 
     def _move(self, action: Move) -> Process:
-        """Take the train to its new track at once, and hold the route until the move ends."""
+        """Take the train to its new track at once, and hold each part until it is given up."""
         yield self._at(seconds(action.time), Phase.STARTS)
         step, route = self._begin(action, seconds(action.time)), action.route
         self._occupy(step, durations.running(self._scenario, route))
@@ -142,9 +151,11 @@ class _Replay:
         passed = ((name, self._ground.units_on(name)) for name in route[1:-1])
         step.parked = [(name, units) for name, units in passed if units]
         self._enter(step, step.units[::-1] if out == into else step.units, route[-1], into or "B")
+        releases = durations.releases(self._scenario, route, step.until - step.time)
+        step.holds = {name: step.time + after for name, after in releases.items()}
         # Holding the first joint keeps two trains from swapping tracks that meet end to end.
-        joint = frozenset(route[:2]), route[1]
-        yield from self._hold(step, [*((name, name) for name in route[1:]), joint])
+        joint = _Claim(frozenset(route[:2]), route[1], step.holds[route[1]])
+        yield from self._hold(step, [*(_Claim(n, n, end) for n, end in step.holds.items()), joint])
 
     def _regroup(self, action: Split | Join) -> Process:
         """Split or join. One that takes no time comes before the departures of its second."""
@@ -190,7 +201,8 @@ class _Replay:
         for unit in (unit for train in step.trains for unit in train):
             self._ground.visits[unit][-1].needed += min(step.least, step.until - step.time)
         if action.facility in self._scenario.facility_named:
-            yield from self._hold(step, [(("facility", action.facility), action.facility)])
+            place = _Claim(("facility", action.facility), action.facility, step.until)
+            yield from self._hold(step, [place])
 
     def _begin(self, action: Action, time: int) -> Step:
         """Start the step of an action: find its units, their trains, and what these are doing."""
@@ -236,25 +248,26 @@ class _Replay:
 
     def _enter(self, step: Step, train: tuple[str, ...], track: str, side: str) -> None:
         """Put a train on a track, where its stay counts from the end of the step."""
-        self._ground.put(train, track, side, step.until)
+        self._ground.put(train, track, side, step.until, step.until - step.time)
         step.entering = Entering(track, side, self._ground.load(track))
         step.lines = self._ground.changes()
 
-    def _hold(self, step: Step, wanted: Iterable[tuple[object, str]]) -> Iterator[simpy.Event]:
-        """Claim resources, each given as (key, name), until the step ends.
+    def _hold(self, step: Step, wanted: Iterable[_Claim]) -> Iterator[simpy.Event]:
+        """Claim resources now, and give each up at its own time.
 
         The step goes on even without them, and notes who has them.
         """
-        claims = []
-        for key, name in dict(wanted).items():
+        claims: dict[int, list[Request]] = {}
+        for key, name, until in wanted:
             if key not in self._resources:
                 self._resources[key] = simpy.Resource(self._clock)
             resource = self._resources[key]
-            claims.append(claim := resource.request())
+            claims.setdefault(until, []).append(claim := resource.request())
             self._claimants[claim] = step
             if not claim.triggered and resource.users:
                 step.rivals.append((name, self._claimants[resource.users[0]]))
-        yield self._at(step.until, Phase.ENDS)
-        for claim in claims:
-            claim.cancel()
-            claim.resource.release(claim)
+        for until in sorted(claims):
+            yield self._at(until, Phase.ENDS)
+            for claim in claims[until]:
+                claim.cancel()
+                claim.resource.release(claim)

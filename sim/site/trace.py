@@ -20,6 +20,8 @@ class Visit:
     since: int
     came_by: str | None
     """The end by which it came; None for a unit that stood there at the start."""
+    claimed: int
+    """From when it counts as on the track. If a move brought it, that is when the move began."""
     until: int | None = None
     """None if it never left."""
     needed: int = 0
@@ -83,6 +85,8 @@ class Step:
     entering: Entering | None = None
     rivals: "list[tuple[str, Step]]" = Factory(list)
     """The parts or the facility that it did not get, and who had them."""
+    holds: dict[str, int] = Factory(dict)
+    """The parts that a move held, in the order of its route, and when it gave each up."""
     parked: list[tuple[str, tuple[str, ...]]] = Factory(list)
     """The tracks that it passed, and the units on them."""
     tasks_due: list[tuple[str, str]] = Factory(list)

@@ -23,6 +23,7 @@ from sidings.site import (
     Wait,
 )
 from sidings.validators.site.faults import Code
+from tests.site.depot_rules import BOUNDARIES
 from tests.site.limits import UNEQUAL_TYPES
 from tests.site.sites import DIRTY, move, site, standing
 
@@ -233,7 +234,7 @@ def test_a_fault_gets_its_code_and_no_other(code, scenario, actions):
 
 
 def test_every_code_has_a_case():
-    assert {case[0] for case in CASES} == set(Code)
+    assert {case[0] for case in CASES} | {code for code, _ in BOUNDARIES.values()} == set(Code)
 
 
 @pytest.mark.parametrize(

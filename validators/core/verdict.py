@@ -9,6 +9,7 @@ from attrs import evolve, field, frozen
 from typing_extensions import TypeVar
 
 from sidings.scenarios.core.values import clock, plain
+from sidings.validators.core.particulars import Particulars, particulars_as_json
 
 TraceT = TypeVar("TraceT", covariant=True, default=Any)
 """What a kind's replay records. An annotation may leave it out where any kind will do."""
@@ -102,7 +103,7 @@ def priced(
 
 
 @frozen
-class Verdict(Generic[TraceT]):
+class Verdict(Particulars, Generic[TraceT]):
     """The judgement of a plan. It is true when the plan is valid.
 
     Attributes:
@@ -111,6 +112,9 @@ class Verdict(Generic[TraceT]):
         warnings: What is allowed but is probably a mistake.
         trace: Who stood where, when.
         parts: The cost by part, for the kinds that have a cost.
+        late: For a site with `allow_late`, the late trains.
+        undone: For a site with `allow_late`, the required tasks that are left undone.
+        duties: For a site with staff, each person's duties in time order.
     """
 
     violations: tuple[Violation, ...]
@@ -135,4 +139,5 @@ class Verdict(Generic[TraceT]):
             "objective": dict(self.objective),
             "parts": dict(self.parts),
             "warnings": list(self.warnings),
+            **particulars_as_json(self, self.objective),
         }

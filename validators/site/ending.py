@@ -14,20 +14,25 @@ from sidings.validators.site.faults import Code, coupled, lasting
 from sidings.validators.site.timetable import fits, in_words
 
 
-def standing_faults(scenario: SiteScenario, trace: Trace) -> Faults:
-    """Tracks that are too full at the start, and trains that idle where there is no parking."""
+def standing_faults(scenario: SiteScenario, trace: Trace, end: int | None) -> Faults:
+    """Tracks that are too full at the start, and trains that idle where they may not wait.
+
+    A train that never leaves its track stands there until `end`, when this night ends.
+    """
     for track, line in trace.start.items():
         units = [unit for train in line for unit in train]
         load = sum(centimetres(scenario.fleet[unit].type.length) for unit in units)
         if load > (room := centimetres(scenario.part_named[track].length)):
             words = f"{in_metres(load)} stand on {track}, which has room for {in_metres(room)}"
             yield fault(Code.OVERFLOW, words, scenario.start, track=track, units=units)
-    end = math.inf if scenario.end is None else seconds(scenario.end)
+    last = math.inf if end is None else end
+    may_wait = {track.name for track in scenario.parts if track.parking}
+    may_wait |= {gateway.track for gateway in scenario.gateways if gateway.waiting}
     # Units with the same stay are reported together, as one train.
     idlers: dict[tuple[str, int, int | None, int], list[str]] = {}
     for visit in (visit for visits in trace.visits.values() for visit in visits):
-        stay = (end if visit.until is None else visit.until) - visit.since
-        if not scenario.part_named[visit.track].parking and stay > visit.needed:
+        stay = (last if visit.until is None else visit.until) - visit.since
+        if visit.track not in may_wait and stay > visit.needed:
             place = visit.track, visit.since, visit.until, visit.needed
             idlers.setdefault(place, []).append(visit.unit)
     for (track, since, until, needed), units in idlers.items():
@@ -69,7 +74,7 @@ def ending_faults(scenario: SiteScenario, trace: Trace) -> Faults:
             for task in scenario.fleet[unit].tasks
             if not task.optional and task.name in trace.tasks_due[unit]
         ]
-        if undone:
+        if undone and not scenario.allow_late:
             words = f"the {listed(undone)} is never done"
             yield fault(Code.TASK_UNDONE, words, end, track=track, units=train)
     for wanted in _unmet(scenario, trains):

@@ -46,6 +46,15 @@ class Code(StrEnum):
     FACILITY_FULL = "facility-full"
     TASK_UNDONE = "task-undone"
     NOT_REMAINING = "not-remaining"
+    PART_CLOSED = "part-closed"
+    PASSING_TRAFFIC = "passing-traffic"
+    UNKNOWN_STAFF = "unknown-staff"
+    NO_DRIVER = "no-driver"
+    NOT_A_DRIVER = "not-a-driver"
+    SHORT_OF_STAFF = "short-of-staff"
+    OFF_SHIFT = "off-shift"
+    STAFF_BUSY = "staff-busy"
+    WALK_TOO_FAST = "walk-too-fast"
 
 
 def coupled(units: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from sidings.scenarios.core.words import listed
 from sidings.scenarios.site import Move, Part, Service, SiteScenario
 from sidings.sim.site import Leaving, Step, durations
 from sidings.validators.core.verdict import Faults
-from sidings.validators.site.faults import Code, lasting, step_fault, until
+from sidings.validators.site.faults import Code, lasting, step_fault, subject
 
 
 def movement_faults(scenario: SiteScenario, step: Step) -> Faults:
@@ -25,7 +25,8 @@ def movement_faults(scenario: SiteScenario, step: Step) -> Faults:
     # Each rival is reported once, for the first part that it holds.
     first_parts = {rival: name for name, rival in reversed(step.rivals)}
     for rival, name in first_parts.items():
-        words = f"needs {name}, which is held by {until(scenario, rival)}"
+        release = scenario.when(rival.holds.get(name, rival.until))
+        words = f"needs {name}, which is held by {subject(rival)}, until {release}"
         yield step_fault(Code.ROUTE_TAKEN, step, words, name)
     for track, units in step.parked:
         yield step_fault(Code.BLOCKED, step, f"runs through {listed(units)} on {track}", track)

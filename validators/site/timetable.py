@@ -57,7 +57,8 @@ def train_faults(scenario: SiteScenario, step: Step) -> Faults:
         return
     trains = scenario.arrivals if isinstance(action, Arrive) else scenario.departures
     train = next(train for train in trains if train.name == action.train)
-    if delay := step.time - seconds(train.time):
+    delay = step.time - seconds(train.time)
+    if delay < 0 or (delay > 0 and not scenario.allow_late):
         words = f"is {lasting(abs(delay))} {'late' if delay > 0 else 'early'}"
         yield step_fault(
             Code.NOT_ON_TIME, step, f"{words}: it is due at {scenario.when(train.time)}"
@@ -95,5 +96,5 @@ def _departure_faults(scenario: SiteScenario, step: Step, train: Train) -> Fault
         for task in fleet[unit].tasks
         if not task.optional and (unit, task.name) in step.tasks_due
     ]
-    if undone:
+    if undone and not scenario.allow_late:
         yield step_fault(Code.TASK_UNDONE, step, f"leaves without the {listed(undone)}")

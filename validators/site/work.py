@@ -1,5 +1,7 @@
 """The faults that any action can have, and those of splits, joins and services."""
 
+from datetime import timedelta
+
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.site import Arrive, Depart, Join, Move, Service, SiteScenario, Split
@@ -35,14 +37,20 @@ def common_faults(scenario: SiteScenario, step: Step) -> Faults:
     elif isinstance(action, Move) and took > most:
         words = f"is given {lasting(took)}, and may take {lasting(most)}"
         yield step_fault(Code.TOO_SLOW, step, words)
-    if action.time < scenario.start:
+
+
+def hours_faults(scenario: SiteScenario, step: Step, end: int | None) -> Faults:
+    """A step before the start, or after the second `end` at which this night ends."""
+    is_train = isinstance(step.action, Arrive | Depart)
+    if is_train and not scenario.allow_late:
+        return  # Outside the hours it is not on time either, which is fault enough.
+    if step.time < seconds(scenario.start) and not is_train:
         words = f"begins before the start, {scenario.when(scenario.start)}"
         yield step_fault(Code.OUT_OF_HOURS, step, words)
-    if scenario.end is not None and step.until > seconds(scenario.end):
-        words = (
-            f"lasts until {scenario.when(step.until)}, past the end, {scenario.when(scenario.end)}"
-        )
-        yield step_fault(Code.OUT_OF_HOURS, step, words)
+    if end is not None and step.until > end:
+        timing = "is" if is_train else f"lasts until {scenario.when(step.until)},"
+        limit = "the end" if scenario.end == timedelta(seconds=end) else "the end of the overtime"
+        yield step_fault(Code.OUT_OF_HOURS, step, f"{timing} past {limit}, {scenario.when(end)}")
 
 
 def work_faults(scenario: SiteScenario, step: Step) -> Faults:
