@@ -50,7 +50,7 @@ def _files(*patterns: str) -> Callable[[], Cases]:
 
 
 def _night(units: int, seed: int, fill: float = 0.9, days: int = 1) -> ShuntingScenario:
-    yard = sidings.load("kleine-binckhorst")
+    yard: ShuntingScenario = sidings.load("kleine-binckhorst")
     return sidings.generate(yard, units=units, mix=BINCKHORST_MIX, fill=fill, days=days, seed=seed)
 
 

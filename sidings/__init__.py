@@ -4,6 +4,7 @@ The public interface is the names listed here, and `sidings.testing`. Other modu
 """
 
 from sidings import circulation, diagrams, hump, shunting, site
+from sidings.api.generating import generate
 from sidings.api.replanning import replan
 from sidings.api.results import Progress, Result
 from sidings.api.solving import solve, validate
@@ -32,7 +33,6 @@ from sidings.scenarios.shunting import (
     UnitType,
     Via,
 )
-from sidings.scenarios.shunting.generator import generate
 from sidings.studies.capacity import Capacity, Nights, capacity
 from sidings.studies.stress import Lateness, Stress, stress
 from sidings.validators.core.verdict import Verdict, Violation

@@ -2,6 +2,7 @@
 
 import os
 import re
+from datetime import timedelta
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
@@ -10,14 +11,16 @@ import typer
 from attrs import astuple, evolve, fields
 
 import sidings
-from sidings import ShuntingScenario, Track
+from sidings import Track
+from sidings.api.generating import NO_YARD, YardT
 from sidings.cli import arguments, terminal
 from sidings.cli.arguments import AsJson, Mix, Scheduler, Seed, Workers
 from sidings.cli.terminal import Exit, say
 from sidings.reports.table import Table
-from sidings.scenarios.core import files, values
+from sidings.scenarios.core import files, limits, values
 from sidings.scenarios.core.errors import InputError, inside, quoted, require
 from sidings.scenarios.formats.tables.writing import is_table_name, write_tables
+from sidings.scenarios.site import Closure, SiteScenario
 from sidings.studies.capacity import DEFAULT_TIME_LIMIT, Capacity, Nights
 
 
@@ -33,7 +36,9 @@ def capacity(
     variant: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="CHANGE", help="Also try no-moves, close=TRACK, add=METRES or another yard."
+            metavar="CHANGE",
+            help="Also try close=TRACK or another yard; for shunting no-moves or add=METRES; for "
+            "a site waiting.",
         ),
     ] = None,
     mix: Mix = None,
@@ -52,10 +57,10 @@ def capacity(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find how many units a yard can take, from many generated nights."""
+    """Find how many units a yard or a site can take, from many generated nights."""
     yard = arguments.load_scenario(path)
-    if yard.kind != "shunting":
-        raise InputError("is not a shunting scenario; give one that has the tracks", source=path)
+    if yard.kind not in ("shunting", "site"):
+        raise InputError(NO_YARD, source=path)
     for output in outputs or ():
         arguments.check_output(output, path, *variant or ())
         arguments.check_apart(output, results)
@@ -105,13 +110,15 @@ def _counts(text: str) -> list[int]:
     return counts
 
 
-def _variant(yard: ShuntingScenario, change: str) -> ShuntingScenario:
+def _variant(yard: YardT, change: str) -> YardT:
     """The yard that one option `--variant` asks for."""
     word, _, value = change.partition("=")
     if os.path.exists(change) or change in sidings.examples():
-        other: ShuntingScenario = arguments.load_scenario(change)
+        other: YardT = arguments.load_scenario(change)
         return other
     with inside("--variant"):
+        if isinstance(yard, SiteScenario):
+            return _site_variant(yard, change)
         if change == "no-moves":
             return evolve(yard, max_moves_per_unit=0)
         if word == "close":
@@ -130,6 +137,19 @@ def _variant(yard: ShuntingScenario, change: str) -> ShuntingScenario:
             )
         known = "no-moves, close=TRACK, add=METRES or a scenario file"
         raise InputError(f"{quoted(change)} is not understood; give {known}")
+
+
+def _site_variant(site: SiteScenario, change: str) -> SiteScenario:
+    """The site with a part closed for good, or with waiting allowed on its gateways."""
+    word, _, part = change.partition("=")
+    if change == "waiting":
+        return evolve(site, gateways=[evolve(each, waiting=True) for each in site.gateways])
+    if word == "close":
+        require("part", part, site.part_named)
+        closure = Closure(part, timedelta(0), timedelta(hours=limits.HOURS))
+        return evolve(site, closures=[*site.closures, closure])
+    known = "close=PART, waiting or a scenario file"
+    raise InputError(f"{quoted(change)} is not understood for a site; give {known}")
 
 
 def _picture_type(output: str) -> str | None:

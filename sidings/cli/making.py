@@ -10,8 +10,9 @@ from sidings.cli import arguments, terminal
 from sidings.cli.arguments import Mix, OutputOrScreen, Seed
 from sidings.reports.table import Table
 from sidings.scenarios.core.errors import InputError, unknown
+from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.examples import example_bytes
-from sidings.scenarios.formats.documents import to_json
+from sidings.scenarios.formats.documents import from_dict, parse, to_json
 from sidings.scenarios.formats.schema import schema as json_schema
 
 
@@ -19,7 +20,7 @@ def examples(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this one.")] = None,
     output: OutputOrScreen = None,
 ) -> None:
-    """List the bundled scenarios, or copy one to edit."""
+    """List the bundled scenarios, or copy one to edit, as JSON or as an .xlsx workbook."""
     known = sidings.examples()
     if name is None and output is not None:
         raise InputError(f"needs an example's name: sidings examples NAME -o {output}", "--output")
@@ -27,6 +28,10 @@ def examples(
         terminal.print_table(Table(("Name", "Scenario"), list(known.items())))
         terminal.say("")
         terminal.say("Solve one with: sidings solve NAME")
+    elif name in known and output is not None and output.lower().endswith(".xlsx"):
+        example = from_dict(parse(example_bytes(name).decode()))
+        assert isinstance(example, Scenario)
+        sidings.export(example, output)
     elif name in known:
         arguments.deliver(example_bytes(name).decode(), output)
     else:
@@ -46,14 +51,15 @@ def generate(
         float | None,
         typer.Option(
             metavar="SHARE",
-            help="The most of the track length in use at once; 0.75 unless --units is given.",
+            help="The most of the track length in use at once; 0.75 (for a site 0.5) unless "
+            "--units is given.",
         ),
     ] = None,
     days: Annotated[int, typer.Option(metavar="N", help="How many days.")] = 1,
     seed: Seed = 0,
     output: OutputOrScreen = None,
 ) -> None:
-    """Make a seeded random timetable for a yard."""
+    """Make a seeded random timetable for a yard or a site."""
     scenario = arguments.load_scenario(yard)
     arguments.check_output(output, yard)
     is_hump, made = scenario.kind == "hump", scenario
@@ -69,7 +75,10 @@ def generate(
             made = sidings.generate(
                 scenario, units=units, mix=weights, fill=fill, days=days, seed=seed
             )
-    arguments.deliver(to_json(made), output)
+    if output is not None and output.lower().endswith(".xlsx"):
+        sidings.export(made, output)
+    else:
+        arguments.deliver(to_json(made), output)
 
 
 def schema(

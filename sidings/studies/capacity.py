@@ -4,15 +4,18 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from typing import TYPE_CHECKING, Any
+from warnings import catch_warnings
 
-from attrs import asdict, evolve, frozen
+from attrs import asdict, frozen
 
+from sidings.api.generating import NO_YARD, YardT, generate, night_in
 from sidings.api.solving import checked_seconds, checked_seed, whole
 from sidings.scenarios.core import limits, values
-from sidings.scenarios.core.errors import InputError, inside
+from sidings.scenarios.core.errors import InputError, InputWarning, inside
 from sidings.scenarios.core.files import FilePath
 from sidings.scenarios.shunting import ShuntingScenario
-from sidings.scenarios.shunting.generator import generate
+from sidings.scenarios.site import SiteScenario
+from sidings.scenarios.site.generator import completed
 from sidings.studies.running import StudyOptions, run
 
 if TYPE_CHECKING:
@@ -89,11 +92,11 @@ class Capacity:
 
 
 def capacity(
-    yard: ShuntingScenario,
+    yard: YardT,
     *,
     units: Iterable[int] | None = None,
     nights: int = 10,
-    variants: Mapping[str, ShuntingScenario] | None = None,
+    variants: Mapping[str, YardT] | None = None,
     mix: Mapping[str, float] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -107,10 +110,10 @@ def capacity(
     Ctrl-C ends the study, and returns what is known.
 
     Args:
-        yard: Any shunting scenario. Its tracks and rules are used, and its trains are not.
+        yard: Any shunting scenario or site. Its tracks and rules are used, and its trains are not.
         units: The numbers of units to try; by default some twenty, up to a full yard.
         nights: How many nights for each number.
-        variants: Other yards by name, which get the very same nights.
+        variants: Other yards of the same kind by name, which get the very same nights.
         mix: Relative weights by unit type, as for `generate`.
         time_limit: Seconds for each night.
         seed: Chooses the nights.
@@ -127,10 +130,16 @@ def capacity(
             unusable.
     """
     yards = {AS_GIVEN: yard, **(variants or {})}
+    if not isinstance(yard, ShuntingScenario | SiteScenario):
+        raise InputError(NO_YARD, "yard")
     for name, each in yards.items():
-        if not isinstance(each, ShuntingScenario):
-            place = "yard" if each is yard else f"variants[{name}]"
-            raise InputError("is not a shunting scenario; give one that has the tracks", place)
+        if not isinstance(each, type(yard)):
+            problem = f"is not a {yard.kind} scenario; give one that has the tracks"
+            raise InputError(problem, f"variants[{name}]")
+    if isinstance(yard, SiteScenario):
+        # Whatever a bare layout lacks is supplied, and told of, once for all its nights.
+        yards = {name: completed(each) for name, each in yards.items()}
+        yard = yards[AS_GIVEN]
     with inside("units"):
         given = _up_to_full(yard, mix) if units is None else values.items(units)
     counts = sorted({whole(count, "units", 1, limits.UNITS) for count in given})
@@ -139,13 +148,15 @@ def capacity(
         problem = f"must come to between 1 and {_MOST_UNITS_IN_ALL:,} over all nights; change them"
         raise InputError(problem, "units")
     options = {"time_limit": checked_seconds(time_limit), "seed": seed}
-    groups, cases = [], []
+    groups: list[tuple[str, int]] = []
+    cases: list[tuple[str, YardT]] = []
     for count, night in product(counts, range(nights)):
         own_seed = (seed * _MOST_NIGHTS + night) * 100_000 + count
-        made = generate(yard, units=count, mix=mix, seed=own_seed)
+        with catch_warnings(action="ignore" if cases else None, category=InputWarning):
+            made = generate(yard, units=count, mix=mix, seed=own_seed)
         for name, variant in yards.items():
             groups.append((name, count))
-            cases.append((f"{name}, {count} units, seed {own_seed}", _night_in(made, variant)))
+            cases.append((f"{name}, {count} units, seed {own_seed}", night_in(made, variant)))
     study_options = StudyOptions(
         workers=workers, scheduler=scheduler, results=results, progress=progress
     )
@@ -165,23 +176,9 @@ def capacity(
     return Capacity(yard.name, tuple(rows))
 
 
-def _up_to_full(yard: ShuntingScenario, mix: Mapping[str, float] | None) -> range:
+def _up_to_full(yard: YardT, mix: Mapping[str, float] | None) -> range:
     """About twenty numbers of units, up to a little more than the tracks can hold."""
-    full = len(generate(yard, mix=mix, fill=1.05).fleet)
+    with catch_warnings(action="ignore", category=InputWarning):
+        full = len(generate(yard, mix=mix, fill=1.05).fleet)
     step = max(1, round(full / 20))
     return range(step, full + step, step)
-
-
-def _night_in(night: ShuntingScenario, yard: ShuntingScenario) -> ShuntingScenario:
-    """A night's trains on the tracks and under the rules of a yard. All must be parked."""
-    return evolve(
-        yard,
-        name=night.name,
-        unit_types=(dict(night.type_named) | dict(yard.type_named)).values(),
-        allow_unparked=False,
-        start=None,
-        recovery=None,
-        standing=(),
-        arrivals=night.arrivals,
-        departures=night.departures,
-    )
