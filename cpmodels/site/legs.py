@@ -12,6 +12,7 @@ replay has another.
 import heapq
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from attrs import frozen
@@ -40,6 +41,9 @@ class Leg(NamedTuple):
         electrified: Whether all its parts are.
         holds: The resources that it holds. Two legs that share none can be run at once.
         passes: The tracks that it runs through, which must be empty.
+        releases: For each of `holds`, the seconds from the start of a move until it is given up.
+            Without sectional release, that is the leg's time. A move that uses slack holds for
+            longer whatever it holds for the leg's whole time.
     """
 
     origin: int
@@ -50,6 +54,7 @@ class Leg(NamedTuple):
     electrified: bool
     holds: tuple[int, ...]
     passes: tuple[int, ...]
+    releases: tuple[int, ...]
 
 
 @frozen
@@ -61,17 +66,20 @@ class Network:
         routes: For each leg, the names of its parts.
         resources: The number of each part or joint that moves compete for, by its name.
         is_complete: Whether every route of the layout is listed.
+        closed: By the name of a part, when it is closed or held by passing traffic. The spans are
+            in order and do not overlap, but may touch. Each such part is a resource.
     """
 
     legs: Sequence[Leg]
     routes: Sequence[tuple[str, ...]]
     resources: Mapping[str, int]
     is_complete: bool
+    closed: Mapping[str, Sequence[tuple[int, int]]]
 
 
 def network_of(scenario: SiteScenario, control: Control) -> Network:
     """List the legs of a site, and the resources that they hold."""
-    parts = scenario.part_named
+    parts, times = scenario.part_named, _running_times(scenario)
     tracks = {part.name: number for number, part in enumerate(scenario.tracks)}
     most = max(2, _MOST_STEPS // (2 * len(tracks) * len(parts)))
     found: list[tuple[int, tuple[str, ...]]] = []
@@ -79,15 +87,13 @@ def network_of(scenario: SiteScenario, control: Control) -> Network:
     for origin in scenario.tracks:
         for first in (*origin.a, *origin.b):
             control.check()
-            from_here, are_all = _routes_from(scenario, origin, parts[first], most)
+            from_here, are_all = _routes_from(scenario, times, origin, parts[first], most)
             found += from_here
             is_complete &= are_all
-    routes = [route for _, route in found]
-    # A move holds its route but for the track that it leaves. It also holds the joint between its
-    # first two parts, so that two trains cannot swap tracks that meet end to end. The joint's name
-    # has a line break, which no part's name can have.
-    held = [(*route[1:], "\n".join(sorted(route[:2]))) for route in routes]
-    resources = _essential(held, {gateway.track for gateway in scenario.gateways}, control)
+    routes, closed = [route for _, route in found], _closed_spans(scenario)
+    held = [_held(route, times, scenario.sectional_release) for route in control.each(routes)]
+    kept = {gateway.track for gateway in scenario.gateways} | closed.keys()
+    resources = _essential(held, kept, scenario.sectional_release, control)
     legs = [
         Leg(
             tracks[route[0]],
@@ -98,14 +104,49 @@ def network_of(scenario: SiteScenario, control: Control) -> Network:
             all(parts[name].electrified for name in route),
             tuple(resources[name] for name in names if name in resources),
             tuple(tracks[name] for name in route[1:-1] if name in tracks),
+            tuple(release for name, release in names.items() if name in resources),
         )
         for (time, route), names in zip(found, held, strict=True)
     ]
-    return Network(legs, routes, resources, is_complete)
+    return Network(legs, routes, resources, is_complete, closed)
+
+
+def _running_times(scenario: SiteScenario) -> dict[str, int]:
+    """The seconds that each part adds to a move."""
+    track_time, switch_time = seconds(scenario.track_time), seconds(scenario.switch_time)
+    junctions = {"switch": switch_time, "slip": 2 * switch_time, "single-slip": 2 * switch_time}
+    return {p.name: track_time if p.length else junctions.get(p.type, 0) for p in scenario.parts}
+
+
+def _held(route: Sequence[str], times: Mapping[str, int], is_sectional: bool) -> dict[str, int]:
+    """All that a move holds, each with the seconds from its start until it is given up.
+
+    A move holds its route but for the track that it leaves. It also holds the joint between its
+    first two parts, so that two trains cannot swap tracks that meet end to end. The joint's name
+    has a line break, which no part's name can have.
+    """
+    passed = list(accumulate(map(times.__getitem__, route)))
+    releases = passed[1:] if is_sectional else passed[-1:] * len(passed[1:])
+    joint = "\n".join(sorted(route[:2]))
+    return dict(zip((*route[1:], joint), (*releases, releases[0]), strict=True))
+
+
+def _closed_spans(scenario: SiteScenario) -> dict[str, list[tuple[int, int]]]:
+    """For each part that is ever closed, the spans in which it is, with overlaps merged."""
+    spans = [(each.since, each.until, each.part) for each in scenario.closures]
+    spans += [(each.since, each.until, part) for each in scenario.passing for part in each.parts]
+    closed: dict[str, list[tuple[int, int]]] = {}
+    for since, until, part in sorted(spans):
+        own = closed.setdefault(part, [])
+        if own and seconds(since) < own[-1][1]:
+            own[-1] = own[-1][0], max(own[-1][1], seconds(until))
+        else:
+            own.append((seconds(since), seconds(until)))
+    return closed
 
 
 def _routes_from(
-    scenario: SiteScenario, origin: Part, first: Part, most: int
+    scenario: SiteScenario, times: Mapping[str, int], origin: Part, first: Part, most: int
 ) -> tuple[list[tuple[int, tuple[str, ...]]], bool]:
     """The routes that leave the track `origin` for its neighbour `first`, quickest first.
 
@@ -114,13 +155,7 @@ def _routes_from(
     Returns:
         Each route with its time, and whether none was left out.
     """
-    track_time, switch_time = seconds(scenario.track_time), seconds(scenario.switch_time)
-    junction_times = {
-        "switch": switch_time,
-        "slip": 2 * switch_time,
-        "single-slip": 2 * switch_time,
-    }
-    heap: list[tuple[int, tuple[str, ...]]] = [(track_time, (origin.name, first.name))]
+    heap: list[tuple[int, tuple[str, ...]]] = [(times[origin.name], (origin.name, first.name))]
     entered, routes = Counter[tuple[str, ...]](), []
     while heap:
         time, route = heapq.heappop(heap)
@@ -128,7 +163,7 @@ def _routes_from(
         if entered[route[-2:]] > most:
             continue
         part = scenario.part_named[route[-1]]
-        time += track_time if part.length else junction_times.get(part.type, 0)
+        time += times[part.name]
         if part.length:
             routes.append((time, route))
         for name in _onward(part, route[-2]):
@@ -150,24 +185,28 @@ def _onward(part: Part, previous: str) -> Iterator[str]:
 
 
 def _essential(
-    held: Sequence[Sequence[str]], kept: Collection[str], control: Control
+    held: Sequence[Mapping[str, int]], kept: Collection[str], is_sectional: bool, control: Control
 ) -> dict[str, int]:
     """Number the resources that are needed to keep moves apart.
 
-    A part that is only ever held together with another resource can be dropped: any two moves that
-    meet on it also meet on the other.
+    A part can be dropped if every move that holds it also holds one other resource, for at least as
+    long. Any two moves that meet on it also meet on the other.
 
     Args:
-        held: For each leg, the names of all that it holds.
-        kept: Names that are never dropped. These are the gateways, which trains use without a move.
+        held: For each leg, the names of all that it holds, and for how long.
+        kept: Names that are never dropped. These are the gateways, which trains use without a move,
+            and the parts that close.
+        is_sectional: Whether a move holds some parts for longer than others.
         control: The stop signal.
     """
     companions: dict[str, set[str]] = {}
     for names in held:
         control.check()
         own = set(names)
-        for name in names:
+        for name, release in names.items():
             companions[name] = companions.get(name, own) & own
+            if is_sectional:
+                companions[name] = {other for other in companions[name] if names[other] >= release}
     essential = dict.fromkeys([*sorted(kept), *companions])
     for name in companions:
         if name not in kept and any(

@@ -44,7 +44,7 @@ Problem read_problem(py::handle source) {
   }
   problem.legs_from.resize(2 * problem.tracks.size());
   for (py::handle each : source.attr("legs")) {
-    Leg leg = record<Leg, int, int, int, int, int, bool, Numbers, Numbers>(each);
+    Leg leg = record<Leg, int, int, int, int, int, bool, Numbers, Numbers, Numbers>(each);
     problem.legs_from[2 * leg.origin + leg.out].push_back(problem.legs.size());
     problem.legs.push_back(leg);
     problem.usual_leg_time += leg.time / double(py::len(source.attr("legs")));

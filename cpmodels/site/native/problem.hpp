@@ -32,8 +32,9 @@ struct Leg {
   int goal, into;   // The track that it enters, and by which end.
   int time;
   bool electrified;
-  Numbers holds;   // Resources: two legs that share one cannot be run at once.
-  Numbers passes;  // Tracks that must be empty.
+  Numbers holds;     // Resources: two legs that share one cannot be run at once.
+  Numbers passes;    // Tracks that must be empty.
+  Numbers releases;  // For each of `holds`, the seconds until it is given up.
 };
 
 // A train unit. `source` is the train that brings it.
