@@ -1,12 +1,20 @@
-"""An exhaustive search, second by second, for the fewest moves on a tiny site that has an end."""
+"""An exhaustive search, second by second, for the best plan on a tiny site that has an end.
+
+It is written from docs/reference/site.md, and shares nothing with the replay or the solver. It
+services one unit at a time and joins two trains at a time, which loses no plan worth having.
+"""
 
 import heapq
-from itertools import count, permutations
+from itertools import combinations, count, permutations
+from math import ceil
+from operator import add
 from typing import NamedTuple
 
 from sidings.scenarios.core.values import seconds
 
-TRAINS, STARTS = range(2)
+TRAINS, STARTS, OVER = range(3)
+KEYS = ("late_trains", "late_minutes", "tasks_undone", "moves")
+FREE, A_MOVE = (0, 0, 0, 0), (0, 0, 0, 1)
 
 
 class Unit(NamedTuple):
@@ -24,41 +32,120 @@ class State(NamedTuple):
     lines: tuple
     held: frozenset
     """Each a part, a joint or a facility, with when it is given up and by whom."""
+    people: tuple
+    """For each person, where and when the last duty ends; None once any walk could be over."""
+    awaited: frozenset
+    """The names of the trains that have yet to come or go."""
+    is_late: bool = False
+
+
+class Deed(NamedTuple):
+    """An action of a plan."""
+
+    action: str
+    time: int
+    units: frozenset = frozenset()
+    details: tuple = ()
+    """A train's name; a move's end, route and driver; or a service's task, facility and staff."""
+
+
+class Best(NamedTuple):
+    objective: dict
+    deeds: list
 
 
 class TooLarge(Exception):
     pass
 
 
+def ids_of(train):
+    return frozenset(unit.id for unit in train)
+
+
+def subsets(things):
+    return (some for size in range(len(things), -1, -1) for some in combinations(things, size))
+
+
 class Oracle:
-    def __init__(self, scenario):
-        self.s, self.parts = scenario, scenario.part_named
+    """The rules as a graph of states, in which each edge has a cost and the deeds that it does.
+
+    With a `grain` that divides all the site's times, things happen only every so many seconds.
+    The plans are then still valid, but the best of them need not be the best there is.
+    """
+
+    def __init__(self, scenario, grain=1):
+        self.s, self.parts, self.grain = scenario, scenario.part_named, grain
         self.names = [track.name for track in scenario.tracks]
         self.types = {unit.id: unit.type for unit in scenario.fleet.values()}
         self.tasks = {(u.id, t.name): t for u in scenario.fleet.values() for t in u.tasks}
+        self.due = {t.name: seconds(t.time) for t in (*scenario.arrivals, *scenario.departures)}
+        self.brought = {t.name: ids for t, ids in scenario.lineups[len(scenario.standing) :]}
         self.end = seconds(scenario.end)
+        self.late_end = self.end + seconds(scenario.overtime) * scenario.allow_late
         self.longest_reversal = self.reversal(list(self.types)) if self.types else 0
+        self.strict = {name for name in self.names if not self.parts[name].parking}
+        self.strict -= {gateway.track for gateway in scenario.gateways if gateway.waiting}
+        bans = [(each.part, each) for each in scenario.closures]
+        bans += [(part, each) for each in scenario.passing for part in each.parts]
+        self.bans = [(part, seconds(ban.since), seconds(ban.until)) for part, ban in bans]
+        self.walks = {(w.destination, w.origin): seconds(w.time) for w in scenario.walks}
+        self.walks |= {(w.origin, w.destination): seconds(w.time) for w in scenario.walks}
+        self.longest_walk = max([seconds(scenario.walking_time), *self.walks.values()])
 
-    def fewest_moves(self, most_states=150_000):
-        lines, start = [() for _ in self.names], seconds(self.s.start)
-        for origin, ids in self.s.lineups[: len(self.s.standing)]:
-            lines[self.names.index(origin.track)] += (self.fresh(ids, None, start),)
+    def best(self, most_states=150_000):
+        """The best objective and the deeds of a plan that has it; None if there is no plan."""
         tie, seen = count(), set()
-        first = self.arrivals(State(start, TRAINS, tuple(lines), frozenset()))
-        heap = [(0, 0, 0, first)] if first and all(self.fits(first, k) for k in self.names) else []
+        heap = [(FREE, 0, next(tie), state, (deeds, None)) for state, deeds in self.beginnings()]
         while heap:
-            moves, _, _, state = heapq.heappop(heap)
+            cost, _, _, state, history = heapq.heappop(heap)
             if state in seen:
                 continue
             seen.add(state)
             if len(seen) > most_states:
                 raise TooLarge
-            if state.time == self.end and state.phase == STARTS and self.is_finished(state):
-                return moves
-            for after, cost in self.successors(state):
-                if after:
-                    heapq.heappush(heap, (moves + cost, -after.time, next(tie), after))
+            if state.phase == OVER:
+                deeds = []
+                while history:
+                    deeds[:0], history = history
+                return Best(self.objective(cost), deeds)
+            for after, price, deeds in self.successors(state):
+                total = tuple(map(add, cost, price))
+                heapq.heappush(heap, (total, -after.time, next(tie), after, (deeds, history)))
         return None
+
+    def fewest_moves(self, most_states=150_000):
+        best = self.best(most_states)
+        return best and best.objective["moves"]
+
+    def objective(self, cost):
+        return dict(zip(KEYS, cost, strict=True)) if self.s.allow_late else {"moves": cost[-1]}
+
+    def beginnings(self):
+        lines, start = [() for _ in self.names], seconds(self.s.start)
+        for origin, ids in self.s.lineups[: len(self.s.standing)]:
+            lines[self.names.index(origin.track)] += (self.fresh(ids, None, start),)
+        nobody = (None,) * len(self.s.staff)
+        state = State(start, TRAINS, tuple(lines), frozenset(), nobody, frozenset(self.due))
+        return self.arrivals(state) if all(self.fits(state, k) for k in self.names) else ()
+
+    def successors(self, state):
+        """Each next state, with the cost of getting there and the deeds on the way."""
+        for after, time, deed in self.regroupings(state):
+            if (time > 0) == (state.phase == STARTS) and state.time + time <= self.late_end:
+                yield after, FREE, (deed,)
+        if state.phase == TRAINS:
+            yield from self.departures(state)
+            return
+        end = self.late_end if state.is_late or state.awaited else self.end
+        if state.time < end:
+            yield from ((after, FREE, (deed,)) for after, deed in self.services(state))
+            yield from ((after, A_MOVE, (deed,)) for after, deed in self.moves(state))
+            yield from self.tick(state)
+        elif self.is_finished(state):
+            undone = sum(self.undone(train) for line in state.lines for train in line)
+            yield state._replace(phase=OVER), (0, 0, undone, 0), ()
+
+    # Tracks and trains
 
     def fresh(self, ids, side, time):
         due = {unit: frozenset(task for owner, task in self.tasks if owner == unit) for unit in ids}
@@ -89,16 +176,6 @@ class Oracle:
         state = self.with_line(state, track, (train, *line) if side == "A" else (*line, train))
         return state if self.fits(state, track) else None
 
-    def arrivals(self, state):
-        for origin, ids in self.s.lineups[len(self.s.standing) :]:
-            if state and seconds(origin.time) == state.time:
-                gate = self.s.gateway_of(origin)
-                train = self.fresh(ids[::-1] if gate.side == "A" else ids, gate.side, state.time)
-                if self.uses(state, gate.track) or not self.has_current(train, [gate.track]):
-                    return None
-                state = self.put(state, train, gate.track, gate.side)
-        return state
-
     def uses(self, state, thing):
         return sum(each == thing for each, _, _ in state.held)
 
@@ -117,67 +194,131 @@ class Oracle:
                 or (unit.came_by == side and not part.reversing)
             ):
                 return None, None
-            if not part.parking and stood > turn + unit.serviced:
+            if track in self.strict and stood > turn + unit.serviced:
                 return None, None
         return train, self.with_line(state, track, rest)
 
     def is_as_wanted(self, train, wanted):
         return len(train) == len(wanted) and all(
-            self.types[unit.id].name == slot.type
-            and slot.id in (None, unit.id)
-            and self.is_done(unit)
+            self.types[unit.id].name == slot.type and slot.id in (None, unit.id)
             for unit, slot in zip(train, wanted, strict=True)
         )
 
-    def is_done(self, unit):
-        return all(self.tasks[unit.id, task].optional for task in unit.due)
+    def undone(self, train):
+        return sum(not self.tasks[unit.id, task].optional for unit in train for task in unit.due)
 
-    def departures(self, state):
-        for wanted in self.s.departures:
-            if seconds(wanted.time) == state.time:
+    # The timetable and the clock
+
+    def choices(self, state, trains):
+        """The lists of trains that may come, or go, in this second."""
+        due = [t for t in trains if t.name in state.awaited and self.due[t.name] <= state.time]
+        return subsets(due) if self.s.allow_late else [due]
+
+    def arrivals(self, before):
+        for trains in self.choices(before, self.s.arrivals):
+            state = before._replace(awaited=before.awaited - {train.name for train in trains})
+            for train in trains:
+                state = state and self.arrived(state, train)
+            if state and not any(
+                since < state.time < until and self.line(state, part)
+                for part, since, until in self.bans
+            ):
+                yield state, tuple(Deed("arrive", state.time, details=(t.name,)) for t in trains)
+
+    def arrived(self, state, origin):
+        gate, ids = self.s.gateway_of(origin), self.brought[origin.name]
+        train = self.fresh(ids[::-1] if gate.side == "A" else ids, gate.side, state.time)
+        if self.uses(state, gate.track) or not self.has_current(train, [gate.track]):
+            return None
+        return self.put(state, train, gate.track, gate.side)
+
+    def departures(self, before):
+        for trains in self.choices(before, self.s.departures):
+            state, undone, deeds = before, 0, []
+            for wanted in trains:
                 gate = self.s.gateway_of(wanted)
                 train, state = self.lift(state, gate.track, gate.side)
                 if (
                     not train
                     or self.uses(state, gate.track)
                     or not self.has_current(train, [gate.track])
+                    or not self.is_as_wanted(train[:: 1 if gate.side == "A" else -1], wanted.units)
+                    or (self.undone(train) and not self.s.allow_late)
                 ):
-                    return None
-                if not self.is_as_wanted(train if gate.side == "A" else train[::-1], wanted.units):
-                    return None
-        return state._replace(phase=STARTS)
-
-    def successors(self, state):
-        for after, time in self.regroupings(state):
-            if (time > 0) == (state.phase == STARTS) and state.time + time <= self.end:
-                yield after, 0
-        if state.phase == TRAINS:
-            yield self.departures(state), 0
-        elif state.time < self.end:
-            yield from ((after, 0) for after in self.services(state))
-            yield from ((after, 1) for after in self.moves(state))
-            yield self.tick(state), 0
+                    break
+                undone += self.undone(train)
+                deeds.append(Deed("depart", state.time, ids_of(train), (wanted.name,)))
+            else:
+                awaited = state.awaited - {train.name for train in trains}
+                yield state._replace(phase=STARTS, awaited=awaited), (0, 0, undone, 0), tuple(deeds)
 
     def tick(self, state):
-        time, lines = state.time + 1, []
+        """Let time pass. What can no longer matter is forgotten, so that like states are equal."""
+        time, lines = state.time + self.grain, []
+        for part, since, until in self.bans:
+            if since <= state.time < until and (self.line(state, part) or self.uses(state, part)):
+                return
+        oldest = time - self.longest_reversal
         for name, line in zip(self.names, state.lines, strict=True):
-            oldest = time - self.longest_reversal if self.parts[name].parking else 0
-            lines.append(
+            is_strict = name in self.strict
+            if is_strict and any(u.since + u.serviced < oldest for train in line for u in train):
+                return
+            aged = (
                 tuple(
-                    tuple(
-                        u._replace(since=max(u.since, oldest), free=max(u.free, time))
-                        for u in train
+                    u._replace(
+                        since=max(u.since, 0 if is_strict else oldest), free=max(u.free, time)
                     )
-                    for train in line
+                    for u in train
                 )
+                for train in line
             )
+            lines.append(tuple(aged))
         held = frozenset(each for each in state.held if each[1] > time)
-        return self.arrivals(State(time, TRAINS, tuple(lines), held))
+        people = tuple(p if p and p[1] + self.longest_walk > time else None for p in state.people)
+        delays = [state.time - self.due[n] for n in state.awaited if self.due[n] <= state.time]
+        minutes = sum(ceil((delay + self.grain) / 60) - ceil(delay / 60) for delay in delays)
+        is_late = state.is_late or bool(delays)
+        later = State(time, TRAINS, tuple(lines), held, people, state.awaited, is_late)
+        for after, deeds in self.arrivals(later):
+            yield after, (delays.count(0), minutes, 0, 0), deeds
+
+    # Staff
+
+    def crews(self, state, skills, until, origin, destination, size=None):
+        """The names of each crew that can do a duty from now, with the state in which it does."""
+        if not self.s.staff:
+            yield frozenset(), state
+            return
+        free = [k for k in range(len(self.s.staff)) if self.can_work(state, k, until, origin)]
+        # A person too many may be worth having, if two walks are quicker than one.
+        for crew in subsets(free) if size is None else combinations(free, size):
+            persons = [self.s.staff[k] for k in crew]
+            if any(
+                all(skill in person.skills for skill, person in zip(skills, order, strict=True))
+                for order in permutations(persons, len(skills))
+            ):
+                people = (
+                    (destination, until) if k in crew else p for k, p in enumerate(state.people)
+                )
+                yield frozenset(p.name for p in persons), state._replace(people=tuple(people))
+
+    def can_work(self, state, number, until, track):
+        if not self.is_within(self.s.staff[number].shifts, state.time, until):
+            return False
+        if state.people[number] is None:
+            return True
+        place, free = state.people[number]
+        walk = self.walks.get((place, track), seconds(self.s.walking_time)) * (place != track)
+        return free + walk <= state.time
+
+    def is_within(self, hours, since, until):
+        return not hours or any(
+            seconds(h.since) <= since and until <= seconds(h.until) for h in hours
+        )
+
+    # Work
 
     def regroupings(self, state):
-        def busy(train, time):
-            return tuple(unit._replace(free=state.time + time) for unit in train)
-
         for track in (name for name in self.names if self.parts[name].parking):
             line = self.line(state, track)
             for index, train in enumerate(line):
@@ -185,11 +326,10 @@ class Oracle:
                     continue
                 time = max(seconds(self.types[unit.id].split_time) for unit in train)
                 for cut in range(1, len(train)):
-                    halves = busy(train[:cut], time), busy(train[cut:], time)
-                    yield (
-                        self.with_line(state, track, (*line[:index], *halves, *line[index + 1 :])),
-                        time,
-                    )
+                    halves = train[:cut], train[cut:]
+                    after = self.regrouped(state, track, slice(index, index + 1), halves, time)
+                    for half in halves:
+                        yield after, time, Deed("split", state.time, ids_of(half))
                 both = sum(line[index : index + 2], ())
                 kinds = [self.types[unit.id] for unit in both]
                 if (
@@ -198,39 +338,42 @@ class Oracle:
                     and len({k.family for k in kinds}) == 1
                 ):
                     time = max(seconds(kind.couple_time) for kind in kinds)
-                    yield (
-                        self.with_line(
-                            state, track, (*line[:index], busy(both, time), *line[index + 2 :])
-                        ),
-                        time,
-                    )
+                    after = self.regrouped(state, track, slice(index, index + 2), [both], time)
+                    yield after, time, Deed("join", state.time, ids_of(both))
+
+    def regrouped(self, state, track, places, trains, time):
+        line = list(self.line(state, track))
+        line[places] = [tuple(u._replace(free=state.time + time) for u in each) for each in trains]
+        return self.with_line(state, track, line)
 
     def services(self, state):
         for facility in self.s.facilities:
-            if self.uses(state, facility) >= facility.capacity:
+            if self.uses(state, ("facility", facility.name)) >= facility.capacity:
                 continue
             for track in facility.tracks:
                 line = self.line(state, track)
                 for index, train in enumerate(line):
                     for unit in train if train[0].free <= state.time else ():
-                        for task in unit.due & set(facility.tasks):
-                            yield self.serviced(state, facility, track, index, unit, task)
+                        for task in sorted(unit.due & set(facility.tasks)):
+                            yield from self.serviced(state, facility, track, index, unit, task)
 
-    def serviced(self, state, facility, track, index, unit, task):
-        time, line = seconds(self.tasks[unit.id, task].time), list(self.line(state, track))
-        until, credit = state.time + time, 0 if self.parts[track].parking else time
-        hours = [(seconds(h.since), seconds(h.until)) for h in facility.hours] or [(0, self.end)]
-        if until > self.end or not any(a <= state.time and until <= b for a, b in hours):
-            return None
+    def serviced(self, state, facility, track, index, unit, name):
+        task, line = self.tasks[unit.id, name], list(self.line(state, track))
+        until, credit = state.time + seconds(task.time), seconds(task.time) * (track in self.strict)
+        if until > self.late_end or not self.is_within(facility.hours, state.time, until):
+            return
         line[index] = tuple(
             u._replace(
-                free=until, serviced=u.serviced + credit, due=u.due - {task} if u == unit else u.due
+                free=until, serviced=u.serviced + credit, due=u.due - {name} if u == unit else u.due
             )
             for u in line[index]
         )
-        return self.with_line(state, track, line)._replace(
-            held=state.held | {(facility, until, unit.id)}
-        )
+        held = state.held | {(("facility", facility.name), until, unit.id)}
+        state = self.with_line(state, track, line)._replace(held=held)
+        for crew, after in self.crews(state, task.skills, until, track, track):
+            yield after, Deed("service", state.time, ids_of([unit]), (name, facility.name, crew))
+
+    # Moves
 
     def routes(self, state, route):
         part = self.parts[route[-1]]
@@ -258,39 +401,50 @@ class Oracle:
                     if self.has_current(train, route):
                         yield from self.runs(left, train, side, route, joint)
 
-    def runs(self, state, train, side, route, joint):
+    def running(self, route):
         parts = [self.parts[name] for name in route]
         switches = sum({"switch": 1, "slip": 2, "single-slip": 2}.get(p.type, 0) for p in parts)
-        least = seconds(
-            sum(p.length > 0 for p in parts) * self.s.track_time + switches * self.s.switch_time
-        )
-        into = "A" if route[-2] in parts[-1].a else "B"
-        for until in range(
-            state.time + least, min(self.end, state.time + least + seconds(self.s.slack)) + 1
-        ):
+        tracks = sum(p.length > 0 for p in parts)
+        return tracks * seconds(self.s.track_time) + switches * seconds(self.s.switch_time)
+
+    def runs(self, state, train, side, route, joint):
+        soonest = state.time + self.running(route)
+        latest = min(self.late_end, soonest + seconds(self.s.slack))
+        into = "A" if route[-2] in self.parts[route[-1]].a else "B"
+        for until in range(soonest, latest + 1, self.grain):
+            ends = dict.fromkeys(route[1:], until)
+            for k in range(1, len(route) - 1) if self.s.sectional_release else ():
+                ends[route[k]] = state.time + self.running(route[: k + 1])
+            ends[joint] = ends[route[1]]
+            held = state.held | {(thing, end, train[0].id) for thing, end in ends.items()}
             moved = tuple(Unit(u.id, into, until, until, 0, u.due) for u in train)
-            held = state.held | {(thing, until, train[0].id) for thing in (joint, *route[1:])}
-            yield self.put(
+            there = self.put(
                 state._replace(held=held), moved[::-1] if into == side else moved, route[-1], into
             )
+            if there is None:
+                return
+            for crew, after in self.crews(there, ["drive"], until, route[0], route[-1], size=1):
+                driver = next(iter(crew), None)
+                yield after, Deed("move", state.time, ids_of(train), (until, route, driver))
+
+    # The end
 
     def is_finished(self, state):
         trains = [
             (name, t) for name, line in zip(self.names, state.lines, strict=True) for t in line
         ]
+        if state.awaited or any(
+            until > state.time and self.line(state, part) for part, _, until in self.bans
+        ):
+            return False
         for name, train in trains:
-            for unit in train:
-                is_idle = not self.parts[name].parking and self.end - unit.since > unit.serviced
-                if is_idle or not self.is_done(unit):
-                    return False
+            is_idle = name in self.strict and any(state.time - u.since > u.serviced for u in train)
+            is_undone = self.undone(train) and not self.s.allow_late
+            if is_idle or is_undone or train[0].free > state.time:
+                return False
         return any(
-            map(
-                self.is_choice,
-                (
-                    list(zip(self.s.remaining, chosen, strict=True))
-                    for chosen in permutations(enumerate(trains), len(self.s.remaining))
-                ),
-            )
+            self.is_choice(list(zip(self.s.remaining, chosen, strict=True)))
+            for chosen in permutations(enumerate(trains), len(self.s.remaining))
         )
 
     def is_choice(self, pairs):

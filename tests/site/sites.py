@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import attrs
 from attrs import evolve
 
 from sidings.site import (
@@ -10,6 +11,7 @@ from sidings.site import (
     Hours,
     Move,
     Part,
+    Person,
     SiteScenario,
     Standing,
     Task,
@@ -17,7 +19,8 @@ from sidings.site import (
     Unit,
     UnitType,
 )
-from sidings.testing.site import FEATURES
+from sidings.testing.site import DEPOT_FEATURES, FEATURES
+from sidings.testing.site.depot_rules import with_depot_rules
 from sidings.testing.site.layouts import empty_site
 from sidings.testing.site.script import scripted
 
@@ -102,10 +105,13 @@ def move(time, units, origin, goal, **more):
     return Move(time, units.split(), ROUTES[origin, goal], **more)
 
 
-def tiny_site(chance):
-    """A move takes two seconds or so. It had a plan, before it was tightened here and there."""
+def tiny_case(chance, rules=(), most_units=3):
+    """A site with a valid plan, in which a move takes two seconds or so.
+
+    `rules` are those of `DEPOT_FEATURES` that it has.
+    """
     second = timedelta(seconds=1)
-    features = [feature for feature in FEATURES if chance.randint(0, 3)]
+    features = [*(feature for feature in FEATURES if chance.randint(0, 3)), *rules]
     empty = empty_site(chance, features, junctions=chance.randint(1, 2))
     times = ("reverse_time", "split_time", "couple_time")
     types = [
@@ -119,7 +125,19 @@ def tiny_site(chance):
         switch_time=second * chance.randint(0, 1),
         slack=second * chance.randint(0, 1),
     )
-    scenario = scripted(chance, empty, features, units=chance.randint(1, 3), pause=0).scenario
+    case = scripted(chance, empty, features, units=chance.randint(1, most_units), pause=0)
+    return with_depot_rules(chance, case, rules)
+
+
+def some_rules(chance):
+    """Any choice of the optional rules."""
+    return [rule for rule in DEPOT_FEATURES if chance.randint(0, 1)]
+
+
+def tiny_site(chance, rules=()):
+    """A tiny site with an end. It had a plan, before it was tightened here and there."""
+    second = timedelta(seconds=1)
+    scenario = tiny_case(chance, rules).scenario
     trains = (*scenario.arrivals, *scenario.departures)
     last = max([0 * second, *(t.time for t in trains)])
     squeeze = chance.choice((1, 1, 0.7, 0.4))
@@ -137,6 +155,13 @@ def tiny_site(chance):
     arrivals = [evolve(t, units=map(loosened, t.units)) for t in retimed(scenario.arrivals)]
     opens = second * chance.randint(0, 6)
     hours = [Hours(opens, opens + second * chance.randint(2, 12))] * (chance.randint(0, 2) == 2)
+    if scenario.allow_late:
+        scenario = evolve(scenario, overtime=second * chance.choice((0, 3, 6, 10)))
+    if scenario.staff and chance.randint(0, 1):
+        # The same skills in fewer hands, who work all night.
+        skills = sorted({skill for person in scenario.staff for skill in person.skills})
+        fewer = scenario.staff[: chance.randint(1, 2)]
+        scenario = evolve(scenario, staff=[Person(each.name, skills=skills) for each in fewer])
     return evolve(
         scenario,
         arrivals=arrivals,
@@ -144,3 +169,19 @@ def tiny_site(chance):
         facilities=[evolve(facility, hours=hours) for facility in scenario.facilities],
         end=second * int(last / second * squeeze + chance.randint(1, 10)),
     )
+
+
+def slowed(scenario, factor):
+    """The same site with all its times so many times as long, so that delays reach minutes."""
+
+    def scaled(value):
+        if isinstance(value, timedelta):
+            return value * factor
+        if isinstance(value, tuple):
+            return tuple(map(scaled, value))
+        if not attrs.has(type(value)):
+            return value
+        own = (each.name for each in attrs.fields(type(value)) if each.init)
+        return evolve(value, **{name: scaled(getattr(value, name)) for name in own})
+
+    return scaled(scenario)

@@ -4,6 +4,8 @@ from collections.abc import Collection
 from datetime import timedelta
 from random import Random
 
+from attrs import evolve
+
 from sidings.scenarios.site import Facility, Gateway, Part, SiteScenario, UnitType
 
 End = tuple[str, str]
@@ -93,6 +95,10 @@ def empty_site(chance: Random, features: Collection[str], junctions: int) -> Sit
         gates.append(chance.choice([*builder.loose, (first, "b")]))
     dead_ends = {name for name, _ in (*builder.loose, *gates)}
     parts = [builder.part(name, name in dead_ends) for name in builder.kinds]
+    gateways = [Gateway(f"{name} {end}", name, end.upper()) for name, end in gates]
+    if "waiting" in features:
+        gateways[0] = evolve(gateways[0], waiting=True)
+        parts[0] = evolve(parts[0], parking=False)
     tracks = [part.name for part in parts if part.length]
     facilities = [
         Facility(
@@ -125,6 +131,7 @@ def empty_site(chance: Random, features: Collection[str], junctions: int) -> Sit
     return SiteScenario(
         unit_types=types,
         parts=parts,
-        gateways=[Gateway(f"{name} {end}", name, end.upper()) for name, end in gates],
+        gateways=gateways,
+        sectional_release="sectional" in features,
         facilities=facilities,
     )

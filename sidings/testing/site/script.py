@@ -69,6 +69,8 @@ class _Script:
         self._lines: dict[str, list[Train]] = {track.name: [] for track in empty.tracks}
         self._free: dict[object, int] = {}
         """Until when each part is held, and each track was last touched."""
+        self._may_stand = {track.name for track in empty.tracks if track.parking}
+        self._may_stand |= {gateway.track for gateway in empty.gateways if gateway.waiting}
         self._standing: list[tuple[str, Train]] = []
         self._arrivals: list[tuple[int, site.Gateway, Train]] = []
         self._departures: list[site.Train] = []
@@ -77,7 +79,7 @@ class _Script:
     def stand(self) -> None:
         """Put a new train on a parking track before the night begins."""
         track, train = self._chance.choice(self._site.tracks), self._new_train()
-        if train and track.parking and self._has_room(train, track.name):
+        if train and track.name in self._may_stand and self._has_room(train, track.name):
             self._units += train
             self._lines[track.name].append(train)
             self._standing.append((track.name, list(train)))
@@ -107,6 +109,8 @@ class _Script:
         if "coupling" not in self._features or not (placed := self._placed()):
             return
         track, train = self._chance.choice(placed)
+        if not self._site.part_named[track].parking:
+            return
         line = self._lines[track]
         index = line.index(train)
         pair = [unit for each in line[index : index + 2] for unit in each]
@@ -246,7 +250,7 @@ class _Script:
                 return self._play(train, start, entry, routes, chance.choice(gates))
             if (
                 not leaves
-                and parts[track].parking
+                and track in self._may_stand
                 and (routes or (entry and chance.randint(0, 2) == 2))
             ):
                 return self._play(train, start, entry, routes, None)
@@ -311,9 +315,8 @@ class _Script:
             self._free |= dict.fromkeys(used, begin + at)
             if isinstance(way, tuple):
                 self._actions.append(site.Move(time, _ids(train), way))
-                self._free |= dict.fromkeys(
-                    way[1:], begin + at + durations.running(self._site, way) - 1
-                )
+                held = durations.releases(self._site, way, durations.running(self._site, way))
+                self._free |= {name: begin + at + after - 1 for name, after in held.items()}
                 if outs[index - bool(entry)] == ins[index - bool(entry) + 1]:
                     train.reverse()
                 track = way[-1]
