@@ -142,6 +142,12 @@ class Kind(Protocol[S, P, Trace]):
         """The search for what to offer if a scenario gets no plan, if the kind has one."""
         return None
 
+    def allowing_late(self, scenario: S, /) -> S:
+        """The scenario in which trains may be late."""
+        raise InputError(
+            f'is for a site, not for kind "{scenario.kind}"; leave it out', "allow_late"
+        )
+
     def can_harden(self, scenario: S, /) -> bool:
         """Whether `harden` works on a scenario."""
         return False
@@ -159,7 +165,10 @@ class Fallbacks(Protocol[S, P]):
     """The search for one scenario's fallback. It keeps the best draft that it has found."""
 
     def begin(self) -> None:
-        """Make sure that there is a first draft. That is quick, and cannot fail."""
+        """Make a first draft, if the kind has a quick way that cannot fail."""
+
+    def secure(self, attempt: Attempt[S, P], control: Control, /) -> None:
+        """If there is no draft yet, search for one with all cores within the time of `control`."""
 
     def turns(self, control: Control, /) -> Iterator[None]:
         """Search for better drafts in short turns, in the calling thread."""
@@ -173,8 +182,16 @@ class Fallbacks(Protocol[S, P]):
     def improve(self, attempt: Attempt[S, P], control: Control, /) -> None:
         """Search for better drafts with all cores, within the time of `control`."""
 
-    def finish(self, is_infeasible: bool, replay: Callable[[S, P], Verdict], /) -> Fallback[S, P]:
-        """The best draft, once it has passed the replay. Raises SolverBug if it fails."""
+    def finish(
+        self, is_infeasible: bool, replay: Callable[[S, P], Verdict], /
+    ) -> Fallback[S, P] | str | None:
+        """The best draft, once it has passed the replay; or a warning on why there is none.
+
+        It is None if there was nothing left to give up.
+
+        Raises:
+            SolverBug: The draft fails the replay.
+        """
 
 
 class Concessions(Protocol[S]):

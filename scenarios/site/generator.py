@@ -201,6 +201,7 @@ def _emptied(site: SiteScenario, first_train: timedelta) -> SiteScenario:
         arrivals=(),
         departures=(),
         remaining=(),
+        recovery=None,
     )
 
 

@@ -21,6 +21,7 @@ from sidings.scenarios.shunting.trains import check_train_names, mixed_families,
 from sidings.scenarios.site.closures import Closure, Passing
 from sidings.scenarios.site.layout import Facility, Gateway, Part, check_connections
 from sidings.scenarios.site.plan import SitePlan
+from sidings.scenarios.site.recovery import Recovery
 from sidings.scenarios.site.staff import DRIVE, Person, Walk
 from sidings.scenarios.site.stock import Remaining, Standing, Task, Train, Unit, UnitType
 
@@ -64,6 +65,7 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         walks: The times to walk between particular tracks.
         closures: When parts are closed.
         passing: Other traffic, which holds parts for a time.
+        recovery: After `replan`, the old plan and how much of it is past.
     """
 
     kind: ClassVar[str] = "site"
@@ -91,6 +93,7 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
     walks: tuple[Walk, ...] = field(converter=values.items, default=())
     closures: tuple[Closure, ...] = field(converter=values.items, default=())
     passing: tuple[Passing, ...] = field(converter=values.items, default=())
+    recovery: Recovery | None = field(default=None)
 
     def __attrs_post_init__(self) -> None:
         self._check_sizes()

@@ -41,6 +41,7 @@ def replan(
     progress: Callable[[Progress[PlanT]], object] | None = None,
     explain: bool = False,
     fallback: bool = True,
+    allow_late: bool = False,
 ) -> Result[PlanT, ScenarioT]:
     """Keep a plan until a moment, and find the best way on from there.
 
@@ -67,6 +68,8 @@ def replan(
     clock, kind = Control(checked_seconds(time_limit)), kind_of(scenario)
     criteria = checked_criteria(first_plan, gap_limit, stall_limit)
     replanning = replanning_of(scenario)
+    if allow_late:
+        scenario = kind.allowing_late(scenario)
     no_changes = replanning.no_changes()
     given: Document = no_changes if changes is None else changes
     is_update = replanning.takes_scenario and type(given) is type(scenario)

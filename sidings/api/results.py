@@ -72,7 +72,7 @@ class Result(Particulars, Generic[PlanT, ScenarioT]):
         seconds: How long it took.
         reasons: Why there is no plan, in words, when the status is `infeasible`.
         explanation: The cause and the cures, if the status is `infeasible` and they were asked for.
-        fallback: For a yard without a plan, the nearest thing that can be worked.
+        fallback: For a yard or a site without a plan, the nearest thing that can be worked.
         warnings: What is allowed but is probably not meant.
         differences: After `replan`, what has changed.
         late: For a site with `allow_late`, the late trains.

@@ -71,6 +71,7 @@ def solve(
     explain: bool = False,
     robust: bool = False,
     fallback: bool = True,
+    allow_late: bool = False,
 ) -> Result[PlanT, ScenarioT]:
     """Find the best plan, and prove it best if time allows. Every plan is replayed first.
 
@@ -89,7 +90,10 @@ def solve(
             KeyboardInterrupt to end the search early.
         explain: If there is no plan, spend some seconds more on the cause and on cures.
         robust: For a yard: among plans with the same objective, prefer one that survives delays.
-        fallback: For a yard that gets no plan: also find the nearest thing that can be worked.
+        fallback: For a yard or a site that gets no plan: also find the nearest thing that can be
+            worked.
+        allow_late: For a site: set its `allow_late`, so that trains may be late and tasks be left
+            undone. The plan is then valid for the result's `scenario`.
 
     Returns:
         The status, the best plan and the bound.
@@ -108,6 +112,8 @@ def solve(
             problem = "would ignore what you added to the model; use it on the scenario alone"
             raise InputError(problem, "explain" if explain else "robust")
     kind = kind_of(scenario)
+    if allow_late:
+        scenario = kind.allowing_late(scenario)
     if robust and not kind.can_harden(scenario):
         raise InputError("is for a shunting scenario that is no recovery; leave it out", "robust")
     reserved = replays.seconds_to_reserve(scenario, seconds)

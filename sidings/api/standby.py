@@ -194,6 +194,10 @@ class Standby(Generic[ScenarioT, PlanT]):
         self._make_draft()
         # Whatever is solved from now on ends in a replay of its own, before that of the fallback.
         self._control.reserve(self._replay_seconds)
+        if stop is not Stop.INTERRUPT and self._control.remaining:
+            with suppress(KeyboardInterrupt, Stopped):
+                seconds = Control(self._control.remaining)
+                self._fallbacks.secure(partial(attempt, self._control), seconds)
         self._own_seconds = self._control.elapsed - self._search_seconds
 
     def fallback(
@@ -212,4 +216,7 @@ class Standby(Generic[ScenarioT, PlanT]):
             with suppress(KeyboardInterrupt, Stopped):
                 self._fallbacks.improve(partial(attempt, control), Control(seconds))
         found = self._fallbacks.finish(status is Status.INFEASIBLE, replays.verdict_on)
+        if not isinstance(found, Fallback):
+            self.warnings = (found,) if found else ()
+            return None
         return evolve(found, seconds=self._own_seconds + control.elapsed - began)

@@ -39,6 +39,10 @@ StallLimit = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Stop once no better plan has come for this long."),
 ]
+AllowLate = Annotated[
+    bool,
+    typer.Option("--allow-late", help="At a site, let trains be late and tasks be left undone."),
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
 ]
@@ -102,15 +106,17 @@ def _renaming(entries: list[str] | None, option: str, example: str) -> dict[str,
     return found
 
 
-def load_scenario(path: str, reading: Reading | None = None) -> Any:
+def load_scenario(path: str, reading: Reading | None = None, allow_late: bool = False) -> Any:
     """The scenario in a JSON file or a workbook, or the example of that name."""
     if path.lower().endswith(".xlsx"):
         with as_options():
-            return tables.read_scenario(Book.open(path, {}, {}, reading or Reading()), None)
-    scenario = sidings.load(path)
+            scenario = tables.read_scenario(Book.open(path, {}, {}, reading or Reading()), None)
+    else:
+        scenario = sidings.load(path)
     with inside(source=path):
-        kind_of(scenario)
-    return scenario
+        kind = kind_of(scenario)
+    with as_options():
+        return kind.allowing_late(scenario) if allow_late else scenario
 
 
 def load_plan(scenario: Scenario, path: str | None, reading: Reading, is_last: bool = True) -> Any:

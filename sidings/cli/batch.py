@@ -21,6 +21,7 @@ _JOURNAL = "results.jsonl"
 def solve_many(
     paths: Sequence[str],
     reading: Reading,
+    allow_late: bool,
     folder: str | None,
     options: dict[str, Any],
     workers: int | None,
@@ -35,7 +36,9 @@ def solve_many(
     Returns:
         Each scenario's status, which is `unknown` for one that a second run would solve again.
     """
-    cases = [(path, arguments.load_scenario(path, reading)) for path in dict.fromkeys(paths)]
+    cases = [
+        (path, arguments.load_scenario(path, reading, allow_late)) for path in dict.fromkeys(paths)
+    ]
     arguments.check_columns(reading)
     arguments.check_folder(folder)
     outputs: list[str] = []

@@ -8,6 +8,7 @@ import sidings
 from sidings.api.tables import import_book
 from sidings.cli import arguments, terminal
 from sidings.cli.arguments import (
+    AllowLate,
     Columns,
     DateOrder,
     Encoding,
@@ -149,6 +150,7 @@ def export(
         str | None, typer.Option(metavar="FILE", help="With --robust-rail: write the layout too.")
     ] = None,
     unit_order: UnitOrder = None,
+    allow_late: AllowLate = False,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     columns: Columns = None,
@@ -156,7 +158,7 @@ def export(
 ) -> None:
     """Write a plan or a scenario as a table, into a feed, or for Robust-Rail."""
     reading = arguments.reading(encoding, date_order, columns, sheets)
-    scenario = arguments.load_scenario(path, reading)
+    scenario = arguments.load_scenario(path, reading, allow_late)
     plan = arguments.load_plan(scenario, plan_path, reading)
     arguments.check_output(output, path, plan_path, gtfs)
     arguments.check_output(location_output, path, plan_path)

@@ -14,7 +14,7 @@ SaveFallback = Annotated[
     str | None,
     typer.Option(
         metavar="PLAN",
-        help="If a yard gets no plan, save the nearest one, and its relaxed scenario beside it.",
+        help="If there is no plan, save the nearest one, and its relaxed scenario beside it.",
     ),
 ]
 

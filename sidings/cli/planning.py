@@ -12,6 +12,7 @@ from sidings.api.results import summary_of
 from sidings.api.solving import DEFAULT_TIME_LIMIT, checked_criteria, checked_seconds, checked_seed
 from sidings.cli import arguments, batch, fallbacks, logs, terminal
 from sidings.cli.arguments import (
+    AllowLate,
     AsJson,
     Columns,
     DateOrder,
@@ -82,6 +83,7 @@ def solve(
         str | None, typer.Option(metavar="FOLDER", help="Save each cured scenario and its plan.")
     ] = None,
     save_fallback: fallbacks.SaveFallback = None,
+    allow_late: AllowLate = False,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     columns: Columns = None,
@@ -111,11 +113,11 @@ def solve(
                 "robust": robust,
             }
         statuses = batch.solve_many(
-            paths, reading, output, options | criteria, workers, scheduler, as_json
+            paths, reading, allow_late, output, options | criteria, workers, scheduler, as_json
         )
         raise typer.Exit(max(EXITS[status] for status in statuses))
     path = paths[0]
-    scenario = arguments.load_scenario(path, reading)
+    scenario = arguments.load_scenario(path, reading, allow_late)
     start = arguments.load_plan(scenario, start_plan, reading)
     arguments.check_output(output, path)
     if save_cures is not None and not explain:
@@ -148,6 +150,8 @@ def solve(
             say(f"Saved to {name}.")
         if output is not None and result.plan is None:
             say(f"Nothing was written to {output}.")
+        if allow_late and output is not None and (result.late or result.undone):
+            say("To validate, report or export this plan, add --allow-late there too.")
         for line in about_fallback:
             say(line)
     raise typer.Exit(EXITS[result.status])
@@ -209,6 +213,7 @@ def validate(
     plan_path: Annotated[
         str, typer.Argument(metavar="PLAN", help="The plan to check: JSON, CSV, xlsx or GTFS.")
     ],
+    allow_late: AllowLate = False,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     columns: Columns = None,
@@ -217,7 +222,7 @@ def validate(
 ) -> None:
     """Replay a plan, and list every rule that it breaks."""
     reading = arguments.reading(encoding, date_order, columns, sheets)
-    scenario = arguments.load_scenario(path, reading)
+    scenario = arguments.load_scenario(path, reading, allow_late)
     plan = arguments.load_plan(scenario, plan_path, reading)
     verdict = sidings.validate(scenario, plan)
     terminal.warn(verdict.warnings)

@@ -13,6 +13,7 @@ from sidings.api.results import summary_of
 from sidings.api.tables import read_changes
 from sidings.cli import arguments, fallbacks, logs, planning, terminal
 from sidings.cli.arguments import (
+    AllowLate,
     AsJson,
     Columns,
     DateOrder,
@@ -57,6 +58,7 @@ def replan(
     stall_limit: StallLimit = None,
     seed: Seed = 0,
     workers: Workers = None,
+    allow_late: AllowLate = False,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     columns: Columns = None,
@@ -67,7 +69,7 @@ def replan(
 ) -> None:
     """Keep a plan until a moment, find the best way on, and print what changes."""
     reading = arguments.reading(encoding, date_order, columns, sheets)
-    scenario = arguments.load_scenario(path, reading)
+    scenario = arguments.load_scenario(path, reading, allow_late)
     plan = arguments.load_plan(scenario, plan_path, reading, is_last=False)
     changes = None
     rows: Sequence[Row] = ()

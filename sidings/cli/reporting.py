@@ -10,7 +10,15 @@ from sidings.api import viewing
 from sidings.api.results import summary_of
 from sidings.api.solving import DEFAULT_TIME_LIMIT
 from sidings.cli import arguments, planning, terminal
-from sidings.cli.arguments import Columns, DateOrder, Encoding, ScenarioPath, Sheets, TimeLimit
+from sidings.cli.arguments import (
+    AllowLate,
+    Columns,
+    DateOrder,
+    Encoding,
+    ScenarioPath,
+    Sheets,
+    TimeLimit,
+)
 from sidings.cli.terminal import Exit
 from sidings.reports.summary import verdict_summary
 from sidings.scenarios.core import files
@@ -36,6 +44,7 @@ def report(
         str | None, typer.Option(metavar="TIME", help="The moment that the view yard shows.")
     ] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    allow_late: AllowLate = False,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     columns: Columns = None,
@@ -52,7 +61,7 @@ def report(
     if file_type in _PICTURES:
         from sidings.reports import figures  # before solving, in case Matplotlib is missing
     reading = arguments.reading(encoding, date_order, columns, sheets)
-    scenario = arguments.load_scenario(path, reading)
+    scenario = arguments.load_scenario(path, reading, allow_late)
     shown = arguments.load_plan(scenario, plan_path, reading)
     moment = arguments.moment(scenario, at, "--at", reading)
     arguments.check_output(output, path, plan_path)

@@ -7,7 +7,16 @@ import typer
 
 import sidings
 from sidings.cli import arguments, terminal
-from sidings.cli.arguments import AsJson, Columns, DateOrder, Encoding, ScenarioPath, Seed, Sheets
+from sidings.cli.arguments import (
+    AllowLate,
+    AsJson,
+    Columns,
+    DateOrder,
+    Encoding,
+    ScenarioPath,
+    Seed,
+    Sheets,
+)
 from sidings.cli.terminal import Exit, say
 from sidings.reports.table import Table
 from sidings.scenarios.core.words import counted
@@ -34,6 +43,7 @@ def stress(
         str, typer.Option(metavar="TIME", help="How long a train may be kept waiting.")
     ] = DEFAULT_TOLERANCE,
     seed: Seed = 0,
+    allow_late: AllowLate = False,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     columns: Columns = None,
@@ -42,7 +52,7 @@ def stress(
 ) -> None:
     """Run a shunting plan on many nights with random delays."""
     reading = arguments.reading(encoding, date_order, columns, sheets)
-    scenario = arguments.load_scenario(path, reading)
+    scenario = arguments.load_scenario(path, reading, allow_late)
     has_delay_table = os.path.isfile(delays) or os.path.isfile(move_delays)
     plan = arguments.load_plan(scenario, plan_path, reading, is_last=not has_delay_table)
     with arguments.as_options(), terminal.counting("nights") as progress:

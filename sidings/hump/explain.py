@@ -1,14 +1,15 @@
 """Why a hump scenario has no plan: a run of trains that has none, and what would cure it."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
-from itertools import chain, count
+from itertools import count
 
 from attrs import evolve
 
 from sidings.cpmodels.runtime.control import Stopped
+from sidings.explanations.amounts import keep_least, least_cures
 from sidings.explanations.explanation import Cure, Explanation, Point
 from sidings.explanations.probing import Prober, ascend
 from sidings.scenarios.core import limits
@@ -36,10 +37,7 @@ def explain(
         for _ in probe.rounds():
             cause.narrow(probe)
             for cure in _cures(scenario, probe, cause.too_few_metres):
-                best = cures.get(cure.code, cure)
-                # The smaller amount wins, and of equal ones that which is proven least.
-                if (cure.amount, not cure.least) <= (best.amount, not best.least):
-                    cures[cure.code] = cure
+                keep_least(cures, cure)
                 probe.has_cure = True
     return Explanation(
         lost_by=cause.conflict[-1].time,
@@ -118,36 +116,6 @@ class _Cause:
             )
 
 
-def _least(
-    probe: Prober[HumpScenario, HumpPlan],
-    code: str,
-    most: int,
-    eased: Callable[[int], HumpScenario],
-    words: Callable[[int], str],
-    fails: int = 0,
-) -> Iterator[_Cure]:
-    """Ever smaller cures of one kind, found by bisection over their amount.
-
-    `eased` gives the scenario for an amount, and `words` its message. `most` is the largest amount
-    to try, and `fails` one that is known to be too little.
-    """
-    if most > fails and probe(eased(most)).has_plan:
-        smaller = ascend(most - fails, lambda more: probe(eased(fails + more)).has_plan)
-        for more, is_least in chain([(most - fails, most - fails == 1)], smaller):
-            amount = fails + more
-            cured = eased(amount)
-            plan = probe(cured).plan
-            assert plan is not None  # The prober remembers the plan that made this amount pass.
-            yield Cure(
-                code=code,
-                message=words(amount),
-                amount=amount,
-                least=is_least,
-                scenario=cured,
-                plan=plan,
-            )
-
-
 def _longer_mixing(
     scenario: HumpScenario, probe: Prober[HumpScenario, HumpPlan], fails: int = 0
 ) -> Iterator[_Cure]:
@@ -157,7 +125,7 @@ def _longer_mixing(
         free = evolve(scenario, mixing_length=None)
         unlimited = probe(free).plan
         loads = [each.load for each in replay(free, unlimited).pull_outs] if unlimited else []
-        yield from _least(
+        yield from least_cures(
             probe,
             "lengthen-mixing",
             int(min(limits.METRES - room, math.ceil(max(loads, default=0) / 100 - room))),
@@ -176,21 +144,21 @@ def _cures(
     names = (f"new {n}" for n in count(1) if f"new {n}" not in scenario.track_named)
     most = min(_MOST_NEW_TRACKS, len(scenario.trains), limits.TRACKS - len(scenario.tracks))
     new = [Track(next(names), longest) for _ in range(most)]
-    yield from _least(
+    yield from least_cures(
         probe,
         "add-tracks",
         most,
         lambda number: evolve(scenario, tracks=[*scenario.tracks, *new[:number]]),
         lambda number: f"add {counted(number, 'track')} of {longest} m",
     )
-    yield from _least(
+    yield from least_cures(
         probe,
         "shorten-setup",
         scenario.setup_time // _MINUTE,
         lambda minutes: evolve(scenario, setup_time=scenario.setup_time - minutes * _MINUTE),
         lambda minutes: f"shorten setup_time by {minutes} min",
     )
-    yield from _least(
+    yield from least_cures(
         probe,
         "open-tracks",
         int(bool(scenario.closures)),

@@ -1,5 +1,7 @@
 """Ties the kind `site` to its solver, validator, tables and views."""
 
+from attrs import evolve
+
 from sidings.cpmodels.site import prepare
 from sidings.kinds import Kind
 from sidings.scenarios.site import SitePlan, SiteScenario, tables
@@ -30,6 +32,10 @@ class _Site(Kind[SiteScenario, SitePlan, Trace]):
     def replay_seconds(self, scenario: SiteScenario) -> float:
         """About how long the replay of a plan takes."""
         return _REPLAY_SECONDS_A_UNIT * len(scenario.fleet)
+
+    def allowing_late(self, scenario: SiteScenario) -> SiteScenario:
+        """The site with `allow_late` set."""
+        return evolve(scenario, allow_late=True)
 
     def read_foreign_json(
         self, scenario: SiteScenario, data: object, source: str

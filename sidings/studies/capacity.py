@@ -161,7 +161,8 @@ def capacity(
         workers=workers, scheduler=scheduler, results=results, progress=progress
     )
     found = run(cases, options, study_options, any_plan=True)
-    tally = Counter((*group, r and r["status"]) for group, r in zip(groups, found, strict=True))
+    statuses = (result and result["status"] for result in found)
+    tally = Counter((*own, status) for own, status in zip(groups, statuses, strict=True))
     rows = (
         Nights(
             variant=name,

@@ -11,36 +11,26 @@ from functools import cached_property
 
 from attrs import evolve
 
-from sidings.cpmodels.runtime import portfolio
 from sidings.cpmodels.runtime.control import Control, Stopped
 from sidings.cpmodels.runtime.incumbent import State
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.results import SolverBug, Status
-from sidings.explanations.fallback import Fallback
+from sidings.explanations.cuts import Cuts
+from sidings.explanations.fallback import Fallback, take_turn
 from sidings.explanations.probing import ALL_KEYS, Answer, Attempt, Prober
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.shunting.explain.turning_away import SHORTEN, TURN_AWAY, shortened_departures
 from sidings.shunting.explain.types import YardCure
 from sidings.shunting.fallback.drafts import Draft, departing_units, first_draft, shortage
-from sidings.shunting.fallback.words import cut_departures, in_words
+from sidings.shunting.fallback.words import in_words
 from sidings.shunting.replan import less_short
 from sidings.validators.core.verdict import Verdict
 
 Prepare = Callable[[ShuntingScenario, Control, ShuntingPlan | None], Solve[ShuntingPlan]]
 YardAttempt = Attempt[ShuntingScenario, ShuntingPlan]
 
-_TURN = 0.02
-"""The effort of one turn beside the main search. Less shares more evenly, but switches often."""
-
 _POLISH_SECONDS = 0.2
 """The time for saving moves once no less can be given up. More gives neater plans, but later."""
-
-
-def _take_turn(solve: Solve[ShuntingPlan], control: Control) -> bool:
-    """Run a search for one turn, and return whether it had any work left."""
-    return bool(
-        portfolio.run_within(solve.tasks, control, _TURN, lambda: solve.incumbent.is_decided)
-    )
 
 
 class YardFallbacks:
@@ -94,6 +84,9 @@ class YardFallbacks:
         """Make sure that there is a first draft."""
         self._draft = self._best
 
+    def secure(self, attempt: YardAttempt, control: Control) -> None:
+        """Do nothing, since `begin` always makes a draft."""
+
     def turns(self, control: Control) -> Iterator[None]:
         """Search in short turns in the calling thread. `gather` collects the results."""
         wanted = [(self._lenient, None)] if self._may_need_no_cut else []
@@ -104,7 +97,7 @@ class YardFallbacks:
         self._start_solution = searches[-1].incumbent.state.solution
         while searches:
             solve = searches.pop(0)
-            if _take_turn(solve, control):
+            if take_turn(solve, control):
                 searches.append(solve)
             first = self._searches[0][1]
             if first.incumbent.state.solution is not None:
@@ -207,7 +200,7 @@ class YardFallbacks:
         verdict = replay(relaxed, plan)
         if not verdict.valid:
             raise SolverBug(f"the fallback fails the replay: {verdict.violations[0]}")
-        cuts = cut_departures(self._scenario, relaxed)
+        cuts = Cuts(self._scenario.departures, relaxed.departures)
         if is_infeasible and not cuts and relaxed.allow_unparked == self._scenario.allow_unparked:
             raise SolverBug("a fallback that gives up nothing contradicts a proof")
         self._must_cut |= is_infeasible and self._scenario.allow_unparked
@@ -219,8 +212,8 @@ class YardFallbacks:
             plan=plan,
             objective=verdict.objective,
             outside=plan.unparked,
-            cancelled=tuple(old.name for old, new in cuts if new is None),
-            shortened=tuple(old.name for old, new in cuts if new is not None),
+            cancelled=cuts.cancelled,
+            shortened=cuts.shortened,
             least=least,
             words=in_words(self._scenario, relaxed, plan, least),
         )
