@@ -31,6 +31,7 @@ _COLUMNS = (
     "driver",
     "staff",
 )
+_OF_STAFF = ("driver", "staff")
 _PLAN = Layout(
     ("plan",),
     required={"action": ()},
@@ -59,7 +60,9 @@ def plan_tables(scenario: SiteScenario, plan: SitePlan) -> dict[str, Rows]:
                 row[name] = joined([value] if isinstance(value, str) else value)
         return {**row, **times}
 
-    return {"plan": as_rows(_COLUMNS, map(fields, plan.actions))}
+    rows = list(map(fields, plan.actions))
+    has_people = scenario.staff or any(name in row for row in rows for name in _OF_STAFF)
+    return {"plan": as_rows([c for c in _COLUMNS if has_people or c not in _OF_STAFF], rows)}
 
 
 def read_plan(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from sidings.kinds import checked_plan, kind_named, kind_of, replanning_of
+from sidings.reports.duties import duty_sheet
 from sidings.scenarios.core import files, json_records
 from sidings.scenarios.core.decoding import decode
 from sidings.scenarios.core.errors import InputError, inside, unknown, warn
@@ -247,7 +248,8 @@ def export(
     """Write a plan as a work list (`.csv` or `.xlsx`), or without one the scenario as a workbook.
 
     A valid plan's departures get the units that the replay works out. An invalid plan is written
-    as it is. The file is written whole or not at all.
+    as it is. For a site with staff, a workbook also gets a sheet of duties. The file is written
+    whole or not at all.
 
     Args:
         scenario: The scenario to write, or that of the plan.
@@ -264,6 +266,8 @@ def export(
     else:
         verdict = kind.validate(scenario, checked_plan(scenario, plan))
         tables = kind.plan_tables(scenario, kind.spelled_out(plan, verdict) if verdict else plan)
+        if verdict.duties and os.fspath(path).lower().endswith(".xlsx"):
+            tables = {**tables, "duties": duty_sheet(verdict.duties, scenario.date)}
     write_tables(tables, path)
 
 

@@ -29,6 +29,7 @@ from sidings.cli.arguments import (
 )
 from sidings.cli.terminal import Exit, say
 from sidings.kinds import kind_of
+from sidings.reports.duties import duty_tables
 from sidings.reports.summary import verdict_summary
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.kinds import Scenario
@@ -204,6 +205,10 @@ def _show(result: Result, as_json: bool) -> None:
             say(f"... and {len(table.rows) - _FIRST_ROWS} more rows; -o saves the whole plan.")
         else:
             terminal.print_table(table)
+            for title, duties in duty_tables(verdict.duties, result.scenario.date).items():
+                say("")
+                say(title, "bold")
+                terminal.print_table(duties)
         say("")
     terminal.print_summary(summary_of(result))
 

@@ -1,12 +1,13 @@
 """What a kind shows of a plan, in terms that both the page and the plots can draw."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from sidings.reports.board import Board
 from sidings.reports.drawing import Chart
 from sidings.reports.playback import Playback
+from sidings.reports.table import Table
 
 
 @frozen(kw_only=True)
@@ -19,6 +20,7 @@ class Overview:
         charts: The charts. The first is the default view of `plot`.
         playback: The steps of the replay, if there is a plan.
         board: What is where after each of them, unless the kind has a picture of its own for that.
+        tables: Further tables by their titles, which the page shows after the work list.
     """
 
     title: str
@@ -26,3 +28,4 @@ class Overview:
     charts: Sequence[Chart]
     playback: Playback | None = None
     board: Board | None = None
+    tables: Mapping[str, Table] = Factory(dict)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from attrs import evolve
@@ -217,3 +218,18 @@ def test_trains_run_along_their_routes_on_a_site(show):
         assert page.locator("#trains .route").count() == (part != "spur")
     assert page.locator("#trains .body").get_attribute("data-unit") == hostile
     assert page.locator("img").count() == 0
+
+
+def test_a_site_shows_its_drivers_and_what_is_closed_at_the_moment(show):
+    samples = Path(__file__).parents[1] / "samples" / "version-1.1"
+    night, plan = (sidings.load(samples / f"{name}.json") for name in ("site", "site-plan"))
+    page = show(sidings.report(night, plan).html)
+    for minute, parts, labels in (
+        (22 * 60 + 6, [], ["Ann"]),
+        (23 * 60, ["2"], ["closed"]),
+        (23 * 60 + 30, ["gate", "w1"], ["goods", "goods"]),
+    ):
+        page.locator("#slider").fill(str(60 * minute))
+        boxes = page.locator("#trains .blocked").all()
+        assert [box.get_attribute("data-blocked") for box in boxes] == parts
+        assert page.locator("#trains .label").all_text_contents() == labels

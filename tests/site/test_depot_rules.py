@@ -62,11 +62,11 @@ def test_late_trains_and_undone_tasks_are_named():
     verdict = judged(scenario, [Arrive("a1", time="1:02:30"), Depart("d1", ["a1.1"], time="2:05")])
     assert (verdict.valid, verdict.objective["tasks_undone"]) == (True, 3)
     assert list(map(str, (*verdict.late, *verdict.undone))) == [
-        "a1 arrives 2 min 30 s late",
-        "d1 departs 5 min late",
-        "c stays without its clean",
-        "a1.1 leaves in d1 without its clean",
-        "a1.1 leaves in d1 without its wash",
+        "train a1 arrives 2 min 30 s late",
+        "train d1 departs 5 min late",
+        "unit c stays without its clean",
+        "unit a1.1 leaves in train d1 without its clean",
+        "unit a1.1 leaves in train d1 without its wash",
     ]
     assert verdict.warnings == (
         "optional tasks are left undone: wax of a1.1",

@@ -9,25 +9,33 @@ from hypothesis import given, settings
 import sidings
 from sidings.scenarios.formats.schema import schema
 from sidings.site import Gateway, Part, Task, Unit
-from sidings.testing.site import FEATURES, solvable
+from sidings.testing.site import DEPOT_FEATURES, FEATURES, solvable
 from tests.site.sites import PARTS, site
 
-SAMPLES = Path(__file__).parents[1] / "samples" / "version-1"
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
-def test_the_samples_of_version_1_open_whole(tmp_path):
-    scenario, plan = (sidings.load(SAMPLES / f"{kind}.json") for kind in ("site", "site-plan"))
-    assert sidings.validate(scenario, plan).to_dict()["objective"] == {"moves": 4}
+@pytest.mark.parametrize(
+    ("version", "objective"),
+    [
+        ("version-1", {"moves": 4}),
+        ("version-1.1", {"late_trains": 1, "late_minutes": 5, "tasks_undone": 1, "moves": 3}),
+    ],
+)
+def test_the_saved_samples_open_whole(version, objective, tmp_path):
+    folder = SAMPLES / version
+    scenario, plan = (sidings.load(folder / f"{kind}.json") for kind in ("site", "site-plan"))
+    assert sidings.validate(scenario, plan).to_dict()["objective"] == objective
     assert sidings.validate(scenario, plan).valid
     for document in (scenario, plan):
         sidings.save(document, tmp_path / "copy.json")
-        original = json.loads((SAMPLES / f"{document.kind}.json").read_bytes())
+        original = json.loads((folder / f"{document.kind}.json").read_bytes())
         assert json.loads((tmp_path / "copy.json").read_bytes()) == original
         jsonschema.validate(original, schema(document.kind))
 
 
 @settings(max_examples=20)
-@given(case=solvable(features=FEATURES, max_units=6))
+@given(case=solvable(features=(*FEATURES, *DEPOT_FEATURES), max_units=6))
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
 def test_a_work_list_reads_back(case, name, tmp_path_factory):
     path = tmp_path_factory.mktemp("lists") / name

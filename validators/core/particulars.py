@@ -32,7 +32,7 @@ class LateTrain:
         return (seconds(self.time - self.due) + 59) // 60
 
     def __str__(self) -> str:
-        return f"{self.train} {self.action}s {in_minutes(self.time - self.due)} late"
+        return f"train {self.train} {self.action}s {in_minutes(self.time - self.due)} late"
 
     def to_dict(self) -> dict[str, object]:
         """Return the late train as plain JSON data."""
@@ -60,8 +60,8 @@ class UndoneTask:
     train: str | None
 
     def __str__(self) -> str:
-        fate = f"leaves in {self.train}" if self.train else "stays"
-        return f"{self.unit} {fate} without its {self.task}"
+        fate = f"leaves in train {self.train}" if self.train else "stays"
+        return f"unit {self.unit} {fate} without its {self.task}"
 
     def to_dict(self) -> dict[str, object]:
         """Return the undone task as plain JSON data."""

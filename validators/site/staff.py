@@ -25,22 +25,22 @@ class _Turn(NamedTuple):
 
 def crew_faults(scenario: SiteScenario, step: Step) -> Faults:
     """A move without a driver who may drive, or a service without the people for its task."""
-    action, names = step.action, _crew(step.action)
+    action, names = step.action, crew(step.action)
     if unknown := [name for name in names if name not in scenario.person_named]:
         yield step_fault(Code.UNKNOWN_STAFF, step, f"names {listed(unknown)}, not on the staff")
         return
-    crew = [scenario.person_named[name] for name in names]
+    people = [scenario.person_named[name] for name in names]
     if scenario.staff and isinstance(action, Move):
-        if not crew:
+        if not people:
             yield step_fault(Code.NO_DRIVER, step, "has no driver")
-        elif DRIVE not in crew[0].skills:
-            words = f"is given to {crew[0].name}, who lacks the skill {DRIVE}"
+        elif DRIVE not in people[0].skills:
+            words = f"is given to {people[0].name}, who lacks the skill {DRIVE}"
             yield step_fault(Code.NOT_A_DRIVER, step, words)
     elif scenario.staff and isinstance(action, Service):
         tasks = (task for unit in step.units for task in scenario.fleet[unit].tasks)
         for skills in dict.fromkeys(task.skills for task in tasks if task.name == action.task):
-            if not _can_share_out(skills, crew):
-                has = listed(f"{each.name} ({', '.join(each.skills)})" for each in crew)
+            if not _can_share_out(skills, people):
+                has = listed(f"{each.name} ({', '.join(each.skills)})" for each in people)
                 words = f"needs one person each for {listed(skills)}, but has {has or 'nobody'}"
                 yield step_fault(Code.SHORT_OF_STAFF, step, words)
 
@@ -82,14 +82,14 @@ def _duty(turn: _Turn) -> Duty:
     return Duty(time, end, *_places(step), what, step.action.units or (), walk)
 
 
-def _crew(action: Action) -> tuple[str, ...]:
+def crew(action: Action) -> tuple[str, ...]:
     """The names of the people that the plan gives an action."""
     if isinstance(action, Move) and action.driver:
         return (action.driver,)
     return action.staff if isinstance(action, Service) else ()
 
 
-def _can_share_out(skills: Sequence[str], crew: Sequence[Person]) -> bool:
+def _can_share_out(skills: Sequence[str], people: Sequence[Person]) -> bool:
     """Whether each entry of `skills` can be given to a different person who has that skill.
 
     By Hall's theorem it can, unless some of the skills are asked for more often than there are
@@ -98,7 +98,7 @@ def _can_share_out(skills: Sequence[str], crew: Sequence[Person]) -> bool:
     kinds = set(skills)
     groups = (set(group) for size in range(len(kinds)) for group in combinations(kinds, size + 1))
     return all(
-        sum(skill in group for skill in skills) <= sum(bool(group & set(p.skills)) for p in crew)
+        sum(skill in group for skill in skills) <= sum(bool(group & set(p.skills)) for p in people)
         for group in groups
     )
 
@@ -107,7 +107,7 @@ def _steps_by_person(scenario: SiteScenario, trace: Trace) -> dict[str, list[Ste
     """Each person's steps in time order. A step whose units are not at the site is left out."""
     steps: dict[str, list[Step]] = {person.name: [] for person in scenario.staff}
     for step in trace.steps:
-        for name in _crew(step.action):
+        for name in crew(step.action):
             if name in steps and step.units:
                 steps[name].append(step)
     return steps

@@ -10,9 +10,11 @@ from itertools import pairwise
 
 from sidings.reports import palette
 from sidings.reports.frames import changes_only
+from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.site import Arrive, Depart, Move, SiteScenario
 from sidings.sim.site import Step, Trace
 from sidings.site.report.charts import fills
+from sidings.site.report.hindrances import CLOSED, blockages
 from sidings.site.report.places import Frame
 from sidings.site.report.schematic import Schematic
 from sidings.site.report.timeline import action_name
@@ -22,7 +24,7 @@ Stretch = tuple[float, float]
 
 
 def animation(
-    scenario: SiteScenario, trace: Trace, frames: Sequence[Frame], layout: Schematic
+    scenario: SiteScenario, trace: Trace, frames: Sequence[Frame], layout: Schematic, axis: TimeAxis
 ) -> dict[str, object]:
     """Return the script's data. It knows each unit by its index in `units`."""
     numbers = {unit: number for number, unit in enumerate(scenario.fleet)}
@@ -37,6 +39,8 @@ def animation(
         shown: dict[str, object] = {"until": step.until, "units": [numbers[u] for u in step.units]}
         if isinstance(step.action, Move):
             shown |= _movement(step, step.action.route, layout, before, latest)
+            if step.action.driver:
+                shown["work"] = step.action.driver
         elif not isinstance(step.action, Arrive | Depart):
             shown["work"] = action_name(step)
         steps.append(shown)
@@ -48,6 +52,10 @@ def animation(
         "tracks": [[name, [box.end("A"), box.end("B")]] for name, box in layout.boxes.items()],
         "frames": list(changes_only(drawn, numbers)),
         "steps": steps,
+        "blockages": [
+            [each.since, each.until, each.parts, CLOSED if each.kind == CLOSED else each.label]
+            for each in blockages(scenario, axis)
+        ],
     }
 
 

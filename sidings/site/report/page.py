@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
+from sidings.reports.duties import duty_tables
 from sidings.reports.overview import Overview
 from sidings.reports.page import Page
 from sidings.reports.playback import playback_of
@@ -15,6 +16,7 @@ from sidings.sim.site import Trace
 from sidings.site.report import charts, places, timeline
 from sidings.site.report.animation import animation
 from sidings.site.report.schematic import schematic
+from sidings.site.report.staffing import staff_chart
 from sidings.validators.core.verdict import Verdict
 
 _PICTURE = f"{__package__}/site"
@@ -36,8 +38,9 @@ def page(scenario: SiteScenario, plan: SitePlan | None, verdict: Verdict[Trace] 
     if verdict is None:
         return Page(_timetable_overview(scenario), _PICTURE, variables)
     frames = places.frames(scenario, verdict.trace)
-    data = animation(scenario, verdict.trace, frames, layout)
-    return Page(_plan_overview(scenario, verdict, frames), _PICTURE, variables, data)
+    shown = _plan_overview(scenario, verdict, frames)
+    data = animation(scenario, verdict.trace, frames, layout, shown.charts[0].axis)
+    return Page(shown, _PICTURE, variables, data)
 
 
 def _timetable_overview(scenario: SiteScenario) -> Overview:
@@ -51,8 +54,7 @@ def _plan_overview(
     trace = verdict.trace
     step_times = [time for step in trace.steps for time in (step.time, step.until)]
     axis = TimeAxis.around([*_train_times(scenario), *step_times], scenario.date)
-    events = timeline.events(scenario, trace)
-    playback = playback_of(axis, timeline.HEADER, events, verdict.violations)
+    playback = playback_of(axis, *timeline.header_and_events(scenario, verdict), verdict.violations)
     # A violation may lie outside the time of every train and step.
     marks = [
         mark if mark.time is None else evolve(mark, time=axis.clamp(mark.time))
@@ -63,9 +65,11 @@ def _plan_overview(
         facts=_facts(scenario),
         charts=[
             charts.occupation(scenario, trace, frames, axis, marks),
-            charts.activities(scenario, trace, axis),
+            charts.activities(scenario, verdict, axis),
+            *([staff_chart(scenario, verdict.duties, axis)] if scenario.staff else []),
         ],
         playback=evolve(playback, marks=marks),
+        tables=duty_tables(verdict.duties, scenario.date),
     )
 
 
@@ -79,6 +83,7 @@ def _facts(scenario: SiteScenario) -> list[str]:
         counted(len(scenario.fleet), "unit"),
         counted(len(scenario.arrivals), "arrival"),
         counted(len(scenario.departures), "departure"),
+        *([f"{len(scenario.staff)} staff"] if scenario.staff else []),
     ]
 
 

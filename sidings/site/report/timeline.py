@@ -1,24 +1,41 @@
 """A replayed plan for a site, step by step."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from sidings.reports import playback
 from sidings.reports.playback import Event
 from sidings.reports.table import Table
+from sidings.scenarios.core.words import in_minutes
 from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
 from sidings.sim.site import Step, Trace
+from sidings.site.report.hindrances import gateway_waits
 from sidings.validators.core.verdict import Verdict
+from sidings.validators.site.faults import lasting
+from sidings.validators.site.staff import crew
 
-HEADER = ("Time", "Until", "Action", "Units", "Where")
+_HEADER = ("Time", "Until", "Action", "Units", "Where")
 
 
 def work_list(scenario: SiteScenario, plan: SitePlan, verdict: Verdict[Trace]) -> Table:
     """Make a table with a row for each step of the replay."""
-    return playback.work_list(HEADER, events(scenario, verdict.trace))
+    return playback.work_list(*header_and_events(scenario, verdict))
 
 
-def events(scenario: SiteScenario, trace: Trace) -> list[Event]:
-    """Return an event for each step. The moves stand out."""
+def header_and_events(
+    scenario: SiteScenario, verdict: Verdict[Trace]
+) -> tuple[Sequence[str], list[Event]]:
+    """Return the work list's header, and an event for each step. The moves stand out.
+
+    There are columns for staff and for notes only if the night has any.
+    """
+    steps, further = verdict.trace.steps, {}
+    if scenario.staff:
+        further["Staff"] = {step: ", ".join(crew(step.action)) for step in steps}
+    if notes := _notes(scenario, verdict):
+        further["Notes"] = {step: "; ".join(own) for step, own in notes.items()}
     found = []
-    for step in trace.steps:
+    for step in steps:
         action = step.action
         row = (
             scenario.when(step.time),
@@ -26,10 +43,32 @@ def events(scenario: SiteScenario, trace: Trace) -> list[Event]:
             action_name(step),
             " + ".join(step.units or action.units or ()),
             _where(scenario, step),
+            *(column.get(step, "") for column in further.values()),
         )
         train = action.train if isinstance(action, Arrive | Depart) else None
         found.append(Event(step.time, train, row, stressed=isinstance(action, Move)))
-    return found
+    return (*_HEADER, *further), found
+
+
+def _notes(scenario: SiteScenario, verdict: Verdict[Trace]) -> dict[Step, list[str]]:
+    """What is to be said of some steps: a delay, tasks left undone, or a wait that follows."""
+    steps = verdict.trace.steps
+    step_of = {s.action.train: s for s in steps if isinstance(s.action, Arrive | Depart)}
+    notes: dict[Step, list[str]] = defaultdict(list)
+    for late in verdict.late:
+        delay = in_minutes(late.time - late.due)
+        notes[step_of[late.train]].append(f"{delay} late, due at {scenario.when(late.due)}")
+    for undone in verdict.undone:
+        if undone.train is not None:
+            notes[step_of[undone.train]].append(f"without the {undone.task} of unit {undone.unit}")
+    for step, wait in gateway_waits(scenario, verdict.trace):
+        notes[step].append(f"then {waiting_words(wait)}")
+    return notes
+
+
+def waiting_words(wait: int | None) -> str:
+    """Say that a train waits on a gateway for so many seconds, or for good."""
+    return "stays on the gateway" if wait is None else f"waits {lasting(wait)} on the gateway"
 
 
 def action_name(step: Step) -> str:

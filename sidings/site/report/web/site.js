@@ -26,12 +26,27 @@ player.addView((() => {
     return { x, y };
   }
 
+  // Shades each part that is closed or held by passing traffic, and says which of these it is.
+  function drawBlockages(time) {
+    const labels = new Map();
+    for (const [since, until, names, label] of data.blockages) {
+      if (since <= time && time < until) names.forEach((name) => labels.set(name, label));
+    }
+    for (const part of parts.filter((each) => labels.has(each.dataset.part))) {
+      const { x, y, width, height } = part.querySelector(".stand, circle").getBBox();
+      const middle = y + height / 2;
+      add("rect", { class: "blocked", x: x - 5, y: middle - 7, width: width + 10, height: 14, "data-blocked": part.dataset.part });
+      add("text", { x: x + width / 2, y: middle + 16, class: "label centred" }, labels.get(part.dataset.part));
+    }
+  }
+
   return ({ time, frame, mark }) => {
     const places = new Map();
     for (const [track, units] of unitsAt(frame)) {
       for (const [unit, [begin, end]] of units) places.set(unit, { line: tracks.get(track), begin, end });
     }
     layer.replaceChildren();
+    drawBlockages(time);
     const captions = new Map();
     // Steps that have begun and not ended show their route or their work, and move their units.
     data.steps.slice(0, frame).forEach(({ until, units, work, line, runs }, index) => {
