@@ -4,7 +4,7 @@ import pytest
 from attrs import evolve
 
 import sidings
-from sidings.site import Arrive, Depart, Person, SitePlan, Task, Unit
+from sidings.site import Arrive, Closure, Depart, Person, SitePlan, Task, Unit
 from tests.site.depot_rules import ANN, BOB, BOUNDARIES, clean, drive, in_and_out, needing
 from tests.site.limits import PARKING_GATEWAY, UNCLEAN, T, at, go, yard
 
@@ -134,3 +134,18 @@ def test_a_skill_that_nobody_has_is_a_warning():
     scenario = needing("mop fit", staff=[Person("Ann", skills=["fit"])])
     assert scenario.warnings == ("no member of staff has the skill 'drive' or 'mop'",)
     assert evolve(scenario, staff=[]).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("spans", "is_valid"),
+    [
+        ([(2 * T, 3 * T), (0, T), (T + 150, T + 151)], True),
+        ([(0, 2 * T), (1, 2), (3, 4), (3 * T, 4 * T)], False),
+        ([(0, 10), (5, T + 1), (2 * T, 3 * T)], False),
+        ([(T, T + 1), (T + 2, T + 3)], False),
+    ],
+)
+def test_a_move_among_many_closures_is_at_fault_once_at_most(spans, is_valid):
+    closures = [Closure("e", at(since), at(until)) for since, until in spans]
+    verdict = judged(yard("1: x", closures=closures), [go(T, "x", "1", "spur")])
+    assert len(verdict.violations) == (not is_valid)

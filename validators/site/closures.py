@@ -1,5 +1,6 @@
 """Check that no train uses a part while it is closed, or held by passing traffic."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
@@ -36,21 +37,28 @@ def closure_faults(scenario: SiteScenario, trace: Trace) -> Faults:
 
 
 class _Bans:
-    """The closures and the passing traffic of each part."""
+    """The closures and the passing traffic of each part, ready to be looked up by time."""
 
     def __init__(self, scenario: SiteScenario) -> None:
-        self._of_part: dict[str, list[Closure | Passing]] = defaultdict(list)
-        for closure in scenario.closures:
-            self._of_part[closure.part].append(closure)
-        for traffic in scenario.passing:
-            for name in set(traffic.parts):
-                self._of_part[name].append(traffic)
+        uses: list[tuple[str, Closure | Passing]] = [(ban.part, ban) for ban in scenario.closures]
+        uses += [(name, traffic) for traffic in scenario.passing for name in traffic.parts]
+        self._lists: dict[tuple[str, Code], list[Closure | Passing]] = defaultdict(list)
+        for name, ban in sorted(uses, key=lambda use: use[1].since):
+            own = self._lists[name, _code(ban)]
+            # One that lies within another forbids nothing more. So the ends are in order too.
+            if not own or ban.until > own[-1].until:
+                own.append(ban)
 
     def during(self, part: str, since: int, until: int | None) -> Iterator[Closure | Passing]:
-        """Those that forbid using a part between two seconds. With no end, the use is for good."""
-        for ban in self._of_part[part]:
-            if since < seconds(ban.until) and (until is None or until > seconds(ban.since)):
-                yield ban
+        """The first closure, and the first traffic, that forbid using a part between two seconds.
+
+        With no `until`, the use is for good.
+        """
+        for code in (Code.PART_CLOSED, Code.PASSING_TRAFFIC):
+            own = self._lists.get((part, code), [])
+            index = bisect_right(own, since, key=lambda ban: seconds(ban.until))
+            if index < len(own) and (until is None or until > seconds(own[index].since)):
+                yield own[index]
 
 
 def _code(ban: Closure | Passing) -> Code:
