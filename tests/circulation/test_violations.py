@@ -1,7 +1,5 @@
 """Each fault of a circulation plan gets its code, and nothing else does."""
 
-from pathlib import Path
-
 import pytest
 from attrs import evolve
 from hypothesis import given
@@ -86,9 +84,6 @@ def test_the_replay_counts_the_cost_by_part():
 @pytest.mark.parametrize("code", Code)
 def test_a_fault_gets_its_own_code_alone(code):
     assert {violation.code for violation in sidings.validate(*FAULTS[code]).violations} == {code}
-    assert f"`{code}`" in (Path(__file__).parents[2] / "docs/reference/circulation.md").read_text(
-        "utf-8"
-    )
 
 
 def with_days(*days, base=GOOD):

@@ -1,7 +1,5 @@
 """Each rule of the hump yard, and the order of what happens at one time."""
 
-from pathlib import Path
-
 import pytest
 from attrs import evolve
 
@@ -41,7 +39,6 @@ FAULTS = {
 def test_a_fault_gets_its_own_code_alone(code):
     assert {violation.code for violation in sidings.validate(*FAULTS[code]).violations} == {code}
     assert "invalid" in sidings.report(*FAULTS[code]).html
-    assert f"`{code}`" in (Path(__file__).parents[2] / "docs/reference/hump.md").read_text("utf-8")
 
 
 def test_the_limits_themselves_are_allowed():

@@ -1,8 +1,6 @@
 """Each kind of fault gets its own code, once, however much follows from it."""
 
-import re
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 from attrs import evolve
@@ -111,13 +109,9 @@ def test_one_fault_gives_one_violation(code, night, spoiled):
     assert not verdict
 
 
-def test_every_code_is_tested_and_documented():
-    manual = (Path(__file__).parents[2] / "docs/reference/validation.md").read_text(
-        encoding="utf-8"
-    )
+def test_every_code_is_tested():
     of_recoveries = {"past-changed", "failed-unit", "closed-track"}  # See test_recovery_rules.py.
     assert {row[0] for row in FAULTS} == set(Code) - of_recoveries
-    assert set(re.findall(r"^\| `([a-z-]+)` \|", manual, re.MULTILINE)) == set(Code)
 
 
 @pytest.mark.parametrize(

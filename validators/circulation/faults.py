@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Code(StrEnum):
-    """docs/reference/circulation.md explains each. A released code is never renamed."""
+    """docs/reference/validation.md explains each. A released code is never renamed."""
 
     UNKNOWN_TRIP = "unknown-trip"
     UNKNOWN_UNIT = "unknown-unit"

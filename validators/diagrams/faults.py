@@ -6,7 +6,7 @@ from enum import StrEnum
 class Code(StrEnum):
     """The kinds of violation.
 
-    docs/reference/diagrams.md explains each. A released code is never renamed.
+    docs/reference/validation.md explains each. A released code is never renamed.
     """
 
     UNKNOWN_TRIP = "unknown-trip"

@@ -14,7 +14,7 @@ from sidings.validators.core.verdict import Faults, fault
 class Code(StrEnum):
     """The kinds of violation.
 
-    docs/reference/hump.md explains each. A released code is never renamed.
+    docs/reference/validation.md explains each. A released code is never renamed.
     """
 
     UNKNOWN_TRAIN = "unknown-train"
