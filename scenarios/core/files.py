@@ -72,7 +72,10 @@ def write_bytes(path: FilePath, content: bytes) -> None:
                 guard(path, content)
             _replace(Path(os.path.realpath(path)), content)
     except OSError as error:
-        problem = f"cannot be written ({error.strerror}); free some space or choose another path"
+        # Windows refuses to replace a file that is open, for example in a spreadsheet program.
+        is_refused = isinstance(error, PermissionError)
+        cure = "close it in any other program," if is_refused else "free some space"
+        problem = f"cannot be written ({error.strerror}); {cure} or choose another path"
         raise InputError(problem, source=os.fspath(path)) from None
 
 

@@ -69,7 +69,8 @@ class _Stream:
         try:
             yield
         except OSError as error:
-            has_gone = interrupts.requested() and error.errno in (errno.EIO, errno.EPIPE)
+            closed = (errno.EIO, errno.EPIPE, errno.EINVAL)  # Windows gives the last for a pipe.
+            has_gone = interrupts.requested() and error.errno in closed
             if not (has_gone or self._is_stderr):
                 raise
             # Otherwise Python fails once more when it exits, over the text left in the buffer.

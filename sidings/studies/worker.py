@@ -4,7 +4,6 @@ import json
 import os
 import queue
 import signal
-import sys
 import threading
 from contextlib import suppress
 from typing import Any
@@ -43,10 +42,13 @@ def serve() -> None:
     # A scheduler signals every process of a job. This one ends when its parent does.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     questions, interrupt = queue.SimpleQueue[str](), Interrupt()
+    # On Windows, importing NumPy hangs while another thread waits for standard input.
+    lines = os.fdopen(os.dup(0), encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def listen() -> None:
         try:
-            for line in sys.stdin:
+            for line in lines:
                 if line.strip() == STOP:
                     interrupt.is_requested = True
                 else:

@@ -211,3 +211,13 @@ def test_quoted_numbers_and_no_break_spaces_read_as_plain_ones(tmp_path):
     assert sidings.load(file) == sidings.ShuntingScenario(
         unit_types=[], tracks=[sidings.Track("North 1", 431.5)], max_moves_per_unit=2
     )
+
+
+def test_a_file_that_another_program_holds_open_is_named_with_its_cure(tmp_path, monkeypatch):
+    def refuse_as_windows_does(*_):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "replace", refuse_as_windows_does)
+    with pytest.raises(InputError, match=r"night\.json.*close it in any other program"):
+        sidings.save(sidings.load("four-trains"), tmp_path / "night.json")
+    assert list(tmp_path.iterdir()) == []

@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, NotRequired, Required, TypedDict
+from typing import TYPE_CHECKING, Any, BinaryIO, NotRequired, Required, TypedDict
 
 if TYPE_CHECKING:
     from ortools.math_opt.model_pb2 import ModelProto
@@ -173,11 +173,11 @@ def solve(program: dict[str, Any], options: Options) -> Reply:
     return reply
 
 
-def _listen(requests: queue.SimpleQueue[Any]) -> None:
+def _listen(pipe: BinaryIO, requests: queue.SimpleQueue[Any]) -> None:
     """Pass requests on, and end the process, even in mid-solve, when the parent's pipe closes."""
     try:
         while True:
-            requests.put(pickle.load(sys.stdin.buffer))
+            requests.put(pickle.load(pipe))
     finally:
         os._exit(0)
 
@@ -194,10 +194,12 @@ def main() -> None:
     # A scheduler signals every process of a job. This one ends when its parent does.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     threading.Thread(target=_end_when_orphaned, args=[os.getppid()], daemon=True).start()
-    replies = os.fdopen(os.dup(1), "wb")
+    pipe, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, importing NumPy hangs while another thread waits for standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS prints even when told not to
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    threading.Thread(target=_listen, args=[pipe, requests], daemon=True).start()
     sys.path[:] = requests.get()
     while True:
         try:
