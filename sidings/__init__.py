@@ -3,6 +3,9 @@
 The public interface is the names listed here, and `sidings.testing`. Other modules are internal.
 """
 
+from sidings import _checkout  # noqa: F401  It must come first, since it finds the other packages.
+
+# isort: split
 from sidings import circulation, diagrams, hump, shunting, site
 from sidings.api.generating import generate
 from sidings.api.replanning import replan
@@ -37,7 +40,7 @@ from sidings.studies.capacity import Capacity, Nights, capacity
 from sidings.studies.stress import Lateness, Stress, stress
 from sidings.validators.core.verdict import Verdict, Violation
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Arrive",

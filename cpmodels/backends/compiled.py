@@ -2,9 +2,14 @@
 
 from importlib.util import find_spec
 
+from sidings._checkout import IS_CHECKOUT
+
 NOT_COMPILED = (
-    "sidings was installed without its compiled search, so hard scenarios take much longer; "
-    "install a C++ compiler, then sidings again"
+    "sidings runs from its source folder, whose C++ has not been compiled as it is now, so hard "
+    "scenarios take much longer; run 'pip install .' there, which needs a C++ compiler"
+    if IS_CHECKOUT
+    else "sidings was installed without its compiled search, so hard scenarios take much longer; "
+    "install a C++ compiler, then run 'pip install .' in the source folder of sidings"
 )
 """The warning that a solver gives when it has to do without its compiled search."""
 

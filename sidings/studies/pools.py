@@ -15,6 +15,7 @@ from collections.abc import Generator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from sidings import _checkout
 from sidings.cpmodels.runtime import interrupts
 from sidings.cpmodels.runtime.processes import end_process, start_python
 
@@ -140,7 +141,8 @@ class _Worker:
 
 def _start() -> subprocess.Popen[bytes]:
     """Start a worker process that finds its modules where this process does."""
-    search_path = os.pathsep.join(filter(None, sys.path[1:]))
+    checkout = [str(_checkout.ROOT)] if _checkout.IS_CHECKOUT else []
+    search_path = os.pathsep.join(filter(None, [*checkout, *sys.path[1:]]))
     return start_python("-c", _SERVE, environment=os.environ | {"PYTHONPATH": search_path})
 
 

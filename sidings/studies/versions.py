@@ -7,19 +7,20 @@ import hashlib
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module, metadata
-from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec
 from pathlib import Path
 
+from sidings._checkout import LOWER_PACKAGES
+from sidings.scenarios.core.kinds import KIND_NAMES
+
 _LIBRARIES = ("ortools", "simpy")
-_FOLDERS = ("cpmodels", "scenarios", "sim", "validators")
-"""The packages that lie beside `sidings` in a checkout, and inside it once installed."""
 
 
 @cache
 def of_source() -> str:
     """A digest of the Python source, version number included. It is alike on every platform."""
     digest = hashlib.sha256()
-    for name, path in sorted(_files(".py")):
+    for name, path in sorted(_python_files()):
         digest.update(name.encode() + b"\0" + path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 
@@ -28,18 +29,20 @@ def of_source() -> str:
 def of_installation() -> str:
     """The version number, and a digest of the source, the compiled searches and the libraries."""
     digest = hashlib.sha256(of_source().encode())
-    for _, path in sorted(_files(EXTENSION_SUFFIXES[-1])):
-        digest.update(path.read_bytes())
+    for kind in KIND_NAMES:
+        compiled = find_spec(f"sidings.cpmodels.{kind}._native")
+        if compiled and compiled.origin:
+            digest.update(Path(compiled.origin).read_bytes())
     for library in _LIBRARIES:
         digest.update(metadata.version(library).encode())
     return f"{import_module('sidings').__version__}+{digest.hexdigest()[:16]}"
 
 
-def _files(suffix: str) -> Iterator[tuple[str, Path]]:
-    """Each of the package's files with this suffix, and its name within the package."""
-    for folder in ("", *_FOLDERS):
+def _python_files() -> Iterator[tuple[str, Path]]:
+    """Each of the package's Python files, and its name within the package."""
+    for folder in ("", *LOWER_PACKAGES):
         root = Path(import_module(f"sidings.{folder}" if folder else "sidings").__path__[0])
-        for path in root.rglob(f"*{suffix}"):
+        for path in root.rglob("*.py"):
             parts = path.relative_to(root).parts
-            if folder or parts[0] not in _FOLDERS:
+            if folder or parts[0] not in LOWER_PACKAGES:
                 yield "/".join((folder, *parts)), path
