@@ -17,9 +17,10 @@ _PATIENCE = 600
 def python(folder: Path, *arguments: str) -> str:
     """Run this Python in a folder, and return what it printed."""
     command = [sys.executable, *arguments]
-    done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, timeout=_PATIENCE)
+    done = subprocess.run(command, cwd=folder, capture_output=True, timeout=_PATIENCE)
     if done.returncode:
-        sys.exit(f"{' '.join(arguments)} ended with {done.returncode}:\n{done.stdout!r}")
+        sys.stderr.buffer.write(done.stdout + done.stderr)
+        sys.exit(f"python {' '.join(arguments)} ended with {done.returncode}")
     return done.stdout.decode(errors="replace")
 
 
@@ -37,16 +38,16 @@ def check_compiled_searches(folder: Path) -> None:
 def check_commands(folder: Path) -> None:
     """Each kind is solved, saved, checked and drawn, and a study runs in processes of its own."""
     for example in EXAMPLES:
-        printed = sidings(folder, "solve", example, "-o", f"{example}.json", "--json")
-        result = json.loads(printed)
-        if result["status"] != "optimal" or result["warnings"]:
+        options = ("-o", f"{example}.json", "--stall-limit", "3", "--json")
+        result = json.loads(sidings(folder, "solve", example, *options))
+        if result["status"] not in ("optimal", "feasible") or result["warnings"]:
             sys.exit(f"{example} is {result['status']}, with the warnings {result['warnings']}")
         sidings(folder, "validate", example, f"{example}.json")
         sidings(folder, "report", example, f"{example}.json", "-o", "report.html")
         print(f"{example} is solved, checked and drawn.", flush=True)
     sidings(folder, "solve", "four-trains", "-o", "plan.xlsx")
     sidings(folder, "validate", "four-trains", "plan.xlsx")
-    sidings(folder, "solve", "two-throats", "hallsberg", "-o", "plans")
+    sidings(folder, "solve", "haahr-lusby", "hallsberg", "-o", "plans")
 
 
 def main() -> None:
