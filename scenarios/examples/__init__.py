@@ -12,6 +12,7 @@ _DESCRIPTIONS = {
     "bohlin": "A hump yard of two tracks: Figure 1 of Bohlin et al. (2012)",
     "hallsberg": "Three days in a hump yard the size of Hallsberg",
     "two-throats": "A site: five units on a real layout, with a washer and two gateways",
+    "small-depot": "A site without a layout: seven roads, with washing, fuel, toilets and an exam",
 }
 
 

@@ -29,6 +29,7 @@ from sidings.scenarios.formats.tables.grids import grids_of, is_workbook
 from sidings.scenarios.formats.tables.headers import check_named_headings
 from sidings.scenarios.formats.tables.rows import Row, read_table
 from sidings.scenarios.formats.tables.writing import is_table_name, write_tables
+from sidings.scenarios.site.tables.layouts import describes_site
 
 _MOST_BEFORE_JSON = 20_000
 """The bytes of spaces and comments that may stand before the brace that opens a JSON file."""
@@ -57,6 +58,7 @@ def import_tables(
     closures: FilePath | None = None,
     standing: FilePath | None = None,
     routes: FilePath | None = None,
+    tasks: FilePath | None = None,
     settings: FilePath | None = None,
     kind: str | None = None,
     encoding: str | None = None,
@@ -69,8 +71,8 @@ def import_tables(
     """Read a scenario from CSV files or workbooks. Each guess is an InputWarning.
 
     Args:
-        workbook: An xlsx file with a sheet for each table. A table given by itself takes the
-            place of the sheet of its name.
+        workbook: An xlsx file with a sheet for each table, or a folder with a CSV file for each. A
+            table given by itself takes the place of the sheet of its name.
         tracks: The table of tracks.
         types: The table of unit types.
         trains: The table of arrivals and departures, or several.
@@ -81,12 +83,14 @@ def import_tables(
         units: The table of named units and their rules.
         groups: The table of a hump yard's car groups.
         pull_outs: The table of its pull-outs.
-        closures: The table of its closed tracks.
+        closures: The table of its closed tracks, or of a site's.
         standing: The table of units present at the start.
         routes: The table of routes between tracks.
+        tasks: The table of a site's tasks. Its further tables need a workbook or a folder.
         settings: The table of single values, such as `move_time`.
         kind: The kind of scenario. By default `diagrams` if a workbook has a sheet that only those
-            have, or else `circulation` with trips, `hump` with groups, and `shunting` with neither.
+            have, or else `circulation` with trips, `hump` with groups, `site` with tasks or
+            gateways, and otherwise `shunting`.
         encoding: The code page of CSV files that are not Unicode, such as `cp1250`.
         date_order: `dmy`, `mdy` or `ymd`, where the dates leave it open.
         decimal: `.` or `,`, where the numbers leave it open.
@@ -105,7 +109,7 @@ def import_tables(
     paths |= {"arrivals": arrivals, "departures": departures}
     paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures}
-    paths |= {"standing": standing, "routes": routes, "settings": settings}
+    paths |= {"standing": standing, "routes": routes, "tasks": tasks, "settings": settings}
     given = {} if day_start is None else {"day_start": Cell(day_start, "day_start")}
     reading = Reading(encoding, date_order, decimal, columns, sheets)
     return import_book(Book.open(workbook, paths, given, reading), kind)
@@ -124,6 +128,8 @@ def import_book(book: Book, kind: str | None) -> Scenario:
 def read_scenario(book: Book, kind: str | None) -> Scenario:
     """The scenario in a book's tables, which tell its kind unless that is given."""
     kind = kind or next((own for table, own in _KIND_BY_TABLE.items() if book.has(table)), None)
+    if kind is None and describes_site(book):
+        kind = "site"
     if kind is None:
         has_trips = book.has("trips", by_usual_name=True)
         kind = "circulation" if has_trips and not book.has("trains", True) else "shunting"
@@ -253,7 +259,8 @@ def export(
 
     Args:
         scenario: The scenario to write, or that of the plan.
-        path: The file, whose ending chooses the format.
+        path: The file, whose ending chooses the format; or a folder, which gets a CSV file for
+            each table. A new folder's name must end in a slash.
         plan: The plan to write.
 
     Raises:

@@ -18,6 +18,7 @@ from sidings.scenarios.formats.tables import typed
 from sidings.scenarios.formats.tables.books import Book
 from sidings.scenarios.formats.tables.cells import Reading
 from sidings.scenarios.formats.tables.headers import check_named_headings
+from sidings.scenarios.formats.tables.writing import is_folder_name
 
 ScenarioPath = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of an example.")
@@ -107,8 +108,8 @@ def _renaming(entries: list[str] | None, option: str, example: str) -> dict[str,
 
 
 def load_scenario(path: str, reading: Reading | None = None, allow_late: bool = False) -> Any:
-    """The scenario in a JSON file or a workbook, or the example of that name."""
-    if path.lower().endswith(".xlsx"):
+    """The scenario in a JSON file, a workbook or a folder, or the example of that name."""
+    if path.lower().endswith(".xlsx") or (os.path.isdir(path) and path not in sidings.examples()):
         with as_options():
             scenario = tables.read_scenario(Book.open(path, {}, {}, reading or Reading()), None)
     else:
@@ -137,11 +138,14 @@ def check_columns(reading: Reading) -> None:
         check_named_headings(reading)
 
 
-def check_output(output: str | None, *inputs: str | None) -> None:
+def check_output(output: str | None, *inputs: str | None, may_be_folder: bool = False) -> None:
     """Refuse, before any work, an output that cannot be written or that would replace an input."""
     if output is None:
         return
-    files.check_writable(output)
+    if may_be_folder and is_folder_name(output):
+        check_folder(output)
+    else:
+        files.check_writable(output)
     for path in filter(None, inputs):
         if os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output):
             raise InputError("is also the input; choose another name for the output", source=output)

@@ -9,6 +9,7 @@ import filecmp
 import io
 import json
 import os
+import re
 import zipfile
 from collections.abc import Hashable
 from contextlib import suppress
@@ -30,6 +31,8 @@ _MARKS = {
 """How a report or a picture begins, and what it holds if it was drawn by a command."""
 
 _RESULT_SHEETS = (["plan"], ["capacity"])
+_RESULT_COLUMNS = re.compile(rb"\baction,|\bvariant,|\bunit,type,trip,|\btrain,track,")
+"""What the header of a plan or a study has, and that of no table of a scenario."""
 _TIME_OF_SAVING = "docProps/core.xml"
 
 
@@ -85,7 +88,8 @@ def _sort_of_result(content: bytes, path: Path) -> Hashable | None:
     if path.suffix.lower() == ".pb" or content.startswith((b"name:", b"variables {")):
         return None  # A CP-SAT model may hold a user's constraints, so it is always kept.
     if not content.lstrip().startswith(b"{"):
-        return content.splitlines()[0]  # the only CSV files written are plans and studies
+        header = content.splitlines()[0]
+        return header if _RESULT_COLUMNS.search(header) else None
     data = json.loads(content)
     if "kind" in data:
         return "plan" if data["kind"].endswith("-plan") else None

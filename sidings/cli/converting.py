@@ -47,7 +47,7 @@ def _table(what: str) -> object:
 def import_table(
     workbook: Annotated[
         str | None,
-        typer.Argument(metavar="[WORKBOOK]", help="An xlsx file with a sheet for each table."),
+        typer.Argument(metavar="[WORKBOOK]", help="An xlsx file, or a folder of CSV files."),
     ] = None,
     tracks: Annotated[str | None, _table("Columns: track, length, open, ...")] = None,
     types: Annotated[str | None, _table("Columns: type, length, family.")] = None,
@@ -64,6 +64,7 @@ def import_table(
     closures: Annotated[str | None, _table("Columns: track, since, until.")] = None,
     standing: Annotated[str | None, _table("Columns: track, units, ids.")] = None,
     routes: Annotated[str | None, _table("Columns: from, to, max_length, via, overhang.")] = None,
+    tasks: Annotated[str | None, _table("For a site. Columns: task, time, tracks, ...")] = None,
     settings: Annotated[str | None, _table("Columns: setting, value.")] = None,
     kind: Annotated[
         str | None,
@@ -89,7 +90,7 @@ def import_table(
     paths = {"tracks": tracks, "types": types, "arrivals": arrivals, "departures": departures}
     paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures}
-    paths |= {"standing": standing, "routes": routes, "settings": settings}
+    paths |= {"standing": standing, "routes": routes, "tasks": tasks, "settings": settings}
     arguments.check_output(output, workbook, *paths.values(), *trains or ())
     given = dict(map(_setting, rules or ()))
     if day_start is not None:
@@ -134,7 +135,10 @@ def _setting(entry: str) -> tuple[str, Cell]:
 def export(
     path: ScenarioPath,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx, .zip or .json.")
+        str,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A .csv, .xlsx, .zip, .json or folder/."
+        ),
     ],
     plan_path: Annotated[
         str | None, typer.Argument(metavar="[PLAN]", help="Without it, the scenario is written.")
@@ -160,7 +164,8 @@ def export(
     reading = arguments.reading(encoding, date_order, columns, sheets)
     scenario = arguments.load_scenario(path, reading, allow_late)
     plan = arguments.load_plan(scenario, plan_path, reading)
-    arguments.check_output(output, path, plan_path, gtfs)
+    is_tables = gtfs is None and robust_rail is None
+    arguments.check_output(output, path, plan_path, gtfs, may_be_folder=is_tables)
     arguments.check_output(location_output, path, plan_path)
     arguments.check_apart(output, location_output)
     needs_dialect = scenario.kind == "site" and gtfs is None and output.lower().endswith(".json")

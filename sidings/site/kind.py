@@ -26,6 +26,7 @@ class _Site(Kind[SiteScenario, SitePlan, Trace]):
     overview = staticmethod(overview)
     page = staticmethod(page)
     read_scenario = staticmethod(tables.read_scenario)
+    scenario_tables = staticmethod(tables.scenario_tables)
     read_plan = staticmethod(tables.read_plan)
     plan_tables = staticmethod(tables.plan_tables)
 

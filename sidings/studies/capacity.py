@@ -161,8 +161,8 @@ def capacity(
         workers=workers, scheduler=scheduler, results=results, progress=progress
     )
     found = run(cases, options, study_options, any_plan=True)
-    statuses = (result and result["status"] for result in found)
-    tally = Counter((*own, status) for own, status in zip(groups, statuses, strict=True))
+    pairs = zip(groups, found, strict=True)
+    tally = Counter((name, count, result and result["status"]) for (name, count), result in pairs)
     rows = (
         Nights(
             variant=name,

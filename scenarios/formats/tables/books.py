@@ -1,4 +1,4 @@
-"""The tables of one scenario, from a workbook or from separate files."""
+"""The tables of one scenario, from a workbook, a folder or separate files."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from sidings.scenarios.core.problems import Problems
 from sidings.scenarios.core.words import listed
 from sidings.scenarios.formats.tables import headers, headings
 from sidings.scenarios.formats.tables.cells import Cell, Reading, as_text
-from sidings.scenarios.formats.tables.grids import Grid, read_grids
+from sidings.scenarios.formats.tables.grids import Grid, folder_grids, read_grids
 from sidings.scenarios.formats.tables.headings import key
 from sidings.scenarios.formats.tables.layouts import NOTE, Layout
 from sidings.scenarios.formats.tables.names import AnyName, Names
@@ -33,7 +33,7 @@ _MOST_ROWS = {
 }
 """The most rows of some tables. A larger one is refused before its cells are read."""
 _MAY_BE_EMPTY = ("trains", "arrivals", "departures", "groups")
-_OTHER_SHEETS = ("plan", "worklist", "actions", "changes", "delays")
+_OTHER_SHEETS = ("plan", "worklist", "actions", "duties", "changes", "delays")
 """Sheets that belong beside a scenario, and are passed over without a word."""
 
 
@@ -42,7 +42,8 @@ class Book:
     """The files of a scenario's tables, and the problems found in them so far.
 
     Attributes:
-        workbook: The file that has a sheet for each table, if there is one.
+        workbook: The file that has a sheet for each table, or the folder that has a CSV file for
+            each, if there is one.
         sheets: Its sheets.
         paths: The files of tables that take the place of the workbook's sheets.
         given: Settings from the caller.
@@ -68,7 +69,10 @@ class Book:
         reading: Reading,
     ) -> "Book":
         """Open the workbook, if there is one. No table is read yet."""
-        sheets = [] if workbook is None else read_grids(workbook, reading.encoding)
+        sheets = []
+        if workbook is not None:
+            read = folder_grids if os.path.isdir(workbook) else read_grids
+            sheets = read(workbook, reading.encoding)
         if workbook is not None and sheets and sheets[0].sheet is None:
             problem = "is not a workbook; give CSV files with options such as --tracks and --types"
             raise InputError(problem, source=os.fspath(workbook))
@@ -93,6 +97,12 @@ class Book:
             return True
         names = {key(each) for each in headings.SHEETS.get(name, ()) if by_usual_name}
         return any(key(grid.sheet) in {key(name), *names} for grid in self.sheets)
+
+    def holds(self, layout: Layout) -> bool:
+        """Whether a table is given as a file, or as a sheet that has its name and its columns."""
+        named = headers.named_sheets(self.sheets, layout, self.reading)
+        is_complete = (headers.find_header(g, layout, self.reading).is_complete for g in named)
+        return layout.name in self.paths or any(is_complete)
 
     def tables(self, needed: Sequence[Layout], optional: Sequence[Layout]) -> Tables:
         """The rows of each table, by its name. One that is missing or broken has none."""

@@ -162,6 +162,11 @@ def known_names(known: Names) -> Column:
     return every(read)
 
 
+def lists_of(known: Names) -> Callable[[Sequence[Cell]], dict[Cell, list[str]]]:
+    """A column of lists of names from another table. An unknown one is an error."""
+    return every(lambda cell: [known.require(n, cell) for n in known.several(cell) if n] or None)
+
+
 def amounts(reading: Reading) -> Callable[[Sequence[Cell]], dict[Cell, float]]:
     """A column of plain numbers."""
     return lambda cells: numbers(cells, reading.decimal, math.inf)

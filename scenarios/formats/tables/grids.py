@@ -4,9 +4,12 @@ import io
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
+from itertools import islice
+from pathlib import Path
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from sidings.scenarios.core import files
 from sidings.scenarios.core.decoding import decode
@@ -16,6 +19,11 @@ from sidings.scenarios.formats.tables.delimited import DELIMITERS, split_rows
 
 _ZIP = b"PK\x03\x04"
 _OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+_MOST_FILES = 100
+"""A folder with more CSV files than this is not one scenario's."""
+_LINES_TRIED = 50
+"""How many lines tell the delimiter of a file in a folder. More are surer, and slower."""
 
 
 @frozen(eq=False)
@@ -43,6 +51,25 @@ def is_workbook(content: bytes) -> bool:
 def read_grids(path: files.FilePath, encoding: str | None) -> list[Grid]:
     """Read a file, and return its grids as `grids_of` does."""
     return grids_of(files.read_bytes(path), os.fspath(path), encoding)
+
+
+def folder_grids(folder: files.FilePath, encoding: str | None) -> list[Grid]:
+    """The CSV files in a folder as the sheets of a workbook, each titled by its file's name."""
+    paths = sorted(Path(folder).glob("[!.]*.[cC][sS][vV]"))
+    if not 0 < len(paths) <= _MOST_FILES:
+        problem = f"is a folder with {len(paths)} CSV files; give it one for each table"
+        raise InputError(problem, source=os.fspath(folder))
+    return [
+        evolve(max(read_grids(path, encoding), key=_lines_divided), sheet=path.stem)
+        for path in paths
+    ]
+
+
+def _lines_divided(grid: Grid) -> int:
+    """How many of a grid's first lines have several cells. The right delimiter gives the most."""
+    with suppress(InputError):
+        return sum(len(line.values) > 1 for line in islice(grid.lines(), _LINES_TRIED))
+    return 0
 
 
 def grids_of(content: bytes, source: str, encoding: str | None) -> list[Grid]:

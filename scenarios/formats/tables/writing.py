@@ -2,12 +2,14 @@
 
 import csv
 import io
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from sidings.scenarios.core import files
 from sidings.scenarios.core.errors import InputError
+from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.core.values import clock
 from sidings.scenarios.formats.tables.cells import FORMULA_START, Value
 
@@ -33,26 +35,67 @@ def as_time(moment: timedelta | None, first_day: date | None) -> Value:
     return datetime.combine(first_day, time()) + moment
 
 
+def yes_or_no(value: Value) -> Value:
+    """A truth value as a word. Any other value stays as it is."""
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def settings_table(scenario: Scenario, names: Iterable[str]) -> Rows:
+    """The table of a scenario's single values. But for `day_start`, each is an attribute."""
+
+    def value(name: str) -> Value:
+        if name == "day_start":  # the hours count on past 24, so nothing is left to infer
+            return None if scenario.date else timedelta(0)
+        if name == "date":
+            return scenario.date and scenario.date.isoformat()
+        own = getattr(scenario, name)
+        return as_time(own, scenario.date) if name in ("start", "end") else yes_or_no(own)
+
+    return [("setting", "value"), *((name, value(name)) for name in names)]
+
+
+def is_folder_name(path: files.FilePath) -> bool:
+    """Whether a path is that of a folder: one that exists, or a name that ends in a slash."""
+    return os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep))
+
+
 def is_table_name(path: files.FilePath) -> bool:
     """Whether a file's name ends in `.csv` or `.xlsx`."""
     return Path(path).suffix.lower() in SUFFIXES
 
 
 def write_tables(tables: Mapping[str, Rows], path: files.FilePath) -> None:
-    """Write tables, each with its name, as the sheets of a workbook; or one table as CSV.
+    """Write tables, each with its name, as a workbook or a folder of CSV files; or one as CSV.
 
     Raises:
         InputError: The file's name does not suit the tables, or the file cannot be written.
     """
     suffix = Path(path).suffix.lower()
-    if suffix == ".xlsx":
+    if is_folder_name(path):
+        _write_folder(tables, Path(path))
+    elif suffix == ".xlsx":
         files.write_bytes(path, _workbook(tables))
     elif suffix == ".csv" and len(tables) == 1:
         files.write_bytes(path, _csv(*tables.values()))
     elif len(tables) == 1:
         raise InputError("is not the name of a table; end it in .csv or .xlsx", source=str(path))
     else:
-        raise InputError("cannot hold several tables; end its name in .xlsx", source=str(path))
+        problem = "cannot hold several tables; end its name in .xlsx, or in / for a folder"
+        raise InputError(problem, source=str(path))
+
+
+def _write_folder(tables: Mapping[str, Rows], folder: Path) -> None:
+    """Write a CSV file for each table, once it is clear that all of them can be written."""
+    contents = {folder / f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        problem = f"cannot be made a folder ({error.strerror}); choose another path"
+        raise InputError(problem, source=str(folder)) from None
+    for path in contents:
+        files.check_writable(path)
+    for path, content in contents.items():
+        files.write_bytes(path, content)
 
 
 def _text(value: Value) -> str:

@@ -5,7 +5,6 @@ from typing import Any
 
 from sidings.scenarios.core.problems import read_each
 from sidings.scenarios.formats.tables.books import Book, built
-from sidings.scenarios.formats.tables.layouts import Layout
 from sidings.scenarios.formats.tables.names import Names
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.settings import SETTINGS, read_settings
@@ -27,8 +26,9 @@ def read_scenario(book: Book) -> ShuntingScenario:
     """The scenario in a book's tables. The error tells of every cell that is wrong."""
     reading = book.reading
     with book.problems as problems:
+        of_trains = timetable.tables_in(book, layouts.TRAINS, layouts.ARRIVALS, layouts.DEPARTURES)
         tables = book.tables(
-            (layouts.TRACKS, layouts.TYPES, *_tables_of_trains(book)),
+            (layouts.TRACKS, layouts.TYPES, *of_trains),
             (layouts.STANDING, layouts.ROUTES, SETTINGS),
         )
         fields: dict[str, Any]  # The scenario's arguments, which it checks itself.
@@ -68,11 +68,11 @@ def read_scenario(book: Book) -> ShuntingScenario:
         "arrivals": [own[0] for own in arriving],
         "departures": [own[0] for own in leaving],
     }
-    times = {row["time"]: time for row, time in clocks.times.items()}
 
     def read_trains(groups: Sequence[Sequence[Row]], fleet: Names | None) -> list[Train]:
         return read_each(
-            groups, lambda own: timetable.read_train(own, times[own[0]["time"]], types, fleet)
+            groups,
+            lambda own: timetable.read_train(own, clocks.time_in(own[0]["time"]), types, fleet),
         )
 
     def build() -> ShuntingScenario:
@@ -82,14 +82,3 @@ def read_scenario(book: Book) -> ShuntingScenario:
     fields["arrivals"] = read_trains(arriving, None)
     fields["departures"] = read_trains(leaving, Names("unit", build().fleet))
     return build()
-
-
-def _tables_of_trains(book: Book) -> list[Layout]:
-    """One table of trains, or one of arrivals and one of departures, or all that the user names."""
-    halves = (layouts.ARRIVALS, layouts.DEPARTURES)
-    if book.has("trains", by_usual_name=True) or book.has("timetable") or book.has("train"):
-        said = {*book.paths, *book.reading.sheets}
-        return [layouts.TRAINS, *(half for half in halves if half.name in said)]
-    found = [half for half in halves if book.has(half.name, by_usual_name=True)]
-    # Of two halves, one may be on a sheet with another name, and must not be passed over.
-    return list(halves) if found and book.workbook else found or [layouts.TRAINS]

@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from functools import cached_property
 
 from attrs import frozen
 
 from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.problems import Problems, read_each
 from sidings.scenarios.formats.tables import columns, midnight, namesakes
-from sidings.scenarios.formats.tables.books import Tables
+from sidings.scenarios.formats.tables.books import Book, Tables
 from sidings.scenarios.formats.tables.cells import Cell, as_text, folded
+from sidings.scenarios.formats.tables.layouts import Layout
 from sidings.scenarios.formats.tables.names import Names, new_name, split
 from sidings.scenarios.formats.tables.numbers import word
 from sidings.scenarios.formats.tables.rows import Row
@@ -20,7 +22,7 @@ from sidings.scenarios.shunting.tables import units
 from sidings.scenarios.shunting.tables.layouts import DIRECTIONS
 
 SIDES = columns.words({"a": "A", "b": "B", "any": "any", "either": "any"}, ("A", "B", "any"))
-_OF_THE_TRAIN = ("train", "direction", "time", "date", "arrives", "departs", "side")
+_OF_THE_TRAIN = ("train", "direction", "time", "date", "arrives", "departs", "side", "gateway")
 
 
 @frozen
@@ -30,6 +32,24 @@ class Clocks:
     times: Mapping[Row, timedelta]
     start: timedelta | None
     day: date | None
+
+    @cached_property
+    def _of_cell(self) -> Mapping[Cell, timedelta]:
+        return {row["time"]: time for row, time in self.times.items()}
+
+    def time_in(self, cell: Cell) -> timedelta:
+        """The time in the cell `time` of one of the rows."""
+        return self._of_cell[cell]
+
+
+def tables_in(book: Book, trains: Layout, *halves: Layout) -> list[Layout]:
+    """One table of trains, or one of arrivals and one of departures, or all that the user names."""
+    if book.has("trains", by_usual_name=True) or book.has("timetable") or book.has("train"):
+        said = {*book.paths, *book.reading.sheets}
+        return [trains, *(half for half in halves if half.name in said)]
+    found = [half for half in halves if book.has(half.name, by_usual_name=True)]
+    # Of two halves, one may be on a sheet with another name, and must not be passed over.
+    return list(halves) if found and book.workbook else found or [trains]
 
 
 def movements(tables: Tables) -> list[Row]:

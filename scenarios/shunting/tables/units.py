@@ -26,21 +26,25 @@ def read_units(rows: Sequence[Row], types: Names, fleet: Names | None = None) ->
     With a `fleet`, ids refer to its units; without one, they name new units.
     """
 
-    def read(row: Row) -> tuple[float | None, list[Unit]]:
+    def read(row: Row) -> list[Unit]:
         names = types_of(row, types)
         ids, wishes = (_ids(row[column], len(names), fleet) for column in ("ids", "prefer"))
         with row.blamed(**COLUMNS):
-            units = [Unit(*fields) for fields in zip(names, ids, wishes, strict=True)]
-        return number(row["position"]) if len(rows) > 1 else None, units
+            return [Unit(*fields) for fields in zip(names, ids, wishes, strict=True)]
 
-    parts = read_each(rows, read)
-    positions = [position for position, _ in parts]
-    if any(position is not None for position in positions):
-        for index, row in enumerate(rows):
-            if positions[index] is None or positions[index] in positions[:index]:
-                raise row["position"].error("is empty or taken; give each unit its own position")
-        parts.sort(key=lambda part: part[0] or 0)
-    return [unit for _, units in parts for unit in units]
+    units = dict(zip(rows, read_each(rows, read), strict=True))
+    return [unit for row in in_order(rows) for unit in units[row]]
+
+
+def in_order(rows: Sequence[Row]) -> Sequence[Row]:
+    """The rows of one train, in the order of their `position` if they have one."""
+    positions = read_each(rows, lambda row: number(row["position"])) if len(rows) > 1 else []
+    if all(position is None for position in positions):
+        return rows
+    for index, row in enumerate(rows):
+        if positions[index] is None or positions[index] in positions[:index]:
+            raise row["position"].error("is empty or taken; give each unit its own position")
+    return [rows[index] for index in sorted(range(len(rows)), key=lambda n: positions[n] or 0)]
 
 
 def _ids(cell: Cell, count: int, fleet: Names | None) -> list[str | None]:
@@ -88,7 +92,9 @@ def check_repeats(rows: Sequence[Row]) -> None:
     """Warn of two equal rows of one train or track: they may be one row that was typed twice."""
     seen: dict[tuple[str, ...], Row] = {}
     for row in rows:
-        texts = tuple(as_text(row[column].value) for column in ("units", "ids", "position"))
+        texts = tuple(
+            as_text(row[column].value) for column in ("units", "ids", "position", "tasks")
+        )
         if (first := seen.setdefault(texts, row)) is not row and not texts[1]:
             problem = f"repeats row {first.number}, and is read as further units"
             row["units"].warn(f"{problem}; if wrong, delete the row")

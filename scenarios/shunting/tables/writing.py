@@ -5,7 +5,14 @@ from datetime import timedelta
 
 from sidings.scenarios.formats.tables.cells import Value
 from sidings.scenarios.formats.tables.names import joined
-from sidings.scenarios.formats.tables.writing import Fields, Rows, as_rows, as_time
+from sidings.scenarios.formats.tables.writing import (
+    Fields,
+    Rows,
+    as_rows,
+    as_time,
+    settings_table,
+    yes_or_no,
+)
 from sidings.scenarios.shunting.parts import Route, Track, Train, Unit
 from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario
@@ -91,25 +98,22 @@ def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
         "routes": as_rows(
             ("from", "to", "max_length", "via", "overhang"), map(_route_fields, scenario.routes)
         ),
-        "settings": [("setting", "value"), *((name, _setting(scenario, name)) for name in READERS)],
+        "settings": settings_table(scenario, READERS),
     }
+
+
+def id_list(ids: Sequence[str | None]) -> str:
+    """The cell for the ids of some units. It is empty if none has one."""
+    return joined(ids) if any(ids) else ""
 
 
 def _composition(units: Sequence[Unit]) -> Fields:
     """The columns `units`, `ids` and `prefer` for some units."""
-
-    def names(given: Sequence[str | None]) -> str:
-        return joined(given) if any(given) else ""
-
     return {
         "units": joined(unit.type for unit in units),
-        "ids": names([unit.id for unit in units]),
-        "prefer": names([unit.prefer for unit in units]),
+        "ids": id_list([unit.id for unit in units]),
+        "prefer": id_list([unit.prefer for unit in units]),
     }
-
-
-def _yes_or_no(value: Value) -> Value:
-    return ("yes" if value else "no") if isinstance(value, bool) else value
 
 
 def _track_fields(track: Track) -> Fields:
@@ -117,7 +121,7 @@ def _track_fields(track: Track) -> Fields:
         "track": track.name,
         "length": track.length,
         "open": track.open,
-        "reverses": _yes_or_no(track.reverses),
+        "reverses": yes_or_no(track.reverses),
         "max_train_length": track.max_train_length,
         "costs": joined(f"{name}={cost}" for name, cost in track.costs.items()),
     }
@@ -131,13 +135,3 @@ def _route_fields(route: Route) -> Fields:
         "via": joined(via.track for via in route.via),
         "overhang": joined(str(via.overhang) for via in route.via),
     }
-
-
-def _setting(scenario: ShuntingScenario, name: str) -> Value:
-    if name == "day_start":  # the hours count on past 24, so nothing is left to infer
-        return None if scenario.date else timedelta(0)
-    if name == "start" and scenario.start is not None:
-        return as_time(scenario.start, scenario.date)
-    if name == "date":
-        return scenario.date and scenario.date.isoformat()
-    return _yes_or_no(getattr(scenario, name))

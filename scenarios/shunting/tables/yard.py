@@ -13,11 +13,12 @@ from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.shunting.parts import Route, Track, UnitType, Via
 from sidings.scenarios.shunting.tables.layouts import meanings
 
-_FORMS = meanings(
+FORMS = meanings(
     A="dead-end stub buffer-stop single-ended kopspoor doodlopend stumpfgleis kopfgleis blindspor",
     AB="through through-road double-ended doorgaand doorrijspoor durchgangsgleis gennemgående",
 )
-_OPEN = _FORMS | meanings(A="a", B="b", AB="ab ba both beide begge")
+"""The open ends that each word for the form of a track stands for."""
+_OPEN = FORMS | meanings(A="a", B="b", AB="ab ba both beide begge")
 _REVERSES: dict[str, bool | str] = {**YES_OR_NO, "a": "A", "b": "B", "ab": True, "both": True}
 
 
@@ -53,7 +54,7 @@ def _column_of_open_ends(rows: Sequence[Row]) -> str:
     if not rows or "track_form" not in rows[0].cells:
         return "open"
     texts = [as_text(row["track_form"].value) for row in rows]
-    if "open" not in rows[0].cells and all(key(t) in _FORMS or means_nothing(t) for t in texts):
+    if "open" not in rows[0].cells and all(key(t) in FORMS or means_nothing(t) for t in texts):
         return "track_form"
     problem = "the column is left out; to give the open ends, head it 'open' and write A, B or AB"
     warn(f"{rows[0]['track_form'].place}: {problem}", rows[0].source)

@@ -1,11 +1,10 @@
 """A plan for a site as a table: a row for each action."""
 
 from collections.abc import Sequence
-from typing import NoReturn, get_args
+from typing import get_args
 
 import attrs
 
-from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.problems import read_each
 from sidings.scenarios.formats.tables import clocks, columns
 from sidings.scenarios.formats.tables.cells import Reading
@@ -38,13 +37,6 @@ _PLAN = Layout(
     optional={column: () for column in _COLUMNS if column != "action"},
 )
 _ACTIONS = {cls.action: cls for cls in get_args(Action)}
-
-
-def read_scenario(book: object) -> NoReturn:
-    """Always raise an InputError, because a site has no form as tables."""
-    raise InputError(
-        "a site is not read from tables; write it as JSON, or import robust-rail", "kind"
-    )
 
 
 def plan_tables(scenario: SiteScenario, plan: SitePlan) -> dict[str, Rows]:
