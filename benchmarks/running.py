@@ -87,6 +87,14 @@ def measure(case: str, scenario: Any, method: str, limit: float, backend: str | 
             return run
 
 
+def peak_megabytes() -> int:
+    """The most memory that this process and those that it has started have held."""
+    # Up to two processes run HiGHS, and only the peak of the larger is known.
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak += 2 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    return peak // (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
     """The imports above have loaded OR-Tools and each method, so none is timed on that."""
     key = {"hump": "roll_ins", "site": "moves"}.get(scenario.kind, "cost")
@@ -124,10 +132,7 @@ def _measure(run: Run, scenario: Any, limit: float, backend: str) -> Run:
         plan = answer.schedule and to_plan(scenario, problem, answer.schedule)
     seconds = time.perf_counter() - began
     highs.shut_down()
-    # Up to two processes run HiGHS, and only the peak of the larger is known.
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak += 2 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = peak_megabytes()
     run = evolve(run, status=status.value, bound=bound, seconds=seconds, megabytes=megabytes)
     if plan is None:
         return run

@@ -56,7 +56,7 @@ class Mender:
         """
 
 def lineup_count(problem: Problem, most: int, /) -> int:
-    """Return how many lineups all tracks have; 0 if over `most`, or if one has two open ends."""
+    """Return how many lineups all tracks have; 0 if that is over `most`."""
 
 class Prices:
     """Prices that make the plans of single tracks agree. See native/prices.hpp."""
@@ -65,11 +65,36 @@ class Prices:
     def advance(self) -> bool:
         """Work on the next chunk of events, and return whether that ends a sweep."""
 
+    def take_work(self) -> int:
+        """Return the work done since the last call."""
+
     def cool(self, temperature: float, /) -> None:
         """Go on at a lower temperature."""
 
     def settle(self) -> int:
         """Make the prices ready for a beam, and return their lower bound on moves."""
+
+class Stretches:
+    """A plan whose stretches can be planned again one at a time. See native/stretches.hpp."""
+
+    def __init__(self, problem: Problem, /) -> None: ...
+    def adopt(self, schedule: Schedule, /) -> bool:
+        """Take a plan without unparked units if it has fewer moves. Return whether there is one."""
+
+    def gaps_of_moves(self) -> list[int]:
+        """Return the gap in which each move is made, in order."""
+
+    def cut(self, first: int, stop: int, /) -> Problem:
+        """Return the problem of events `first` to `stop - 1`, between the plan's yards."""
+
+    def splice(self, first: int, stretch: Problem, schedule: PlainSchedule, /) -> bool:
+        """Put in a plan for a stretch, if it fits and has no more moves. Return whether it did."""
+
+    def schedule(self) -> PlainSchedule:
+        """Return the whole plan."""
+
+LONG_HORIZON: int
+"""With more events than this, a beam that runs empty goes back and tries again."""
 
 class Beam:
     """One pass of beam search, which gives a plan and a lower bound. See native/beam.hpp."""

@@ -1,4 +1,4 @@
-"""Runs the Lagrangian method for yards with dead-end tracks and few unit types.
+"""Runs the Lagrangian method for yards with few unit types.
 
 Each track is planned by itself, and prices make the tracks agree (native/prices.hpp, which also
 says why the bound holds). The prices give a lower bound on moves, and steer a beam search. They are
@@ -17,13 +17,9 @@ _TEMPERATURES = (0.08, 0.05, 0.035, 0.025)
 """In moves. Below the last, the weights outgrow the range of floating-point numbers."""
 
 # The sweeps at each temperature. More give better prices, and give them later. A long timetable
-# gets fewer, since there the prices only steer, and the bound comes from its parts.
+# gets fewer, since there the prices only steer, and the bound comes from its stretches.
 _SWEEPS = 20
 _SWEEPS_IF_LONG = 8
-_LONG = 200
-
-MONTHS = 5000
-"""With more trains than this, the first round is cut to a third, to give a plan in good time."""
 
 _MOST_LINEUPS = 40_000
 """Over all tracks. More would take on longer tracks and more types, but these need 100 MB."""
@@ -31,11 +27,8 @@ _MOST_LINEUPS = 40_000
 _MOST_WORK_IN_A_SWEEP = 1e8
 """Lineups times events. Such a sweep takes two seconds, and a plan needs several."""
 
-_LINEUPS_A_SECOND = 7e7
-"""A rough speed, which turns counted work into effort."""
-
-_EVENTS_IN_A_CHUNK = 64
-"""As in native/prices.cpp. It only serves to count effort."""
+_LINEUPS_A_SECOND = 1.3e8
+"""A rough speed of passing lineups through an event, which turns counted work into effort."""
 
 _SETBACK = 2.5
 """After a round that gained nothing, the task's share is divided by this."""
@@ -43,81 +36,100 @@ _SETBACK = 2.5
 _FIRST_WIDTH = 24
 """A narrower first beam ends sooner, but more often runs empty and has to go back."""
 
+_FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG = 4, 10
+"""The first pass through a long timetable is hasty, since stretches.py mends its faults."""
 
-def can_be_priced(problem: Problem, compiled: _native.Problem) -> bool:
-    """Whether prices are affordable, and can say much. They do not tell units of a type apart."""
+_HANDICAP_IF_LONG = 20
+"""Once a long timetable has such a plan, the share of further passes is divided by this."""
+
+
+def is_long(problem: Problem) -> bool:
+    """Whether a timetable is best worked on in stretches."""
+    return len(problem.events) > _native.LONG_HORIZON
+
+
+def can_be_priced(problem: Problem, compiled: _native.Problem, events: int | None = None) -> bool:
+    """Whether prices are affordable for so many events, by default all, and can say much.
+
+    Prices do not tell the units of a type apart, so they say little if most units are demanded.
+    """
     if 2 * sum(unit.demanded for unit in problem.units) >= len(problem.units):
         return False
     lineups = _native.lineup_count(compiled, _MOST_LINEUPS)
-    return 0 < lineups * len(problem.events) <= _MOST_WORK_IN_A_SWEEP
+    return 0 < lineups * (events or len(problem.events)) <= _MOST_WORK_IN_A_SWEEP
 
 
 class Pricing:
     """The prices of one problem, which grow better round by round.
 
     Attributes:
-        prices: The compiled prices.
-        signal: Stops the work on them.
+        signal: Stops the work on them, and on their beams.
         bound: The most moves that they have shown every plan to need that parks all units.
     """
 
-    def __init__(self, problem: Problem, compiled: _native.Problem, control: Control) -> None:
+    def __init__(self, compiled: _native.Problem, control: Control) -> None:
         self.signal = _native.Signal()
-        self.prices = _native.Prices(compiled, _TEMPERATURES[0], self.signal)
         self.bound = 0
+        self._compiled = compiled
+        self._prices = _native.Prices(compiled, _TEMPERATURES[0], self.signal)
         self._control = control
         self._rounds = 0
-        self._sweeps = _SWEEPS_IF_LONG if len(problem.events) > _LONG else _SWEEPS
-        self._effort_of_an_event = _native.lineup_count(compiled, _MOST_LINEUPS) / _LINEUPS_A_SECOND
-        self._events = len(problem.events)
 
     @property
     def is_cold(self) -> bool:
         """Whether the last temperature has had its round, so that more rounds gain little."""
         return self._rounds >= len(_TEMPERATURES)
 
-    def improve(self) -> Steps:
+    def improve(self, sweeps: int = _SWEEPS) -> Steps:
         """Do the next round of sweeps, and leave the prices settled for a beam."""
         if self._rounds and not self.is_cold:
-            self.prices.cool(_TEMPERATURES[self._rounds])
+            self._prices.cool(_TEMPERATURES[self._rounds])
         self._rounds += 1
-        is_hurried = self._rounds == 1 and self._events > MONTHS
-        for _ in range(self._sweeps // 3 + 1 if is_hurried else self._sweeps):
-            while not self.prices.advance():
-                yield _EVENTS_IN_A_CHUNK * self._effort_of_an_event * 0.7
-            yield min(self._events, _EVENTS_IN_A_CHUNK) * self._effort_of_an_event
+        while sweeps:
+            sweeps -= self._prices.advance()
+            yield self._prices.take_work() / _LINEUPS_A_SECOND
         with self._control.on_stop(self.signal.set):
-            self.bound = max(self.bound, self.prices.settle())
-        yield self._events * self._effort_of_an_event
+            self.bound = max(self.bound, self._prices.settle())
+        yield self._prices.take_work() / _LINEUPS_A_SECOND
+
+    def beam(self, width: int, seed: int, retries: int = 0) -> _native.Beam:
+        """A beam search that the prices steer. They must not be improved until it has finished."""
+        return _native.Beam(self._compiled, width, seed, self.signal, self._prices, retries)
 
 
 def priced_beam(job: ShuntingJob) -> Steps:
     """Improve the prices and run a wider beam with them, in turn, until the moves are proven."""
-    compiled = job.compiled(job.problem)
+    compiled, long = job.compiled(job.problem), is_long(job.problem)
     if not can_be_priced(job.problem, compiled):
         return
-    pricing = Pricing(job.problem, compiled, job.control)
-    handicap = 1.0
+    pricing, handicap = Pricing(compiled, job.control), 1.0
     for run in count():
         if job.state.open_key > MOVES or job.state.lower_bound[UNPARKED]:
             return
         bound_before = job.state.lower_bound
+        sweeps, width, retries = _settings(run, long)
         # Once the prices are cold, wider beams gain more than further sweeps.
         if not pricing.is_cold or run % 3 == 0:
-            yield from _scaled(pricing.improve(), handicap)
+            yield from _scaled(pricing.improve(sweeps), handicap)
         job.raise_bound((0, pricing.bound))
-        # On a long timetable, retrying the hard days gains more than a wider beam.
-        growth, retries = (1.3, 3 * run) if len(job.problem.events) > _LONG else (2, 0)
-        width = min(round(_FIRST_WIDTH * growth ** min(run, 40)), search.widest_beam(job.problem))
-        if not run and len(job.problem.events) > MONTHS:
-            width = width // 3 + 1
-        seed = (job.control.seed << 16) + run
-        beam = _native.Beam(compiled, width, seed, pricing.signal, pricing.prices, min(retries, 7))
-        steps = search.run_beam(job, job.views[-1], beam, pricing.signal)
+        width = min(width, search.widest_beam(job.problem))
+        beam = pricing.beam(width, (job.control.seed << 16) + run, retries)
         has_raised_bound = (0, pricing.bound) > bound_before[: MOVES + 1]
-        yield from _scaled(steps, handicap)
+        yield from _scaled(search.run_beam(job, job.views[-1], beam, pricing.signal), handicap)
         has_helped = has_raised_bound or beam.schedule() is not None
         handicap = 1 if has_helped else _SETBACK * handicap
+        if long and job.state.solution and not job.state.solution.unparked:
+            handicap = max(handicap, _HANDICAP_IF_LONG)
+
+
+def _settings(run: int, long: bool) -> tuple[int, int, int]:
+    """The sweeps before a run, its width, and how often it retries a day that has a move."""
+    if not long:
+        return _SWEEPS, _FIRST_WIDTH << min(run, 20), 0
+    if not run:
+        return _FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG, 0
+    # Retrying the hard days gains more than a wider beam.
+    return _SWEEPS_IF_LONG, round(_FIRST_WIDTH * 1.3 ** min(run, 40)), min(3 * run, 7)
 
 
 def _scaled(steps: Steps, factor: float) -> Steps:

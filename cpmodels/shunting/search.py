@@ -7,8 +7,10 @@ one found or the best state dropped, which gives a lower bound. Both are standar
 use here follows no paper.
 """
 
+from collections.abc import Sequence
 from itertools import accumulate, count
 
+from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.portfolio import Steps
 from sidings.cpmodels.shunting import _native
 from sidings.cpmodels.shunting.job import ShuntingJob
@@ -64,11 +66,18 @@ def beam(job: ShuntingJob, view: View) -> Steps:
 def run_beam(job: ShuntingJob, view: View, search: _native.Beam, signal: _native.Signal) -> Steps:
     """Take one beam through the timetable, and hand its plan and bound to the job."""
     while not search.finished():
-        with job.control.on_stop(signal.set):
-            work = search.advance(_BEAM_SLICE, job.state.score)
+        effort = slice_of(search, signal, job.control, job.state.score)
         if search.finished():
             _report(job, view, search)
-        yield 1e-4 + work / _BEAM_WORK_A_SECOND
+        yield effort
+
+
+def slice_of(
+    search: _native.Beam, signal: _native.Signal, control: Control, to_beat: Sequence[int] | None
+) -> float:
+    """Take a beam some way on in search of a plan below `to_beat`, and return the effort."""
+    with control.on_stop(signal.set):
+        return 1e-4 + search.advance(_BEAM_SLICE, to_beat) / _BEAM_WORK_A_SECOND
 
 
 def widest_beam(problem: Problem) -> int:

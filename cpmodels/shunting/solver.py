@@ -16,6 +16,7 @@ from sidings.cpmodels.backends.compiled import NOT_COMPILED, is_compiled
 from sidings.cpmodels.runtime.control import Control, Stopped
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.portfolio import Steps, Task
+from sidings.cpmodels.shunting.bounds.needs import Needs
 from sidings.cpmodels.shunting.bounds.packing import pack_peaks
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.mirror import can_mirror
@@ -62,10 +63,11 @@ def tasks_for(job: ShuntingJob, threads: int = 1, model_workers: int = 1) -> lis
         job.incumbent.refute(reasons)
     if job.incumbent.is_decided:
         return []
-    models = list(_model_tasks(job, model_workers))
+    needs = Needs()
+    models = list(_model_tasks(job, model_workers, needs))
     if not is_compiled("shunting"):
         return models
-    searches = _with_stack_tasks(job, threads, list(_search_tasks(job, threads)), models)
+    searches = _with_stack_tasks(job, threads, list(_search_tasks(job, threads, needs)), models)
     if (parking := as_parking(job.problem)) is None:
         return [*searches, *models]
     # Branch and price is much faster than CP-SAT on such a problem, so CP-SAT begins late.
@@ -74,9 +76,9 @@ def tasks_for(job: ShuntingJob, threads: int = 1, model_workers: int = 1) -> lis
     return [*searches, *models, *_parking_tasks(job, parking)]
 
 
-def _search_tasks(job: ShuntingJob, threads: int) -> Iterator[Task]:
+def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task]:
     """The compiled searches: annealers for the spare threads, and a beam for each view."""
-    from sidings.cpmodels.shunting import prices, search
+    from sidings.cpmodels.shunting import prices, search, stretches
 
     # Three threads are left to the beams, the models and the bounds.
     for number in range(max(1, threads - 3)):
@@ -89,9 +91,13 @@ def _search_tasks(job: ShuntingJob, threads: int) -> Iterator[Task]:
     views = 2 if can_mirror(job.problem) else 1
     for view in range(views):
         yield Task(beam(view), share=1 / views, name="beam search")
-    # Most nights are settled before this task begins. Over months it gets a core at once.
-    share, begins = (40, 0.0) if len(job.problem.events) > prices.MONTHS else (6, 0.25)
-    yield Task(prices.priced_beam(job), share=share, spent=begins, name="priced beam")
+    if not prices.is_long(job.problem):
+        # Most nights are settled before this task begins.
+        yield Task(prices.priced_beam(job), share=6, spent=0.25, name="priced beam")
+        return
+    yield Task(prices.priced_beam(job), share=40, spent=0.02, name="priced beam")
+    for steps in stretches.improvers(job, needs, threads):
+        yield Task(steps, share=12, spent=0.04, name="stretch search")
 
 
 def _with_stack_tasks(
@@ -114,7 +120,7 @@ def _with_stack_tasks(
     return [*own, *searches]
 
 
-def _model_tasks(job: ShuntingJob, workers: int) -> Iterator[Task]:
+def _model_tasks(job: ShuntingJob, workers: int, needs: Needs) -> Iterator[Task]:
     """The tasks that use CP-SAT. The cheap ones and those that most often decide begin first."""
 
     def climb() -> Steps:
@@ -132,11 +138,13 @@ def _model_tasks(job: ShuntingJob, workers: int) -> Iterator[Task]:
 
         if job.problem.most_moves:
             yield from windows.refute_rigid_stretches(job)
-        yield from windows.sum_over_days(job)
+        yield from windows.sum_over_days(job, needs)
 
     yield Task(pack_peaks(job), spent=0.02, name="peak packing")
     yield Task(climb(), share=3, spent=0.03, name="exact model")
-    yield Task(windows(), share=3, spent=0.15, name="time windows")
+    # Over many days, nearly all of the bound comes from the windows.
+    share = min(12, max(3, len(job.problem.events) / 40))
+    yield Task(windows(), share=share, spent=0.15, name="time windows")
     yield Task(descend(), share=0.3, spent=0.4, name="improving model")
 
 

@@ -7,6 +7,7 @@ from sidings import Standing, Track, Unit
 from sidings.cpmodels.backends import cpsat
 from sidings.cpmodels.shunting import exact, model
 from sidings.cpmodels.shunting.bounds import packing, windows
+from sidings.cpmodels.shunting.bounds.needs import Needs
 from sidings.cpmodels.shunting.prechecks import precheck
 from tests.shunting.oracle import Oracle
 from tests.shunting.yards import new_job, replayed, scenario, work_on
@@ -171,7 +172,7 @@ def test_the_days_of_a_timetable_prove_exactly_what_they_need(monkeypatch, track
     monkeypatch.setattr(windows, "_SHORTEST_WINDOW", 3)
     monkeypatch.setattr(windows, "_LONGEST_WINDOW", 4)
     job = new_job(three_days(tracks))
-    assert work_on(job, windows.sum_over_days(job), slices=20).lower_bound == lower_bound
+    assert work_on(job, windows.sum_over_days(job, Needs()), slices=20).lower_bound == lower_bound
 
 
 def test_a_model_with_too_few_moves_proves_nothing_about_unparked_units():

@@ -14,22 +14,15 @@ from tests.shunting.strategies import any_scenario, chances, deep_yards
 from tests.shunting.yards import new_job, replayed, scenario, work_on
 
 
-def with_dead_ends(chance, most_units):
-    while True:
-        made = any_scenario(chance, most_units)
-        if all(track.open != "AB" for track in made.tracks):
-            return made
-
-
 def priced(job, problem=None):
     problem = problem or job.problem
-    pricing = prices.Pricing(problem, _native.Problem(problem), job.control)
+    pricing = prices.Pricing(_native.Problem(problem), job.control)
     while not pricing.is_cold:
         list(pricing.improve())
     return pricing
 
 
-@given(st.one_of(deep_yards(units=5), chances.map(lambda chance: with_dead_ends(chance, 5))))
+@given(st.one_of(deep_yards(units=5), chances.map(lambda chance: any_scenario(chance, 5))))
 def test_prices_prove_nothing_false_and_their_beam_finds_the_optimum(yard):
     best, _ = Oracle(yard).best()
     job = new_job(yard)
@@ -37,9 +30,7 @@ def test_prices_prove_nothing_false_and_their_beam_finds_the_optimum(yard):
     job.raise_bound((0, pricing.bound))
     for width in (1, 2, 10_000):
         if not job.incumbent.is_decided:
-            beam = _native.Beam(
-                job.compiled(job.problem), width, 0, pricing.signal, pricing.prices, 0
-            )
+            beam = pricing.beam(width, seed=0)
             work_on(job, search.run_beam(job, job.views[-1], beam, pricing.signal))
         assert best is None or job.state.lower_bound <= tuple(best.values())
     assert job.state.status == "infeasible" if best is None else replayed(job) == best
@@ -47,7 +38,7 @@ def test_prices_prove_nothing_false_and_their_beam_finds_the_optimum(yard):
 
 @given(chances)
 def test_prices_agree_with_the_exhaustive_beam_on_larger_yards(chance):
-    job = new_job(with_dead_ends(chance, 8))
+    job = new_job(any_scenario(chance, 8))
     work_on(job, search.beam(job, job.views[0]), slices=12)
     if job.state.solution and not job.state.solution.unparked:
         assert priced(job).bound <= job.state.score[MOVES]
@@ -62,6 +53,15 @@ def test_prices_see_that_a_train_must_be_rearranged(reverses, leaving, moves):
     tracks = [Track(name, 120, reverses=reverses) for name in ("t1", "t2")]
     job = new_job(scenario(tracks, [("1:00", "SM")], [("5:00", leaving)]))
     assert priced(job).bound == Oracle(job.scenario).best()[0]["moves"] == moves
+
+
+@pytest.mark.parametrize(("side", "bound", "moves"), [("A", 1, 2), ("B", 0, 0), ("any", 0, 0)])
+def test_prices_see_that_a_train_can_leave_by_the_other_end(side, bound, moves):
+    """Prices let a moved unit come back by the other end, so they may count too few moves."""
+    tracks = [Track(name, 120, open="AB") for name in ("t1", "t2")]
+    yard = scenario(tracks, [("1:00", "SM")], [("5:00", "SM")])
+    job = new_job(evolve(yard, departures=[evolve(yard.departures[0], side=side)]))
+    assert (priced(job).bound, Oracle(job.scenario).best()[0]["moves"]) == (bound, moves)
 
 
 def test_units_that_are_yet_to_be_placed_count_in_the_bound():

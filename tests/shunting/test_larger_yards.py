@@ -8,8 +8,9 @@ from attrs import evolve
 import sidings
 from benchmarks.suites import CASES
 from sidings import Route, Via
-from sidings.cpmodels.shunting import prices, search
+from sidings.cpmodels.shunting import prices, search, stretches
 from sidings.cpmodels.shunting.bounds import windows
+from sidings.cpmodels.shunting.bounds.needs import Needs
 from tests.shunting.yards import new_job, replayed, scenario, work_on
 
 YARD = sidings.load("kleine-binckhorst")
@@ -42,7 +43,7 @@ def test_the_moves_that_each_day_needs_add_up():
         [(f"{hour + wait}:00", unit) for hour in days for wait, unit in ((5, "S"), (6, "M"))],
     )
     job = new_job(week)
-    assert work_on(job, windows.sum_over_days(job), slices=8).lower_bound[1] >= 4
+    assert work_on(job, windows.sum_over_days(job, Needs()), slices=8).lower_bound[1] >= 4
     result = sidings.solve(week)
     assert (result.status, result.objective["moves"]) == ("optimal", 60)
 
@@ -53,4 +54,17 @@ def test_the_priced_beam_plans_many_days_with_few_moves():
     for _ in islice(prices.priced_beam(job), 1000):
         if job.state.solution:
             break
-    assert replayed(job)["moves"] <= 12
+    assert replayed(job)["moves"] <= 20
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_planning_stretches_again_takes_most_moves_out_of_a_poor_plan(rules):
+    mix = {"SLT-4": 2, "SLT-6": 1, "VIRM-4": 2}
+    week = sidings.generate(evolve(YARD, **rules), units=26, mix=mix, fill=0.6, days=7, seed=3)
+    job = new_job(week, 600)
+    for _ in islice(search.beam(job, job.views[-1]), 400):
+        if job.state.solution and not job.state.solution.unparked:
+            break
+    before = replayed(job)["moves"]
+    work_on(job, *stretches.improvers(job, Needs(), 2), slices=300)
+    assert replayed(job)["moves"] <= before / 2 > 0

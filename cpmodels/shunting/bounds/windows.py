@@ -15,6 +15,7 @@ from attrs import define, evolve
 from sidings.cpmodels.backends.compiled import is_compiled
 from sidings.cpmodels.runtime.portfolio import IDLE, Steps
 from sidings.cpmodels.runtime.results import Answer
+from sidings.cpmodels.shunting.bounds.needs import Need, Needs, gaps_of_moves
 from sidings.cpmodels.shunting.exact import has_plan, is_manageable
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.problem import LONG_AGO, MOVES, NONE, UNPARKED, Problem, Slot, Unit
@@ -23,6 +24,12 @@ from sidings.cpmodels.shunting.problem import LONG_AGO, MOVES, NONE, UNPARKED, P
 # but their models are much harder.
 _SHORTEST_WINDOW = 30
 _LONGEST_WINDOW = 100
+
+_REACHES = (15, 24, 30, 40, 50, 70)
+"""How many trains on either side of a move are in the parts around it, one after the other."""
+
+_NEIGHBOURHOOD = 8
+"""Moves within a block of so many trains share the parts around them."""
 
 # How many rigid stretches are tried, and the effort of a first question about any window. More
 # refutes more scenarios, but takes time from the other tasks.
@@ -125,6 +132,7 @@ class _Part:
     Attributes:
         first: Its first event.
         stop: The event after its last.
+        turn: Of parts whose next questions take the same effort, the lowest turn goes first.
         moves: How many moves it is proven to need.
         is_priced: Whether the bound from prices has been tried on it.
         settled: Whether nothing more can be proven of it.
@@ -133,53 +141,105 @@ class _Part:
 
     first: int
     stop: int
+    turn: int = 2
     moves: int = 0
     is_priced: bool = False
     settled: bool = False
     effort: float = _FIRST_EFFORT
 
 
-def sum_over_days(job: ShuntingJob) -> Steps:
-    """Cut a long timetable into parts, and add up the moves that each is proven to need."""
-    parts = [_Part(first, stop) for first, stop in pairwise(_boundaries(job.problem))]
-    while len(parts) > 1 and not job.state.lower_bound[UNPARKED] and job.state.open_key <= MOVES:
-        unsettled = [
-            part
-            for part in job.control.each(parts)
-            if not part.settled and _may_need_more(job, part)
-        ]
-        if not unsettled:
+def sum_over_days(job: ShuntingJob, needs: Needs) -> Steps:
+    """Prove how many moves the parts of a long timetable need, and add them up.
+
+    Some parts are fixed, and cover the timetable. The others lie around the moves of the best plan,
+    where a proof is most likely to be found. Their questions take turns, the cheapest first.
+    """
+    fixed = [_Part(first, stop) for first, stop in pairwise(_boundaries(job.problem))]
+    around: dict[int, _Part] = {}
+    while len(fixed) > 1 and not job.state.lower_bound[UNPARKED] and job.state.open_key <= MOVES:
+        parts = _open_parts(job, needs, fixed, around)
+        if not parts:
             yield IDLE
             continue
-        part = min(unsettled, key=lambda part: (part.effort, part.moves))
-        problem = window(job.problem, part.first, part.stop)
-        # The model settles an easy part sooner than prices do, so it has the first try.
-        if not part.is_priced and part.effort > _FIRST_EFFORT:
-            part.is_priced = True
-            part.moves = max(part.moves, (yield from _priced_bound(job, part, problem)))
-            job.raise_bound((0, sum(part.moves for part in parts)))
+        part = min(parts, key=lambda part: (part.effort, part.turn, part.moves))
+        part.moves = max(part.moves, needs.within(part.first, part.stop))
+        proven = part.moves
+        effort = yield from _ask_about(job, part)
+        if part.moves > proven:
+            needs.add(Need(part.first, part.stop, part.moves))
+            job.raise_bound((0, needs.total))
+        yield effort
+
+
+def _open_parts(
+    job: ShuntingJob, needs: Needs, fixed: list[_Part], around: dict[int, _Part]
+) -> list[_Part]:
+    """The parts whose bound could rise. It cannot if the best plan makes no more moves there."""
+    best = job.state.solution
+    if best is None or best.unparked:
+        return [part for part in fixed if not part.settled]
+    gaps = gaps_of_moves(job.problem, best)
+    doubted, parts = needs.unexplained(gaps), list(fixed)
+    # Where moves are close together, the fixed parts serve as well, and never overlap.
+    if len(doubted) <= len(fixed):
+        for gap in job.control.each(doubted):
+            part = around.get(gap // _NEIGHBOURHOOD)
+            turn = part.turn + part.settled if part else 0
+            if (part is None or part.settled) and turn < len(_REACHES):
+                part = around[gap // _NEIGHBOURHOOD] = _around(job.problem, needs, gap, turn)
+            parts += [part] if part else []
+    return [
+        part
+        for part in parts
+        if not part.settled
+        and Need(part.first, part.stop, 0).among(gaps) > part.moves
+        and Need(part.first, part.stop, 0).among(doubted)
+    ]
+
+
+def _around(problem: Problem, needs: Needs, gap: int, turn: int) -> _Part:
+    """A part around a gap. By turns it keeps clear of the needs that count, or takes them in."""
+    first, stop = max(0, gap - _REACHES[turn]), min(len(problem.events), gap + _REACHES[turn])
+    for need in needs.counted:
+        if need.stop <= first or stop <= need.first:
             continue
-        if not is_manageable(problem, part.moves):
-            part.settled = True
-            continue
-        outcome = has_plan(problem, part.moves, job.control, part.effort)
-        if outcome.answer is Answer.OPEN:
-            part.effort *= 4
-        elif outcome.answer is Answer.SOLVED:
-            part.settled = True
-        elif part.moves < problem.most_moves:
-            part.moves += 1
-            job.raise_bound((0, sum(part.moves for part in parts)))
+        if turn % 2 or need.first <= gap < need.stop:
+            first, stop = min(first, need.first), max(stop, need.stop)
+        elif need.stop <= gap:
+            first = need.stop
         else:
-            job.incumbent.raise_bound(
-                [1],
-                f"{job.time(part.first)} the trains from {job.train(part.first)} to "
-                f"{job.train(part.stop - 1)} have no plan, however the yard stands before them",
-            )
-        yield outcome.effort
+            stop = need.first
+    return _Part(first, stop, turn=turn)
 
 
-def _priced_bound(job: ShuntingJob, part: _Part, problem: Problem) -> Generator[float, None, int]:
+def _ask_about(job: ShuntingJob, part: _Part) -> Generator[float, None, float]:
+    """Try once to prove that a part needs a move more, and return the effort not yet yielded."""
+    problem = window(job.problem, part.first, part.stop)
+    # The model settles an easy part sooner than prices do, so it has the first try.
+    if not part.is_priced and part.effort > _FIRST_EFFORT:
+        part.is_priced = True
+        part.moves = max(part.moves, (yield from _priced_bound(job, problem)))
+        return 0
+    if not is_manageable(problem, part.moves):
+        part.settled = True
+        return 0
+    outcome = has_plan(problem, part.moves, job.control, part.effort)
+    if outcome.answer is Answer.OPEN:
+        part.effort *= 4
+    elif outcome.answer is Answer.SOLVED:
+        part.settled = True
+    elif part.moves < problem.most_moves:
+        part.moves += 1
+    else:
+        job.incumbent.raise_bound(
+            [1],
+            f"{job.time(part.first)} the trains from {job.train(part.first)} to "
+            f"{job.train(part.stop - 1)} have no plan, however the yard stands before them",
+        )
+    return outcome.effort
+
+
+def _priced_bound(job: ShuntingJob, problem: Problem) -> Generator[float, None, int]:
     """The moves that prices show a part to need. They often see what the model is slow to."""
     if not is_compiled("shunting"):
         return 0
@@ -188,19 +248,10 @@ def _priced_bound(job: ShuntingJob, part: _Part, problem: Problem) -> Generator[
     compiled = _native.Problem(problem)
     if not prices.can_be_priced(problem, compiled):
         return 0
-    pricing = prices.Pricing(problem, compiled, job.control)
+    pricing = prices.Pricing(compiled, job.control)
     while not pricing.is_cold:
         yield from pricing.improve()
     return pricing.bound
-
-
-def _may_need_more(job: ShuntingJob, part: _Part) -> bool:
-    """Whether a part's bound could rise. It cannot if the best plan makes no more moves there."""
-    best, events = job.state.solution, job.problem.events
-    if best is None or best.unparked:
-        return True
-    opens = events[part.first - 1].time if part.first else -1
-    return sum(opens < move.time < events[part.stop - 1].time for move in best.moves) > part.moves
 
 
 def _boundaries(problem: Problem) -> list[int]:

@@ -21,9 +21,6 @@ constexpr int kMostTrackPairs = 250;
 // How many widths of yards may pile up in one gap. More offer the next train more choice, and take
 // more memory.
 constexpr int kNodesPerWidth = 16;
-// With more events than this, an empty beam backtracks. With fewer, starting again is cheaper than
-// keeping checkpoints.
-constexpr int kLongHorizon = 200;
 // Closer checkpoints repeat less work after a failure, but copy the beam more often.
 constexpr int kEventsBetweenCheckpoints = 20;
 // How many checkpoints are kept, and from how many events back it retreats no further. Going
@@ -203,6 +200,7 @@ std::vector<Beam::Node> Beam::expand(std::vector<Node>& parents, int gap, Succes
       }
       work_ += kWorkPerYard + count(yard.cells);
       if (stop_ || cost(yard.score) >= threshold) return prune(std::max(parent.least, yard.score));
+      if (gap == count(problem_.events) && !is_at_goal(yard)) return;
       // Prices know nothing of units that are outside, or are yet to be placed.
       const bool is_priced = prices_ && !yard.score[kUnparked] && step.kind != Step::kPlace;
       Score least = yard.score;
@@ -243,6 +241,14 @@ std::vector<Beam::Node> Beam::expand(std::vector<Node>& parents, int gap, Succes
     child.history = count(records_) - 1;
   }
   return children;
+}
+
+// Whether the tracks hold what the problem's goal asks for, if it has one.
+bool Beam::is_at_goal(const Yard& yard) const {
+  for (int f = 0; f < count(problem_.goal); ++f) {
+    if (types_on(problem_, yard, f) != problem_.goal[f]) return false;
+  }
+  return true;
 }
 
 // Returns what the prices say of the moves to come from a yard.
@@ -354,32 +360,7 @@ std::optional<Schedule> Beam::schedule() const {
     steps.push_back(&records_[at].step);
   }
   std::reverse(steps.begin(), steps.end());
-  Schedule schedule;
-  schedule.served_by.resize(problem_.slots.size());
-  schedule.start.resize(problem_.tracks.size());
-  for (int u = 0; u < count(problem_.units); ++u) {
-    if (const int f = problem_.units[u].start_track; f != kNone) schedule.start[f].push_back(u);
-  }
-  for (const Step* step : steps) {
-    if (step->kind == Step::kMove) {
-      schedule.moves.push_back({step->when, step->track, step->target, step->end, step->units});
-    } else if (step->kind == Step::kPlace && step->track != kNone) {
-      std::vector<int>& line = schedule.start[step->track];
-      line.insert(line.begin() + step->when, step->units[0]);
-    } else {
-      for (int k = 0; k < count(step->units); ++k) {
-        if (step->kind == Step::kDepart) {
-          schedule.served_by[problem_.events[step->when].members[k]] = step->units[k];
-        } else {
-          schedule.unparked.push_back(step->units[k]);
-        }
-      }
-      if (step->kind == Step::kPlace) continue;
-      schedule.tracks.push_back(step->track);
-      schedule.ends.push_back(step->end);
-    }
-  }
-  return schedule;
+  return schedule_of(problem_, rules_.start(), steps);
 }
 
 }  // namespace sidings

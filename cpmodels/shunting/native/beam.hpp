@@ -32,6 +32,10 @@
 
 namespace sidings {
 
+// With more events than this, an empty beam backtracks. With fewer, starting again is cheaper than
+// keeping checkpoints.
+constexpr int kLongHorizon = 200;
+
 // One pass through the timetable, which can be made in slices.
 class Beam {
  public:
@@ -83,6 +87,7 @@ class Beam {
   void prune(const Score& least) { least_pruned_ = std::min(least_pruned_, least); }
   // Whether nothing has been pruned so far.
   bool exhaustive() const { return least_pruned_ == kNoPlan; }
+  bool is_at_goal(const Yard& yard) const;
   Outlook::Worth worth(const Yard& yard, int gap);
   bool should_retry_a_move();
   bool may_widen() const;

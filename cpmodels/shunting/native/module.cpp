@@ -18,6 +18,7 @@
 #include "reading.hpp"
 #include "rerouting.hpp"
 #include "rollouts.hpp"
+#include "stretches.hpp"
 
 namespace py = pybind11;
 
@@ -152,9 +153,11 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init<const Problem&, double, const std::atomic<bool>&>(), py::keep_alive<1, 2>(),
            py::keep_alive<1, 4>())
       .def("advance", &Prices::advance, Unlocked())
+      .def("take_work", &Prices::take_work)
       .def("cool", &Prices::cool)
       .def("settle", &Prices::settle, Unlocked());
 
+  module.attr("LONG_HORIZON") = kLongHorizon;
   py::class_<Beam>(module, "Beam", py::module_local())
       .def(py::init<const Problem&, int, uint64_t, const std::atomic<bool>&, Prices*, int>(),
            py::keep_alive<1, 2>(), py::keep_alive<1, 5>(), py::keep_alive<1, 6>())
@@ -169,6 +172,23 @@ PYBIND11_MODULE(_native, module) {
       .def("bound", [](const Beam& self) {
         return self.bound() == kNoPlan ? std::nullopt : std::optional(self.bound());
       });
+
+  py::class_<Stretches>(module, "Stretches", py::module_local())
+      .def(py::init<const Problem&>(), py::keep_alive<1, 2>())
+      .def(
+          "adopt",
+          [](Stretches& self, const PlainSchedule& plain) { return self.adopt(from_plain(plain)); },
+          Unlocked())
+      .def("gaps_of_moves", &Stretches::gaps_of_moves, Unlocked())
+      .def("cut", &Stretches::cut, Unlocked())
+      .def(
+          "splice",
+          [](Stretches& self, int first, const Problem& stretch, const PlainSchedule& plain) {
+            return self.splice(first, stretch, from_plain(plain));
+          },
+          Unlocked())
+      .def(
+          "schedule", [](const Stretches& self) { return *to_plain(self.schedule()); }, Unlocked());
 
   py::class_<Deepening>(module, "Deepening", py::module_local())
       .def(py::init<const Problem&, const std::atomic<bool>&>(), py::keep_alive<1, 2>(),

@@ -21,31 +21,34 @@ constexpr double kLeastWeight = 1e-140;
 constexpr double kOvershoot = 1.5;
 // The most that one step changes a price, in temperatures. More is quicker, but less steady.
 constexpr double kLongestStep = 3;
+// What a track is charged for ending with another lineup than its goal. Any charge keeps the bound
+// true, and this one is more than a track can earn.
+constexpr double kMovesOffTheGoal = 1000;
 // Far more than the rounding errors of all the sums in a bound.
 constexpr double kRoundingError = 1e-4;
 
 double log_ratio(double one, double other) { return std::log((one + 1e-12) / (other + 1e-12)); }
 
-// Lets a track shed units: each lineup passes its weight on to the one behind it.
+// Lets a track shed units: each lineup passes its weight on to those with a unit less.
 void shed(const Lineups& track, const double* weights, double* values) {
-  for (int k = track.size() - 1; k > 0; --k) {
-    values[track.behind[k]] += weights[track.outer[k]] * values[k];
+  for (auto link = track.links.rbegin(); link != track.links.rend(); ++link) {
+    values[link->shorter] += weights[link->type] * values[link->longer];
   }
 }
 
-// Lets a track grow: each lineup gets weight from the one behind it.
+// Lets a track grow: each lineup passes its weight on to those with a unit more.
 void grow(const Lineups& track, const double* weights, double* values) {
-  for (int k = 1; k < track.size(); ++k) {
-    values[k] += weights[track.outer[k]] * values[track.behind[k]];
+  for (const auto [shorter, longer, type] : track.links) {
+    values[longer] += weights[type] * values[shorter];
   }
 }
 
 }  // namespace
 
 int YardLineups::layer_size(const Problem& problem, int most) {
+  if (problem.type_lengths.empty()) return 0;
   int64_t size = 0;
   for (int f = 0; f < count(problem.tracks) && size <= most; ++f) {
-    if (problem.tracks[f].open[0] && problem.tracks[f].open[1]) return 0;
     size += Lineups::count_up_to(problem, f, most);
   }
   return size <= most ? static_cast<int>(size) : 0;
@@ -59,8 +62,8 @@ YardLineups::YardLineups(const Problem& real) : problem(real), starts{0} {
 
 int YardLineups::place(const Yard& yard, int f) const {
   int lineup = 0;
-  for (int depth = yard.size(f) - 1; depth >= 0; --depth) {
-    lineup = tracks[f].with(lineup, problem.units[yard.at(f, tracks[f].end, depth).unit].type);
+  for (int k = yard.starts[f]; k < yard.starts[f + 1]; ++k) {
+    lineup = tracks[f].with(lineup, problem.units[yard.cells[k].unit].type, 1);
     assert(lineup != kNone);
   }
   return starts[f] + lineup;
@@ -86,7 +89,18 @@ Prices::Prices(const Problem& problem, double temperature, const std::atomic<boo
       forward_(layer_),
       given_(layer_),
       taken_(layer_),
+      least_at_end_(layer_),
       futures_(chunks_ + 1, Layer(layer_, 1.0)) {
+  if (!problem.goal.empty()) {
+    std::fill(futures_.back().begin(), futures_.back().end(), kLeastWeight);
+    std::fill(least_at_end_.begin(), least_at_end_.end(), kMovesOffTheGoal);
+  }
+  for (int f = 0; f < count(problem.goal); ++f) {
+    int lineup = 0;
+    for (int type : problem.goal[f]) lineup = lineups.tracks[f].with(lineup, type, 1);
+    futures_.back()[lineups.starts[f] + lineup] = 1;
+    least_at_end_[lineups.starts[f] + lineup] = 0;
+  }
   bool is_given = true;
   for (const Unit& unit : problem.units) {
     start_counts_[unit.type] += unit.arrival == kNone;
@@ -123,6 +137,7 @@ bool Prices::advance() {
   for (int e = first_of(chunk); e < first_of(chunk + 1); ++e) {
     if (problem_.gaps[e].room) set_trade_prices(e);
     set_train_price(e);
+    passes_ += 2;
   }
   if (next_chunk_ < chunks_) return false;
   next_chunk_ = 1 - chunks_;
@@ -184,6 +199,7 @@ void Prices::weigh_trades(int gap) {
 // Fills the backward layers, of a chunk, from its end to its start.
 void Prices::look_back(int chunk) {
   for (int e = first_of(chunk + 1) - 1; e >= first_of(chunk); --e) {
+    ++passes_;
     const double weight = std::exp(tariff_.trains[e] / temperature_);
     const bool departs = problem_.events[e].departs;
     double *after = layer(e, 3), *before = layer(e, 2);
@@ -229,8 +245,8 @@ void Prices::set_start_prices() {
       double* futures = &given_[at];
       std::copy_n(layer(0, 0) + at, track.size(), futures);
       shed(track, taking_.data(), futures);
-      for (int k = 1; k < track.size(); ++k) {
-        held[track.outer[k]] += forward_[at + k] * futures[k] / futures[0];
+      for (const auto [shorter, longer, type] : track.links) {
+        held[type] += forward_[at + shorter] * taking_[type] * futures[longer] / futures[0];
       }
     }
     for (int type = 0; type < types_ && round < kRounds; ++type) {
@@ -262,13 +278,13 @@ void Prices::set_trade_prices(int gap) {
     const Lineups& track = lineups.tracks[f];
     const int at = lineups.starts[f];
     const double *before = layer(gap, 0) + at, *midway = layer(gap, 1) + at;
-    double total = forward_[at] * before[0];
+    double total = 0;
+    for (int k = 0; k < track.size(); ++k) total += forward_[at + k] * before[k];
     std::fill(gives.begin(), gives.end(), 0);
     std::fill(takes.begin(), takes.end(), 0);
-    for (int k = 1; k < track.size(); ++k) {
-      total += forward_[at + k] * before[k];
-      gives[track.outer[k]] += given_[at + k] * before[track.behind[k]];
-      takes[track.outer[k]] += taken_[at + track.behind[k]] * midway[k];
+    for (const auto [shorter, longer, type] : track.links) {
+      gives[type] += given_[at + longer] * before[shorter];
+      takes[type] += taken_[at + shorter] * midway[longer];
     }
     for (int type = 0; type < types_; ++type) {
       given[type] += gives[type] * giving_[type] / total;
@@ -325,6 +341,7 @@ void Prices::set_train_price(int e) {
 void Prices::least_before(int e, const Tariff& tariff, Layer& least) {
   const bool departs = problem_.events[e].departs;
   const double price = tariff.trains[e], *trades = &tariff.trades[e * types_];
+  ++passes_;
   taken_ = least;
   for (int f = 0; f < count(lineups.tracks); ++f) {
     const Lineups& track = lineups.tracks[f];
@@ -335,12 +352,13 @@ void Prices::least_before(int e, const Tariff& tariff, Layer& least) {
     }
     // In a gap a track first gives units away and then takes others in. Any other order hands on a
     // unit that it has just taken in, which costs a move and changes nothing.
-    for (int k = track.size() - 1; k > 0 && problem_.gaps[e].room; --k) {
-      double& value = own[track.behind[k]];
-      value = std::min(value, own[k] + move_cost_ / 2 + trades[track.outer[k]]);
+    if (!problem_.gaps[e].room) continue;
+    for (auto link = track.links.rbegin(); link != track.links.rend(); ++link) {
+      const double taking = own[link->longer] + move_cost_ / 2 + trades[link->type];
+      own[link->shorter] = std::min(own[link->shorter], taking);
     }
-    for (int k = 1; k < track.size() && problem_.gaps[e].room; ++k) {
-      own[k] = std::min(own[k], own[track.behind[k]] + move_cost_ / 2 - trades[track.outer[k]]);
+    for (const auto [shorter, longer, type] : track.links) {
+      own[longer] = std::min(own[longer], own[shorter] + move_cost_ / 2 - trades[type]);
     }
   }
   // The bound has the train's price once, so it goes into the values of one track.
@@ -349,7 +367,7 @@ void Prices::least_before(int e, const Tariff& tariff, Layer& least) {
 
 // Returns the bound that some prices give, and the least costs before each chunk.
 double Prices::bound_of(const Tariff& tariff, std::vector<Layer>& between_chunks) {
-  Layer least(layer_);
+  Layer least = least_at_end_;
   between_chunks.assign(chunks_ + 1, least);
   for (int e = count(problem_.events) - 1; e >= 0; --e) {
     if (stop_) return 0;
@@ -364,10 +382,9 @@ double Prices::bound_of(const Tariff& tariff, std::vector<Layer>& between_chunks
     const Lineups& track = lineups.tracks[f];
     Layer paid(track.size());
     double cheapest = least[lineups.starts[f]];
-    for (int k = 1; k < track.size(); ++k) {
-      const int type = track.outer[k];
-      paid[k] = paid[track.behind[k]] + (start_counts_[type] ? tariff.start[type] : kUnlimited);
-      cheapest = std::min(cheapest, paid[k] + least[lineups.starts[f] + k]);
+    for (const auto [shorter, longer, type] : track.links) {
+      paid[longer] = paid[shorter] + (start_counts_[type] ? tariff.start[type] : kUnlimited);
+      cheapest = std::min(cheapest, paid[longer] + least[lineups.starts[f] + longer]);
     }
     bound += cheapest;
   }
@@ -408,6 +425,7 @@ Outlook Prices::outlook(int gap) {
           least[k],
           -temperature_ * std::log(std::min(1 / kLeastWeight, std::max(kLeastWeight, weights[k])))};
   }
+  passes_ = 0;  // The beam that asks counts this work itself.
   return outlook;
 }
 

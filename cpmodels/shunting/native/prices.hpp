@@ -18,6 +18,7 @@
 #pragma once
 
 #include <atomic>
+#include <utility>
 #include <vector>
 
 #include "lineups.hpp"
@@ -28,7 +29,7 @@ namespace sidings {
 
 // The lineups of all tracks, numbered in one row, so that a value for each makes one flat layer.
 struct YardLineups {
-  // Returns the size of a layer, or 0 if a track has two open ends or the size is above `most`.
+  // Returns the size of a layer, or 0 if that is above `most`.
   static int layer_size(const Problem& problem, int most);
 
   explicit YardLineups(const Problem& problem);
@@ -76,6 +77,8 @@ class Prices {
   int settle();
   // Returns an outlook that covers a gap. The prices must not have changed since `settle`.
   Outlook outlook(int gap);
+  // Returns the work since the last call: the lineups, for each pass through an event.
+  int64_t take_work() { return std::exchange(passes_, 0) * static_cast<int64_t>(layer_); }
   // Returns the least whole number of moves that a sum of `Worth::least` allows.
   static int whole(double least);
 
@@ -114,6 +117,7 @@ class Prices {
   // The prices now and at the last temperature, and those that gave the bound.
   Tariff tariff_, earlier_, settled_;
   double temperature_, earlier_temperature_;
+  int64_t passes_ = 0;
   int next_chunk_;                       // Negative on the way back.
   std::vector<double> giving_, taking_;  // By type: the weights of the trades in one gap.
   // For each event of a chunk, three layers with the weight of all futures from a lineup: before
@@ -122,6 +126,7 @@ class Prices {
   std::vector<double> backward_;
   // The weight of all pasts that lead to a lineup, and the same at the two later stages of a gap.
   Layer forward_, given_, taken_;
+  Layer least_at_end_;  // What it costs to end with each lineup.
   // Before each chunk and after the last: the weight of all futures, and their least cost.
   std::vector<Layer> futures_, least_;
 };

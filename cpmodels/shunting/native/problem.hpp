@@ -93,6 +93,9 @@ struct Problem {
   std::vector<Route> default_routes;                         // For all other pairs.
   int move_time, couple_time, moves_per_unit, units_per_move;
   bool allow_unparked;
+  // By track: the types that must stand there at the end, from the A end. Only a stretch of a
+  // longer timetable has such a goal (stretches.hpp), and only prices and the beam heed it.
+  std::vector<std::vector<int>> goal;
 
   // Returns the routes that a move from one track to another can choose from.
   const std::vector<Route>& routes_between(int source, int target) const {

@@ -31,6 +31,46 @@ void Yard::erase(int line, int end, int depth) {
   for (int later = line + 1; later < count(starts); ++later) --starts[later];
 }
 
+std::vector<int> types_on(const Problem& problem, const Yard& yard, int track) {
+  std::vector<int> types;
+  for (int depth = 0; depth < yard.size(track); ++depth) {
+    types.push_back(problem.units[yard.at(track, 0, depth).unit].type);
+  }
+  return types;
+}
+
+Schedule schedule_of(const Problem& problem, const Yard& start,
+                     const std::vector<const Step*>& steps) {
+  Schedule schedule;
+  schedule.served_by.resize(problem.slots.size());
+  schedule.start.resize(problem.tracks.size());
+  for (int f = 0; f < count(problem.tracks); ++f) {
+    for (int depth = 0; depth < start.size(f); ++depth) {
+      schedule.start[f].push_back(start.at(f, 0, depth).unit);
+    }
+  }
+  for (const Step* step : steps) {
+    if (step->kind == Step::kMove) {
+      schedule.moves.push_back({step->when, step->track, step->target, step->end, step->units});
+    } else if (step->kind == Step::kPlace && step->track != kNone) {
+      std::vector<int>& line = schedule.start[step->track];
+      line.insert(line.begin() + step->when, step->units[0]);
+    } else {
+      for (int k = 0; k < count(step->units); ++k) {
+        if (step->kind == Step::kDepart) {
+          schedule.served_by[problem.events[step->when].members[k]] = step->units[k];
+        } else {
+          schedule.unparked.push_back(step->units[k]);
+        }
+      }
+      if (step->kind == Step::kPlace) continue;
+      schedule.tracks.push_back(step->track);
+      schedule.ends.push_back(step->end);
+    }
+  }
+  return schedule;
+}
+
 Rules::Rules(const Problem& problem)
     : problem_(problem), outside_(count(problem.tracks)), named_(problem.units.size()) {
   for (const Slot& slot : problem.slots) {

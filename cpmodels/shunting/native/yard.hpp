@@ -47,6 +47,9 @@ struct Yard {
   void erase(int line, int end, int depth);
 };
 
+// Returns the types of the units on a track, from its A end.
+std::vector<int> types_on(const Problem& problem, const Yard& yard, int track);
+
 // What leads from one yard to the next: a standing unit is placed, a train arrives or departs, or a
 // block moves.
 struct Step {
@@ -58,6 +61,10 @@ struct Step {
   // The units that are placed, left outside on arrival, departing or moved.
   std::vector<int> units;
 };
+
+// Returns the plan that begins with a yard, and takes these steps through the whole timetable.
+Schedule schedule_of(const Problem& problem, const Yard& start,
+                     const std::vector<const Step*>& steps);
 
 // Lists the legal steps from a yard. It keeps scratch space, so each thread needs its own.
 class Rules {
