@@ -72,6 +72,7 @@ def _refuse_unknown_rules(scenario: SiteScenario) -> None:
         "staff": bool(scenario.staff),
         "closures": bool(scenario.closures),
         "passing": bool(scenario.passing),
+        "simple_shunting": scenario.simple_shunting,
         "sectional_release": scenario.sectional_release,
     }
     for field in filter(is_used.get, is_used):

@@ -50,6 +50,8 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         slack: How much longer than that a move may take.
         sectional_release: Whether a move gives up each part once it has passed it, rather than
             all of them at its end.
+        simple_shunting: Whether plans keep to the plain splits, joins and stops that the evaluator
+            of Robust-Rail can follow.
         allow_late: Whether trains may come and go late, and tasks be left undone.
         overtime: By how much a night with a late train may run past `end`.
         walking_time: The time to walk between two tracks that `walks` does not list.
@@ -78,6 +80,7 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
     switch_time: timedelta = field(converter=values.time, default=timedelta(seconds=30))
     slack: timedelta = field(converter=values.time, default=timedelta(minutes=2))
     sectional_release: bool = field(converter=values.flag, default=False)
+    simple_shunting: bool = field(converter=values.flag, default=False)
     allow_late: bool = field(converter=values.flag, default=False)
     overtime: timedelta = field(converter=values.time, default=timedelta(hours=24))
     walking_time: timedelta = field(converter=values.time, default=timedelta(0))

@@ -31,6 +31,16 @@ def import_robust_rail(
             "--electrify-switches", help="For files that mark only tracks as electrified."
         ),
     ] = False,
+    gateway_waiting: Annotated[
+        bool, typer.Option(help="Whether trains may wait on a gateway that has no parking.")
+    ] = True,
+    staff: Annotated[
+        bool, typer.Option(help="Whether moves and services need the workers.")
+    ] = True,
+    simple_shunting: Annotated[
+        bool,
+        typer.Option("--simple-shunting", help="Plan only what their evaluator can follow."),
+    ] = False,
     output: OutputOrScreen = None,
 ) -> None:
     """Make a site from the files of Robust-Rail (TORS), in any of their dialects."""
@@ -43,7 +53,13 @@ def import_robust_rail(
         raise InputError("cannot hold a site; end its name in .json", source=output)
     with arguments.as_options():
         site = sidings.site.import_robust_rail(
-            location, scenario, unit_order=unit_order, electrify_switches=electrify_switches
+            location,
+            scenario,
+            unit_order=unit_order,
+            electrify_switches=electrify_switches,
+            gateway_waiting=gateway_waiting,
+            staff=staff,
+            simple_shunting=simple_shunting,
         )
     converted = arguments.load_plan(site, plan, Reading())
     if plan_output is not None:  # before any printing, which fails if the terminal has closed

@@ -212,6 +212,7 @@ CASES = [
         site([("1:00", [Unit("S", tasks=DIRTY)])], [("2:00", "S")]),
         [ARRIVE, IN, OUT, DEPART],
     ),
+    ("not-simple", standing(fields={"simple_shunting": True}, _1="xyz"), [Split("1:00", ["x"])]),
     ("not-remaining", evolve(standing(_1="x"), remaining=[Remaining(track="2", units=["S"])]), []),
     ("not-remaining", evolve(standing(_1="x y"), remaining=[Remaining(units=["S", "S"])]), []),
     (

@@ -16,6 +16,7 @@ from sidings.validators.site.lateness import (
     undone_tasks,
 )
 from sidings.validators.site.movements import movement_faults
+from sidings.validators.site.simple import simple_faults
 from sidings.validators.site.staff import crew_faults, duty_faults, duty_lists
 from sidings.validators.site.timetable import entry_faults, train_faults
 from sidings.validators.site.work import common_faults, hours_faults, work_faults
@@ -39,6 +40,7 @@ def validate(scenario: SiteScenario, plan: SitePlan) -> Verdict[Trace]:
         *standing_faults(scenario, trace, end),
         *closure_faults(scenario, trace),
         *duty_faults(scenario, trace),
+        *(simple_faults(scenario, trace) if scenario.simple_shunting else ()),
         *wait_faults(scenario, plan, trace),
         *ending_faults(scenario, trace),
     ]

@@ -55,6 +55,7 @@ class Code(StrEnum):
     OFF_SHIFT = "off-shift"
     STAFF_BUSY = "staff-busy"
     WALK_TOO_FAST = "walk-too-fast"
+    NOT_SIMPLE = "not-simple"
 
 
 def coupled(units: Iterable[str]) -> str:

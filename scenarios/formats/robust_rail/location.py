@@ -9,8 +9,9 @@ from sidings.scenarios.core import limits, values
 from sidings.scenarios.core.errors import quoted
 from sidings.scenarios.core.words import listed
 from sidings.scenarios.formats.robust_rail.nodes import Node, check_kind, tell_unread, unique
+from sidings.scenarios.formats.robust_rail.staff import read_walks
 from sidings.scenarios.formats.robust_rail.terms import PART_TYPES
-from sidings.scenarios.site import Facility, Hours, Part
+from sidings.scenarios.site import Facility, Hours, Part, Walk
 from sidings.scenarios.site.layout import check_connections
 
 
@@ -23,12 +24,14 @@ class Location:
         names: The name of each part, by its id in the file.
         facilities: The facilities.
         times: The scenario's `track_time` and `switch_time`, if the file gives them.
+        walks: The times to walk between tracks.
     """
 
     parts: Mapping[str, Part]
     names: Mapping[int, str]
     facilities: Sequence[Facility]
     times: Mapping[str, timedelta]
+    walks: Sequence[Walk]
 
     @property
     def has_dead_switches(self) -> bool:
@@ -68,7 +71,8 @@ def read_location(root: Node, electrify_switches: bool) -> Location:
         )
     facilities = list(_facilities(root, parts, names))
     root["taskTypes"].skip()
-    location = Location(parts, names, facilities, _times(root))
+    walks = read_walks(root["distanceEntries"], parts, names)
+    location = Location(parts, names, facilities, _times(root), walks)
     tell_unread(root)
     return location
 
@@ -122,7 +126,7 @@ def _facilities(
             )
         tasks = [task_name(each) for each in node["taskTypes"]]
         capacity, window = node["simultaneousUsageCount"].whole(), node["timeWindow"]
-        since, until = window["start"].time(), window["end"].read(_closing, timedelta(0))
+        since, until = window["start"].rounded_time(up=True), window["end"].rounded_time()
         if tasks and not capacity:
             node.warn(f"{quoted(name)} has no simultaneousUsageCount, and is taken to have 1")
         if tasks and not window:
@@ -139,11 +143,6 @@ def _facilities(
                 hours=[Hours(since, until)] if until > since else [],
                 id=number,
             )
-
-
-def _closing(seconds: object) -> timedelta:
-    """A closing time. One too late to be written means never, and becomes the latest time."""
-    return timedelta(seconds=min(Node(seconds).whole(), limits.HOURS * 3600))
 
 
 def _times(root: Node) -> dict[str, timedelta]:

@@ -1,5 +1,6 @@
 """Read JSON in which anything may be missing, null or quoted, and tell what was never read."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -101,6 +102,20 @@ class Node:
         if (seconds := self.whole()) > limits.HOURS * 3600:
             raise self.error(f"{seconds} is too late; count the seconds from the start of the day")
         return timedelta(seconds=seconds)
+
+    def rounded_time(self, up: bool = False) -> timedelta:
+        """Seconds that may have a fraction, as a time rounded down or `up` to the second.
+
+        A time too late to be written means never, and becomes the latest time.
+        """
+        exact = self.read(values.unquoted, 0)
+        if isinstance(exact, float) and 0 <= exact < math.inf:
+            exact = math.ceil(exact) if up else math.floor(exact)
+        latest = limits.HOURS * 3600
+        with self.blamed():
+            return timedelta(
+                seconds=latest if type(exact) is int and exact > latest else foreign_id(exact)
+            )
 
     def metres(self, up: bool = False) -> float:
         """A length, rounded down to the centimetre; `up` for one that takes room."""

@@ -1,7 +1,7 @@
 """The numbers by which Robust-Rail files know the things of a site."""
 
 from collections.abc import Iterator, Mapping
-from itertools import count
+from itertools import count, pairwise
 
 from attrs import evolve
 
@@ -9,13 +9,15 @@ from sidings.scenarios.formats.robust_rail.nodes import unique
 from sidings.scenarios.site import Part, SiteScenario
 
 # Their old evaluator gives a part that is split off the next number, even if a later train has it.
+# So the numbers that we choose for trains lie this far apart.
 TRAIN_SPACING = 1000
 
 
 class Numbering:
-    """A number for each part, facility, unit and train of a site.
+    """A number for each part, facility, unit, train and person of a site.
 
-    Whatever has a number of its own keeps it, so that a plan fits the files that it came from.
+    Whatever has a number of its own keeps it, so that a plan fits the files that it came from. No
+    plan refers to the number of a train, so `for_evaluator` may move those apart.
 
     Attributes:
         layout: Each part by its name, with a buffer added at each open end of a track.
@@ -23,9 +25,11 @@ class Numbering:
         facilities: The number of each facility.
         units: The number of each unit.
         trains: The number of each arrival and departure.
+        staff: The number of each person.
+        passing: The number of each entry of the passing traffic, in its order.
     """
 
-    def __init__(self, scenario: SiteScenario) -> None:
+    def __init__(self, scenario: SiteScenario, *, for_evaluator: bool = False) -> None:
         self.layout = {part.name: part for part in _with_buffers(scenario)}
         self.parts = _numbered({name: part.id for name, part in self.layout.items()}, 0)
         facilities = {facility.name: facility.id for facility in scenario.facilities}
@@ -34,11 +38,25 @@ class Numbering:
         trains = (*scenario.arrivals, *scenario.departures)
         own = {train.name: _number_in(train.name) for train in trains}
         self.trains = _numbered(own, TRAIN_SPACING, TRAIN_SPACING)
+        if for_evaluator and _are_crowded(scenario, self.trains):
+            self.trains = _numbered(dict.fromkeys(own), TRAIN_SPACING, TRAIN_SPACING)
+        self.staff = _numbered({person.name: person.id for person in scenario.staff}, 1)
+        own = {str(index): _number_in(each.name) for index, each in enumerate(scenario.passing)}
+        self.passing = list(_numbered(own, 1).values())
 
     def beside(self, track: str, side: str) -> int:
         """The number of the part that meets a track at one end."""
         part = self.layout[track]
         return self.parts[(part.a if side == "A" else part.b)[0]]
+
+
+def _are_crowded(scenario: SiteScenario, numbers: Mapping[str, int]) -> bool:
+    """Whether the parts of a split arrival could be given the number of another arrival."""
+    arrivals = sorted(scenario.arrivals, key=lambda train: numbers[train.name])
+    return any(
+        numbers[train.name] + len(train.units) > numbers[following.name]
+        for train, following in pairwise(arrivals)
+    )
 
 
 def _with_buffers(scenario: SiteScenario) -> Iterator[Part]:

@@ -1,5 +1,6 @@
 """Read a Robust-Rail scenario, on its location."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -8,11 +9,15 @@ from attrs import evolve, frozen
 
 from sidings.scenarios.core import limits, values
 from sidings.scenarios.core.errors import InputError, quoted, unknown
+from sidings.scenarios.core.words import listed
 from sidings.scenarios.formats.robust_rail import terms
+from sidings.scenarios.formats.robust_rail.closures import read_closures, read_passing
 from sidings.scenarios.formats.robust_rail.location import Location, task_name
 from sidings.scenarios.formats.robust_rail.nodes import Node, check_kind, tell_unread, unique
+from sidings.scenarios.formats.robust_rail.staff import read_staff
 from sidings.scenarios.site import (
     Gateway,
+    Person,
     Remaining,
     SiteScenario,
     Standing,
@@ -40,17 +45,41 @@ class _Entry:
     index: float | None
 
 
-def read_scenario(root: Node, location: Location, unit_order: str | None) -> SiteScenario:
-    """Read a scenario file. Without `unit_order`, the file's schemaVersion decides it.
+def read_scenario(
+    root: Node, location: Location, unit_order: str | None, *, gateway_waiting: bool, staff: bool
+) -> SiteScenario:
+    """Read a scenario file. The options are those of `import_robust_rail`.
 
     Raises:
         InputError: The file is no scenario, or does not fit the location.
     """
     check_kind(root, "scenario", "in", "out", "inStanding", "outStanding")
     default = "head-first" if root["schemaVersion"].whole() >= 3 else "outer-first"
-    scenario = _Reader(root, location, unit_order or default).scenario()
+    if not staff:
+        root["workers"].skip()
+    people = read_staff(root["workers"]) if staff else []
+    scenario = _Reader(root, location, unit_order or default).scenario(people)
+    if gateway_waiting:
+        scenario = _with_waiting(root, scenario)
+    tasks = (task for unit in scenario.fleet.values() for task in unit.tasks)
+    if staff and not people and any(task.skills for task in tasks):
+        root.warn("tasks have requiredSkills, but there are no workers, so they need nobody")
     tell_unread(root)
     return scenario
+
+
+def _with_waiting(root: Node, scenario: SiteScenario) -> SiteScenario:
+    """The site with `waiting` on each gateway that has no parking, and a warning that says so."""
+    parts = scenario.part_named
+    tracks = [each.track for each in scenario.gateways if not parts[each.track].parking]
+    if not tracks:
+        return scenario
+    root.warn(
+        f"trains may wait on the gateway {listed(dict.fromkeys(tracks))}, blocking it, although "
+        "it has no parkingAllowed; to forbid that, import with --no-gateway-waiting"
+    )
+    gateways = [evolve(each, waiting=each.track in tracks) for each in scenario.gateways]
+    return evolve(scenario, gateways=gateways)
 
 
 class _Reader:
@@ -65,8 +94,8 @@ class _Reader:
         self._gateways: dict[tuple[str, str], Gateway] = {}
         self._train_names: set[str] = set()
 
-    def scenario(self) -> SiteScenario:
-        """The whole site."""
+    def scenario(self, staff: Sequence[Person]) -> SiteScenario:
+        """The whole site, with these members of staff."""
         root, location = self._root, self._location
         for node in root["trainUnitTypes"]:
             self._define_type(node, node["displayName"].text())
@@ -81,6 +110,8 @@ class _Reader:
                 "the location marks no switch as electrified, so electric units can pass none; "
                 "if that is not meant, import with --electrify-switches"
             )
+        closures = list(read_closures(root["disabledTrackPart"], location.names))
+        passing = list(read_passing(root["nonServiceTraffic"], location.names))
         try:
             return SiteScenario(
                 name=Path(root.source).stem[: limits.NAME_CHARACTERS],
@@ -95,6 +126,10 @@ class _Reader:
                 arrivals=arrivals,
                 departures=departures,
                 remaining=remaining,
+                staff=staff,
+                walks=location.walks,
+                closures=closures,
+                passing=passing,
             )
         except InputError as error:
             raise root.error(error.problem) from None
@@ -232,6 +267,7 @@ def _tasks(listing: Node) -> list[Task]:
     for node in listing:
         name, time = task_name(node["type"]), node["duration"].time()
         optional = node["optional"].flag() or node["priority"].whole() >= _LEAST_OPTIONAL_PRIORITY
+        skills = Counter(each.text() for each in node["requiredSkills"])
         if not time:
             node.warn("takes no time, and is left out")
             continue
@@ -240,6 +276,7 @@ def _tasks(listing: Node) -> list[Task]:
                 f"the unit has {quoted(name)} twice, and gets it once for both times together"
             )
             time, optional = time + earlier.time, optional and earlier.optional
+            skills |= Counter(earlier.skills)
         with node.blamed():
-            tasks[name] = Task(name, time, optional=optional)
+            tasks[name] = Task(name, time, optional=optional, skills=list(skills.elements()))
     return list(tasks.values())

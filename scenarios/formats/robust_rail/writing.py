@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
-from itertools import count
+from itertools import count, permutations
 
 from attrs import fields
 
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.errors import InputError, quoted
 from sidings.scenarios.core.values import seconds
+from sidings.scenarios.core.words import listed
 from sidings.scenarios.formats.robust_rail import terms
 from sidings.scenarios.formats.robust_rail.numbering import TRAIN_SPACING, Numbering
 from sidings.scenarios.site import (
+    Closure,
     Facility,
     Hours,
     Part,
+    Passing,
+    Person,
     Remaining,
     SiteScenario,
     Standing,
@@ -23,12 +27,15 @@ from sidings.scenarios.site import (
     Unit,
     UnitType,
 )
+from sidings.scenarios.site.staff import DRIVE
 
 Data = dict[str, object]
 """A JSON object."""
 
 _THEIR_TYPES = {ours: theirs for theirs, ours in terms.PART_TYPES.items()}
 _ALWAYS = Hours(timedelta(0), timedelta(hours=limits.HOURS))
+# Their files list every walk. For more tracks than this, the usual walking time is not spelled out.
+_MOST_TRACKS_WITH_WALKS = 300
 
 
 class Writer:
@@ -46,10 +53,12 @@ class Writer:
         self.scenario = scenario
         self.dialect = dialect
         self.unit_order = unit_order
-        self.numbers = Numbering(scenario)
+        self.numbers = Numbering(scenario, for_evaluator=dialect == "tors")
         times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
         a_day_later = min(max(times, default=scenario.start) + timedelta(days=1), _ALWAYS.until)
         self.end = a_day_later if scenario.end is None else scenario.end
+        waiting = {each.track for each in scenario.gateways if each.waiting and dialect == "tors"}
+        self._parking_gateways = {name for name in waiting if not scenario.part_named[name].parking}
         self._spare_ids = count(
             max(self.numbers.trains.values(), default=0) + TRAIN_SPACING, TRAIN_SPACING
         )
@@ -81,6 +90,8 @@ class Writer:
             data["movementConstant"] = 0
             data["movementTrackCoefficient"] = seconds(scenario.track_time)
             data["movementSwitchCoefficient"] = seconds(scenario.switch_time)
+            if walks := list(self._walks()):
+                data["distanceEntries"] = walks
         return self.headed(data)
 
     def timetable(self) -> Data:
@@ -110,7 +121,20 @@ class Writer:
         span = {"startTime": scenario.start, "endTime": self.end}
         types = [self._type(kind) for kind in scenario.unit_types]
         times = {key: self.number(time) for key, time in span.items()}
-        return self.headed({**times, "trainUnitTypes": types, **lists})
+        return self.headed({**times, "trainUnitTypes": types, **lists, **self._depot_rules()})
+
+    def changes(self, *, location: bool, timetable: bool) -> Iterator[str]:
+        """What the files that are written say otherwise than the site, and why."""
+        if location and self._parking_gateways:
+            yield (
+                f"{listed(sorted(self._parking_gateways))} is written with parkingAllowed, since "
+                "the evaluator for the dialect tors lets no train stop on a gateway without it"
+            )
+        if timetable and self.numbers.trains != Numbering(self.scenario).trains:
+            yield (
+                f"trains are numbered in steps of {TRAIN_SPACING}, since the evaluator for the "
+                "dialect tors confuses a part of a split train with the train of the next number"
+            )
 
     def losses(self) -> Iterator[str]:
         """What the dialect cannot say about this site."""
@@ -120,10 +144,25 @@ class Writer:
         has_dead_parts = not all(part.electrified for part in scenario.parts)
         places = [(each.track, each.position) for each in scenario.remaining if each.track]
         numbered = {track for track, position in places if position is not None}
+        used = {scenario.gateway_of(train) for train in (*scenario.arrivals, *scenario.departures)}
         lost = {
             "electrification": is_hip and has_dead_parts,
             "running times": is_hip and times != (60, 30),
             "the slack": scenario.slack != fields(SiteScenario).slack.default,
+            "that no train may wait on a gateway": any(
+                not (each.waiting or scenario.part_named[each.track].parking)
+                for each in scenario.gateways
+            ),
+            "waiting on a gateway that no train uses": any(
+                each.waiting and each not in used for each in scenario.gateways
+            ),
+            "that trains may be late": scenario.allow_late,
+            "that routes are released part by part": scenario.sectional_release,
+            "staff": is_hip and bool(scenario.staff),
+            "the usual walking time": bool(scenario.walking_time)
+            and len(scenario.tracks) > _MOST_TRACKS_WITH_WALKS,
+            "closures": is_hip and bool(scenario.closures),
+            "passing traffic": is_hip and bool(scenario.passing),
             "opening hours": is_hip and any(hours),
             "the start and the end": is_hip and bool(scenario.start or scenario.end),
             "all but the first opening hours": not is_hip and any(len(own) > 1 for own in hours),
@@ -155,7 +194,8 @@ class Writer:
             "aSide": [ids[name] for name in part.a],
             "bSide": [ids[name] for name in part.b],
             "length": part.length,
-            "parkingAllowed": bool(part.length) and part.parking,
+            "parkingAllowed": bool(part.length)
+            and (part.parking or part.name in self._parking_gateways),
             "sawMovementAllowed": bool(part.length) and part.reversing,
         }
         return data if self.dialect == "hip" else {**data, "isElectrified": part.electrified}
@@ -173,6 +213,54 @@ class Writer:
             hours = facility.hours[0] if facility.hours else _ALWAYS
             data["timeWindow"] = {"start": seconds(hours.since), "end": seconds(hours.until)}
         return data
+
+    def _walks(self) -> Iterator[Data]:
+        """An entry for each way between two tracks that the site gives a time for."""
+        scenario, ids = self.scenario, self.numbers.parts
+        times: dict[tuple[str, str], timedelta] = {}
+        if scenario.walking_time and len(scenario.tracks) <= _MOST_TRACKS_WITH_WALKS:
+            ways = permutations((track.name for track in scenario.tracks), 2)
+            times = dict.fromkeys(ways, scenario.walking_time)
+        times |= {(walk.destination, walk.origin): walk.time for walk in scenario.walks}
+        times |= {(walk.origin, walk.destination): walk.time for walk in scenario.walks}
+        for (origin, goal), time in times.items():
+            yield {
+                "fromTrackPartId": self.number(ids[origin]),
+                "toTrackPartId": self.number(ids[goal]),
+                "distanceInSeconds": seconds(time),
+            }
+
+    def _depot_rules(self) -> Data:
+        """The workers, the closed parts and the passing traffic, as far as the site has any."""
+        scenario, number, ids = self.scenario, self.number, self.numbers.parts
+        members = "memberIDs" if self.dialect == "unified" else "members"
+        lists = {
+            "workers": [self._worker(person) for person in scenario.staff],
+            "disabledTrackPart": [
+                {"trackPart": number(ids[each.part]), **self._span(each)}
+                for each in scenario.closures
+            ],
+            "nonServiceTraffic": [
+                {"id": number(own), members: [ids[part] for part in each.parts], **self._span(each)}
+                for own, each in zip(self.numbers.passing, scenario.passing, strict=True)
+            ],
+        }
+        return {key: entries for key, entries in lists.items() if entries}
+
+    def _span(self, closed: Closure | Passing) -> Data:
+        return {"arrival": self.number(closed.since), "departure": self.number(closed.until)}
+
+    def _worker(self, person: Person) -> Data:
+        shifts = person.shifts or [_ALWAYS]
+        return {
+            "id": self.number(self.numbers.staff[person.name]),
+            "name": person.name,
+            "skills": [skill for skill in person.skills if skill != DRIVE],
+            "canMoveTrains": DRIVE in person.skills,
+            "shifts": [
+                {"start": seconds(each.since), "end": seconds(each.until)} for each in shifts
+            ],
+        }
 
     def _measures(self, kind: UnitType) -> Data:
         """The fields of a unit type that all dialects share."""
@@ -236,7 +324,9 @@ class Writer:
         return {"trainUnit": data, "tasks": tasks} if comes else data
 
     def _task(self, task: Task) -> Data:
-        data = {"type": {"other": task.name}, "duration": self.number(task.time)}
+        data: Data = {"type": {"other": task.name}, "duration": self.number(task.time)}
+        if task.skills and self.dialect != "hip":
+            data["requiredSkills"] = list(task.skills)
         if self.dialect == "unified":
             return {**data, "optional": task.optional}
         return {**data, "priority": 2 if task.optional else 1}

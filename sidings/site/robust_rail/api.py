@@ -3,6 +3,8 @@
 import json
 import os
 
+from attrs import evolve
+
 from sidings.kinds import checked_plan, kind_of
 from sidings.scenarios.core import files, values
 from sidings.scenarios.core.errors import InputError, inside, warn
@@ -18,6 +20,9 @@ def import_robust_rail(
     *,
     unit_order: str | None = None,
     electrify_switches: bool = False,
+    gateway_waiting: bool = True,
+    staff: bool = True,
+    simple_shunting: bool = False,
 ) -> SiteScenario:
     """Read a site from Robust-Rail files of any dialect. `load_plan` reads their plans for it.
 
@@ -31,6 +36,10 @@ def import_robust_rail(
             By default `outer-first`, and `head-first` from schemaVersion 3.
         electrify_switches: Take all switches, slips and crossings to be electrified, whatever
             the location says.
+        gateway_waiting: Let trains wait on a gateway that has no parking, and block it meanwhile.
+        staff: Read the `workers`. Without them, moves and services need nobody.
+        simple_shunting: Set the site's field of this name, so that it is planned within what
+            their evaluator can follow.
 
     Returns:
         The site.
@@ -45,7 +54,9 @@ def import_robust_rail(
     order = None if unit_order is None else _chosen(unit_order, terms.UNIT_ORDERS, "unit_order")
     layout = read_location(nodes.opened(location), electrify_switches)
     empty = nodes.Node({"in": []}, source=os.fspath(location))
-    return read_scenario(empty if scenario is None else nodes.opened(scenario), layout, order)
+    root = empty if scenario is None else nodes.opened(scenario)
+    site = read_scenario(root, layout, order, gateway_waiting=gateway_waiting, staff=staff)
+    return evolve(site, simple_shunting=True) if simple_shunting else site
 
 
 def export_robust_rail(
@@ -95,6 +106,8 @@ def export_robust_rail(
         files.check_writable(target)
     if (plan is None or location) and (lost := list(writer.losses())):
         warn(f"the dialect {dialect} cannot hold {listed(lost)}")
+    for change in writer.changes(location=bool(location), timetable=plan is None):
+        warn(change)
     if renamed := [f"{u} is {n}" for u, n in writer.numbers.units.items() if u != str(n)]:
         warn(f"units are numbered in the order of the scenario, so that {listed(renamed)}")
     for target, content in outputs:

@@ -45,6 +45,7 @@ class _Entry:
         place: The part that it gives as its location.
         parts: The parts among its resources.
         facility: The facility among its resources.
+        staff: The people among its resources.
         train: The plan's own id of the coupled units.
         parents: The ids of the trains from which that train was split or joined.
         children: The ids of the trains into which it will be.
@@ -58,6 +59,7 @@ class _Entry:
     place: str
     parts: tuple[str, ...]
     facility: str | None
+    staff: tuple[str, ...]
     train: str
     parents: tuple[str, ...]
     children: tuple[str, ...]
@@ -99,6 +101,7 @@ class _Reader:
         self._layout = numbering.layout
         self._parts = {number: name for name, number in numbering.parts.items()}
         self._facilities = {number: name for name, number in numbering.facilities.items()}
+        self._staff = {number: name for name, number in numbering.staff.items()}
         self._units = {str(number): name for name, number in numbering.units.items()}
         self._entries = sorted(map(self._entry, root["actions"]), key=lambda e: (e.time, e.until))
         self._came: dict[str, tuple[timedelta, str | None]] = {}
@@ -121,15 +124,14 @@ class _Reader:
 
     def _entry(self, node: Node) -> _Entry:
         train, task = node["shuntingUnit"], node["taskType"]
-        parts, facility = [], None
+        parts, facility, staff = [], None, []
         for each in node["resources"]:
             each["name"].skip()
             kind = each["kind"].text()
             if kind == "facility" or each["facilityId"]:
                 facility = each["facilityId", "id"].named(self._facilities, "facility")
             elif kind == "staff" or each["staffId"]:
-                each.warn("staff is left out")
-                each.skip()
+                staff += self._people(each)
             else:
                 parts.append(each["trackPartId", "id"].named(self._parts, "part"))
         kind = "service" if task["other"] else task["predefined"].text() or "Move"
@@ -147,10 +149,22 @@ class _Reader:
             node["location"].named(self._parts, "part"),
             tuple(parts),
             facility,
+            tuple(dict.fromkeys(staff)),
             train["id"].text() or "0",
             tuple(each.text() for each in train["parentIDs"]),
             tuple(each.text() for each in train["childIDs"]),
         )
+
+    def _people(self, resource: Node) -> list[str]:
+        """The person that a resource names, or nobody if the site has no staff.
+
+        An unknown one is kept, for the validator to report.
+        """
+        number = resource["staffId", "id"].whole()
+        if not self._staff:
+            resource.warn("the site has no staff, so this person is left out")
+            return []
+        return [self._staff.get(number, f"worker {number}")]
 
     def _unit(self, member: Node) -> str:
         """Our id of a unit. An unknown one is kept, for the validator to report."""
@@ -207,9 +221,18 @@ class _Reader:
         origin = next((fleet[unit].origin for unit in entry.units if unit in fleet), None)
         if origin is not None and not isinstance(origin, Train):
             return Wait(entry.time, entry.units, track=track)
-        self._came |= dict.fromkeys(entry.units, (entry.until, side))
-        name = origin.name if origin else f"at {self._scenario.when(entry.until)}"
-        return Arrive(name, time=entry.until, track=track, side=side, units=entry.units)
+        time = entry.time if origin and self._waits_inside(origin, entry) else entry.until
+        self._came |= dict.fromkeys(entry.units, (time, side))
+        name = origin.name if origin else f"at {self._scenario.when(time)}"
+        return Arrive(name, time=time, track=track, side=side, units=entry.units)
+
+    def _waits_inside(self, train: Train, entry: _Entry) -> bool:
+        """Whether a train spends the time of its Arrive on the gateway, rather than outside."""
+        return self._may_stand(self._scenario.gateway_of(train).track) and entry.until > train.time
+
+    def _may_stand(self, track: str) -> bool:
+        gateways = self._scenario.gateways
+        return self._layout[track].parking or any(g.waiting and g.track == track for g in gateways)
 
     def _moves(self, entry: _Entry) -> Iterator[Move]:
         """A route that turns back is several moves. Spare time goes to the last of them."""
@@ -225,11 +248,14 @@ class _Reader:
         needed = sum(durations.running(scenario, leg) for leg in legs) + reversal * len(turns)
         time, end = self._span(entry, route, timedelta(seconds=needed), timedelta(seconds=reversal))
         self._came |= dict.fromkeys(entry.units, (end, self._layout[route[-1]].end_at(route[-2])))
+        driver = entry.staff[0] if entry.staff else None
+        if len(entry.staff) > 1:
+            entry.node.warn(f"a move has one driver, who is taken to be {quoted(entry.staff[0])}")
         for leg in legs[:-1]:
             until = min(end, time + timedelta(seconds=durations.running(scenario, leg)))
-            yield Move(time, entry.units, leg, until=until)
+            yield Move(time, entry.units, leg, until=until, driver=driver)
             time = min(end, until + timedelta(seconds=reversal))
-        yield Move(time, entry.units, legs[-1], until=end)
+        yield Move(time, entry.units, legs[-1], until=end, driver=driver)
 
     def _span(
         self, entry: _Entry, route: Sequence[str], needed: timedelta, reversal: timedelta
@@ -238,15 +264,15 @@ class _Reader:
 
         Their moves may take in a reversal before the start, and time spent standing.
         """
-        origin, goal = self._layout[route[0]], self._layout[route[-1]]
+        origin = self._layout[route[0]]
         came = (self._came[unit] for unit in entry.units if unit in self._came)
         ready = [since + reversal for since, side in came if side == origin.end_at(route[1])]
         time = max(entry.time, min(max(ready, default=entry.time), entry.until - needed))
         if entry.until - time <= needed + self._scenario.slack:
             return time, entry.until
-        if origin.parking:
+        if self._may_stand(origin.name):
             return entry.until - needed, entry.until
-        return time, time + needed if goal.parking else entry.until
+        return time, time + needed if self._may_stand(route[-1]) else entry.until
 
     def _splits(self, entry: _Entry) -> Iterator[Split]:
         """Their split into several trains as our splits in two, which share its time evenly."""
@@ -305,7 +331,13 @@ class _Reader:
         )
         facility = entry.facility or next(offers, "facility")
         return Service(
-            entry.time, units or named, task, facility, until=entry.until, track=entry.place
+            entry.time,
+            units or named,
+            task,
+            facility,
+            until=entry.until,
+            track=entry.place,
+            staff=entry.staff,
         )
 
 
