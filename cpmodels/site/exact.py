@@ -14,6 +14,7 @@ from sidings.cpmodels.runtime.results import Answer
 from sidings.cpmodels.site.job import SiteJob, Survey
 from sidings.cpmodels.site.model import Sequencing
 from sidings.cpmodels.site.timing import timed
+from sidings.scenarios.site import SiteScenario
 
 # No model is built with more than about so many clauses. More reaches larger sites, but such
 # models are slow to build and seldom answered.
@@ -26,12 +27,24 @@ _FIRST_EFFORT = 2.0
 _MOST_OUTLINES = 20
 
 
+def is_modelled(scenario: SiteScenario) -> bool:
+    """Whether the exact model knows every rule of a site."""
+    return not (
+        any(gateway.waiting for gateway in scenario.gateways)
+        or scenario.allow_late
+        or scenario.staff
+        or scenario.closures
+        or scenario.passing
+        or scenario.sectional_release
+    )
+
+
 def prove(job: SiteJob) -> Steps:
     """A task that tries one more move at a time, and raises the lower bound while it can.
 
     After a number of moves that has outlines but no plan, it goes on only to find a plan.
     """
-    if (survey := job.survey()) is None:
+    if (survey := job.survey()) is None or not is_modelled(job.scenario):
         return
     moves, effort = job.state.lower_bound[0], _FIRST_EFFORT
     is_proof = survey.problem.network.is_complete
@@ -52,7 +65,7 @@ def probe(job: SiteJob) -> Steps:
     With moves to spare, a plan is often found long before fewer are ruled out.
     """
     effort = _FIRST_EFFORT
-    while (survey := job.survey()) and job.state.score is None:
+    while (survey := job.survey()) and is_modelled(job.scenario) and job.state.score is None:
         lower_bound, problem = job.state.lower_bound[0], survey.problem
         least = max(lower_bound + 1, len(problem.sources) + len(problem.sinks))
         sizes = [n for n in range(least, 2 * least + 1, 2) if _is_worth_asking(job, survey, n)]

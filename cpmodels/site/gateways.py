@@ -1,25 +1,25 @@
-"""The moves that gateways force, which give a lower bound and proofs that there is no plan.
+"""Quick proofs that there is no plan, from the passages that gateways force.
 
-On a gateway without parking or facilities, an arrival must move on at once or right after its
-reversal, and a departure must get there just in time. So for each leg that it might take, we know a
-span in which it certainly holds that leg: a `Run`. Three things follow.
+`passages` says which trains must make a move of their own, whatever the plan. For each leg that
+such a train might take, the move is a `Run`. Two things prove that there is no plan.
 
-- A train without any run proves that there is no plan.
-- So do two trains of which every two runs hold one resource at the same time.
-- Each such train costs a move, except that one move may serve an arrival and a departure.
+- A train has no run at all.
+- Two trains may not wait on their gateways, so that the times of their runs are known, and every
+  two of those runs hold one resource at the same time.
 
-Trains that might get by without a move are left out. A move that takes longer than its run only
-holds more, so the proofs stand. They need all routes to be listed. The method is our own.
+A run holds only what the move holds however much slack it uses. The proofs need all routes to be
+listed. The method is our own.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
 from attrs import frozen
 
 from sidings.cpmodels.runtime.control import Control
+from sidings.cpmodels.site.legs import Leg
+from sidings.cpmodels.site.passages import Passages
 from sidings.cpmodels.site.problem import NONE, Problem, Terminal
 from sidings.scenarios.core.words import listed
 
@@ -31,13 +31,13 @@ class Run(NamedTuple):
         leg: The number of its leg.
         begin: When it begins, in seconds.
         end: When it ends.
-        holds: The resources that it holds meanwhile.
+        holds: For each resource that it holds, when it gives that up.
     """
 
     leg: int
     begin: int
     end: int
-    holds: frozenset[int]
+    holds: Mapping[int, int]
 
 
 @frozen(eq=False)
@@ -52,30 +52,28 @@ class Forced:
 class Gateways:
     """The forced moves of one problem."""
 
-    def __init__(self, problem: Problem, control: Control) -> None:
+    def __init__(self, problem: Problem, passages: Passages, control: Control) -> None:
         self._problem = problem
         self._control = control
-        self._forced = [
-            Forced(train, arrives, list(self._runs(train, arrives)))
-            for arrives, trains in ((True, problem.sources), (False, problem.sinks))
-            for train in trains
-            if train.side != NONE and problem.tracks[train.track].is_strict
-            if not self._may_not_move(train, arrives)
-        ]
-        self._forced.sort(key=lambda each: each.train.time)
+        may_not_move = {
+            passage
+            for each in passages.shortcuts
+            for passage in (each.source, each.departure)
+            if not each.moves
+        }
+        forced = {
+            each: Forced(each.train, each.arrives, list(self._runs(each.train, each.arrives)))
+            for each in passages.all
+            if each.train.side != NONE and each not in may_not_move
+        }
+        self._forced = sorted(forced.values(), key=lambda each: each.train.time)
         # An arrival and a departure that one move, from gateway to gateway, might serve.
-        self._through_pairs: set[tuple[Forced, Forced]] = set()
-        for one, other in self._close_pairs():
-            arrival, departure = (one, other) if one.arrives else (other, one)
-            if one.arrives != other.arrives and self._may_be_one_move(arrival, departure):
-                self._through_pairs.add((one, other))
+        self._through_pairs = {
+            frozenset((forced[each.source], forced[each.departure]))
+            for each in passages.shortcuts
+            if each.source in forced and each.departure in forced and each.departure
+        }
         self._in_through_pairs = {each for pair in self._through_pairs for each in pair}
-
-    @property
-    def least_moves(self) -> int:
-        """A lower bound: one move for each forced train, less the most pairs that can share one."""
-        arrivals = sum(each.arrives for each in self._in_through_pairs)
-        return len(self._forced) - min(arrivals, len(self._in_through_pairs) - arrivals)
 
     def claims(self, trains: Sequence[Terminal]) -> list[list[tuple[int, int, int]]]:
         """For each train, what it holds in every plan, as (resource, from when, until when).
@@ -91,7 +89,7 @@ class Gateways:
             found.append([])
             if own := runs.get(id(train)):
                 begin, end = max(run.begin for run in own), min(run.end for run in own)
-                held = frozenset.intersection(*(run.holds for run in own))
+                held = set.intersection(*(set(run.holds) for run in own))
                 found[-1] += [(resource, begin, end) for resource in sorted(held) if begin < end]
             if train.side != NONE:
                 found[-1].append((problem.gateway_resource(train), train.time, train.time))
@@ -104,13 +102,14 @@ class Gateways:
 
     def _close_pairs(self) -> Iterator[tuple[Forced, Forced]]:
         """The pairs of trains whose runs are near enough in time to meet, the earlier first."""
-        forced = [each for each in self._forced if each.runs]
+        problem = self._problem
+        if problem.scenario.allow_late:
+            return
+        forced = [f for f in self._forced if f.runs and problem.tracks[f.train.track].is_strict]
         reaches = (
             max(r.end - f.train.time, f.train.time - r.begin) for f in forced for r in f.runs
         )
-        # A generous limit. It must take in every pair that one move could serve, or the lower
-        # bound would be too high.
-        reach = 2 * (max(reaches, default=0) + self._problem.slack)
+        reach = 2 * max(reaches, default=0)
         for index, one in enumerate(forced):
             for other in forced[index + 1 :]:
                 self._control.check()
@@ -139,40 +138,30 @@ class Gateways:
                 if own != (train.track, side):
                     continue
                 begin = train.time + dwell if arrives else train.time - dwell - leg.time
+                is_in_hours = problem.start <= begin <= problem.end - leg.time
                 if not only_usable or (
                     train.length <= problem.tracks[other].length
                     and (leg.electrified or not train.electric)
-                    and problem.start <= begin <= problem.end - leg.time
+                    and (is_in_hours or problem.scenario.allow_late)
                 ):
-                    yield Run(number, begin, begin + leg.time, frozenset(leg.holds))
+                    yield Run(number, begin, begin + leg.time, self._holds(leg, begin, arrives))
 
-    def _may_not_move(self, train: Terminal, arrives: bool) -> bool:
-        """Whether a train might need no move: it arrives at the end, or departs where it is."""
-        problem = self._problem
-        if arrives and train.time == problem.end:
-            return True
-        reversal = train.reversal
-        for other in problem.sinks if arrives else problem.sources:
-            stay = (other.time - train.time) * (1 if arrives else -1)
-            is_on_time = stay == (reversal if other.side == train.side else 0)
-            if is_on_time and other.track == train.track and _are_alike(train, other):
-                return True
-        return False
+    def _holds(self, leg: Leg, begin: int, arrives: bool) -> dict[int, int]:
+        """Until when a run certainly holds each resource, if it holds that for any time at all.
 
-    def _may_be_one_move(self, arrival: Forced, departure: Forced) -> bool:
-        """Whether an arrival could run straight to another gateway, and depart there."""
-        if arrival.train.track == departure.train.track:
-            return False
-        ends = {run.leg: run.end for run in departure.runs}
-        return _are_alike(arrival.train, departure.train) and any(
-            run.end <= ends.get(run.leg, -1) for run in arrival.runs
+        A departure that uses slack starts sooner, and so gives up sooner what it releases early.
+        """
+        sooner = 0 if arrives else self._problem.slack
+        spans = (
+            (resource, time if time == leg.time else time - sooner)
+            for resource, time in zip(leg.holds, leg.releases, strict=True)
         )
+        return {resource: begin + time for resource, time in spans if time > 0}
 
     def _clash(self, one: Forced, other: Forced) -> bool:
         """Whether the two trains need one resource at the same time, whichever runs they make."""
-        return (one, other) not in self._through_pairs and all(
-            a.begin < b.end and b.begin < a.end and not a.holds.isdisjoint(b.holds)
-            for a, b in product(one.runs, other.runs)
+        return frozenset((one, other)) not in self._through_pairs and all(
+            _always_meet(a, b) for a, b in product(one.runs, other.runs)
         )
 
     def _stuck(self, forced: Forced) -> str:
@@ -180,7 +169,8 @@ class Gateways:
         problem, train = self._problem, forced.train
         scenario, gateway = problem.scenario, problem.tracks[train.track].name
         way = "on from" if forced.arrives else "to"
-        words = f"{scenario.when(train.time)} train {train.name} may not wait on {gateway}"
+        may_not = "cannot stay" if problem.tracks[train.track].waiting else "may not wait"
+        words = f"{scenario.when(train.time)} train {train.name} {may_not} on {gateway}"
         words += f", and has no way {way} it"
         runs = list(self._runs(train, forced.arrives, only_usable=False))
         routes = [problem.network.routes[run.leg] for run in runs]
@@ -212,6 +202,10 @@ class Gateways:
         return f"{need(one)}; {need(other)}; neither may wait on its gateway, and {shared}"
 
 
-def _are_alike(one: Terminal, other: Terminal) -> bool:
-    """Whether two trains have the same types of unit, in any order."""
-    return Counter(one.types) == Counter(other.types)
+def _always_meet(one: Run, other: Run) -> bool:
+    """Whether two runs hold a resource at the same time."""
+    return any(
+        one.begin < other.holds[resource] and other.begin < until
+        for resource, until in one.holds.items()
+        if resource in other.holds
+    )

@@ -1,48 +1,44 @@
 """What the tasks of one solve share: the best plan, the lower bound, and a survey of the site.
 
-The survey runs the quick proofs of `gateways` and `reach`. They speak of all routes, so where some
-are not listed their findings are not recorded as proofs.
+Where lateness is allowed, the objective has three keys before the moves. Their values in the lower
+bound are the job's `allowance`. No plan does better than that, so a bound on the moves need hold
+only for the plans that use exactly this allowance. If there is no such plan, the allowance grows.
+Without lateness the allowance is always nothing, and a site that has no plan within it has none.
 """
 
-from itertools import islice
+import math
+from collections.abc import Sequence
 
-from attrs import frozen
+from attrs import evolve
 
 from sidings.cpmodels.runtime.control import Control
-from sidings.cpmodels.runtime.incumbent import NO_CEILING, Incumbent
+from sidings.cpmodels.runtime.incumbent import NO_CEILING, Incumbent, Score
 from sidings.cpmodels.runtime.job import Job
 from sidings.cpmodels.runtime.methods import PRECHECKS, credited_to
-from sidings.cpmodels.site.gateways import Gateways
-from sidings.cpmodels.site.problem import NONE, Problem
-from sidings.cpmodels.site.reach import Reach
-from sidings.scenarios.site import Move, SitePlan, SiteScenario
+from sidings.cpmodels.site.passages import Passages
+from sidings.cpmodels.site.prechecks import impossible_tasks, reasons_to_be_late
+from sidings.cpmodels.site.problem import Allowance, Problem
+from sidings.cpmodels.site.survey import (
+    MOST_REASONS,
+    Survey,
+    most_moves,
+    on_time_without_tasks,
+    surveyed,
+)
+from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
 
-# How many reasons an infeasible site is given. More show more faults, but bury the first.
-MOST_REASONS = 10
+__all__ = ["MOST_REASONS", "PUNCTUAL", "SiteJob", "Survey"]
+
+PUNCTUAL = Allowance()
+"""No late train and no undone task."""
 
 _SEARCHED_IN_VAIN = "no choice of matching, moves and work lets every train come and go in time"
+_NOT_EVEN_LATE = "no choice of matching and moves lets every train come and go, however late"
 _TOO_MANY_ROUTES = "the layout has too many routes to list, so only the quickest are tried"
 
 
-@frozen
-class Survey:
-    """What is worked out once about a site, before any search.
-
-    Attributes:
-        problem: The site in the solver's numbers.
-        gateways: The moves that its gateways force.
-        reach: Which unit could fill which slot.
-        matching: For each unit a slot or NONE, as a first guess for the compiled search.
-    """
-
-    problem: Problem
-    gateways: Gateways
-    reach: Reach
-    matching: list[int]
-
-
 class SiteJob(Job[SitePlan]):
-    """One solve for a site. A plan's score is its number of moves.
+    """One solve for a site.
 
     Attributes:
         scenario: The site.
@@ -51,21 +47,102 @@ class SiteJob(Job[SitePlan]):
 
     def __init__(self, scenario: SiteScenario, control: Control) -> None:
         self.scenario = scenario
-        super().__init__(control, Incumbent(("moves",), (NO_CEILING,)))
+        self._required = {
+            (unit.id, task.name)
+            for unit in scenario.fleet.values()
+            for task in unit.tasks
+            if not task.optional
+        }
+        ceilings = {"moves": NO_CEILING}
+        if scenario.allow_late:
+            ceilings = {
+                "late_trains": len(scenario.arrivals) + len(scenario.departures),
+                "late_minutes": NO_CEILING,
+                "tasks_undone": len(self._required),
+            } | ceilings
+        super().__init__(control, Incumbent(tuple(ceilings), tuple(ceilings.values())))
         self.most_moves = NO_CEILING
         # Empty until the survey is made, and then its one result.
         self._surveys: list[Survey | None] = []
+        # No plan leaves fewer tasks undone, however late it is.
+        self._least_undone = 0
+        # No train can be more minutes late.
+        self._longest_delay = NO_CEILING
+
+    @property
+    def allowance(self) -> Allowance:
+        """The late trains, late minutes and undone tasks in the lower bound."""
+        return Allowance(*self.state.lower_bound[:-1])
+
+    def open_moves(self, allowance: Allowance) -> range:
+        """The numbers of moves that a better plan with just this allowance might have."""
+        state = self.state
+        if Allowance(*state.lower_bound[:-1]) != allowance or state.reasons:
+            return range(0)
+        is_met = state.score is not None and Allowance(*state.score[:-1]) == allowance
+        stop = state.score[-1] if state.score and is_met else self.most_moves + 1
+        return range(state.lower_bound[-1], stop)
+
+    def score(self, plan: SitePlan) -> Score:
+        """The objective of a valid plan."""
+        moves = sum(isinstance(action, Move) for action in plan.actions)
+        if not self.scenario.allow_late:
+            return (moves,)
+        due = {t.name: t.time for t in (*self.scenario.arrivals, *self.scenario.departures)}
+        minutes = [
+            math.ceil((action.time - due[action.train]).total_seconds() / 60)
+            for action in plan.actions
+            if isinstance(action, Arrive | Depart) and action.time is not None
+        ]
+        services = (action for action in plan.actions if isinstance(action, Service))
+        undone = self._required - {(unit, each.task) for each in services for unit in each.units}
+        return sum(map(bool, minutes)), sum(minutes), len(undone), moves
 
     def offer(self, plan: SitePlan) -> None:
-        """Keep a valid plan if it has fewer moves than the best so far."""
-        self.incumbent.offer(plan, (sum(isinstance(action, Move) for action in plan.actions),))
+        """Keep a valid plan if it is better than the best so far."""
+        self.incumbent.offer(plan, self.score(plan))
 
-    def raise_bound(self, moves: int) -> None:
-        """Record that every plan has at least so many moves. If none can, there is no plan."""
+    def raise_bound(self, moves: int, allowance: Allowance = PUNCTUAL) -> None:
+        """Record that every plan with just this allowance has at least so many moves.
+
+        No plan may be better than the allowance. That is so if the job has had it as its own.
+        """
         if moves > self.most_moves:
-            self.incumbent.refute([_SEARCHED_IN_VAIN])
+            self.rule_out(allowance, [_SEARCHED_IN_VAIN])
+        elif self.scenario.allow_late:
+            self.incumbent.raise_bound([*allowance, moves], _NOT_EVEN_LATE)
         else:
             self.incumbent.raise_bound([moves], _SEARCHED_IN_VAIN)
+
+    def rule_out(self, allowance: Allowance, reasons: Sequence[str]) -> None:
+        """Record that no plan has this allowance or a better one."""
+        if self.scenario.allow_late:
+            self.raise_allowance(allowance._replace(tasks=allowance.tasks + 1))
+        else:
+            self.incumbent.refute(reasons)
+
+    def require_lateness(self, reasons: Sequence[str]) -> None:
+        """Record that in no plan all trains are on time, even if tasks are left undone."""
+        if self.scenario.allow_late:
+            self.raise_allowance(Allowance(trains=1))
+        else:
+            self.incumbent.refute(reasons)
+
+    def raise_allowance(self, least: Allowance) -> None:
+        """Record that no plan is better than this in the three keys before the moves."""
+        trains, minutes, tasks = least
+        if tasks > len(self._required):
+            minutes, tasks = minutes + 1, 0
+        if minutes > trains * self._longest_delay:
+            trains, minutes, tasks = trains + 1, 0, 0
+        # Each late train counts for at least a minute.
+        if minutes < trains:
+            minutes, tasks = trains, 0
+        allowance = Allowance(trains, minutes, max(tasks, self._least_undone))
+        if allowance > self.allowance:
+            self.incumbent.raise_bound(allowance, _NOT_EVEN_LATE)
+            if self._surveys and (survey := self._surveys[0]):
+                self._count_passages(survey)
 
     def survey(self) -> Survey | None:
         """The survey, which the first task that asks makes. None if there is nothing to search."""
@@ -74,35 +151,66 @@ class SiteJob(Job[SitePlan]):
                 self._surveys.append(self._survey())
         return self._surveys[0]
 
+    def survey_for(self, allowance: Allowance) -> Survey | None:
+        """The survey that says most about the plans with just this allowance.
+
+        Its problem has the end that holds for those plans.
+        """
+        survey = self.survey()
+        return survey and _narrowed(survey, allowance)
+
     @credited_to(PRECHECKS)
     def _survey(self) -> Survey | None:
         problem = Problem(self.scenario, self.control)
-        gateways, may_prove = Gateways(problem, self.control), problem.network.is_complete
-        if not may_prove:
+        if not problem.network.is_complete:
             self.warnings.append(_TOO_MANY_ROUTES)
-        elif reasons := list(islice(gateways.reasons(), MOST_REASONS)):
-            self.incumbent.refute(reasons)
+        survey = surveyed(problem, self.control)
+        if not isinstance(survey, Survey):
+            if survey:
+                self.incumbent.refute(survey)
             return None
-        reach = Reach(problem, self.control)
-        if (matching := reach.matching()) is None:
-            if may_prove:
-                self.incumbent.refute(list(islice(reach.reasons(), MOST_REASONS)))
+        self.most_moves = most_moves(problem)
+        if self.scenario.allow_late:
+            if survey.least_moves > self.most_moves:
+                self.incumbent.refute([_NOT_EVEN_LATE])
+                return None
+            survey = evolve(survey, punctual=self._survey_on_time(problem))
+            self._count_passages(survey)
+        else:
+            self.raise_bound(survey.least_moves)
+        return survey
+
+    def _survey_on_time(self, late: Problem) -> Survey | None:
+        """The survey of the site without lateness. What rules that out raises the allowance."""
+        scenario, control = self.scenario, self.control
+        self._longest_delay = math.ceil((late.late_end - late.start) / 60)
+        self._least_undone = len(impossible_tasks(scenario))
+        self.raise_allowance(PUNCTUAL)
+        if reasons := reasons_to_be_late(scenario, control):
+            self.require_lateness(reasons)
             return None
-        self.most_moves = _most_moves(problem)
-        self.raise_bound(gateways.least_moves if may_prove else 0)
-        return Survey(problem, gateways, reach, matching)
+        if not self._least_undone:
+            punctual = evolve(scenario, allow_late=False)
+            found = surveyed(Problem(punctual, control, late.network), control)
+            if isinstance(found, Survey):
+                return found
+            if found:
+                self.rule_out(PUNCTUAL, found)
+        found = surveyed(Problem(on_time_without_tasks(scenario), control, late.network), control)
+        if found and not isinstance(found, Survey):
+            self.require_lateness(found)
+        return None
+
+    def _count_passages(self, survey: Survey) -> None:
+        """Bound the moves of the plans with the present allowance."""
+        allowance = self.allowance
+        problem = _narrowed(survey, allowance).problem
+        moves = Passages(problem, allowance, self.control).least_moves
+        self.incumbent.raise_bound([*allowance, moves], _NOT_EVEN_LATE)
 
 
-def _most_moves(problem: Problem) -> int:
-    """An upper bound on the moves of any plan.
-
-    It counts as if each unit made the shortest of moves, alone, for as long as it can be at the
-    site.
-    """
-    departures = [sink for sink in problem.sinks if sink.side != NONE]
-    end = problem.end
-    if sum(sink.size for sink in departures) == len(problem.units):
-        # Every unit departs, so nothing moves after the last departure.
-        end = max((sink.time for sink in departures), default=end)
-    spans = ((source.size, max(0, end - source.time)) for source in problem.sources)
-    return sum(size * int(span // problem.shortest_leg) for size, span in spans)
+def _narrowed(survey: Survey, allowance: Allowance) -> Survey:
+    """See `SiteJob.survey_for`."""
+    if allowance.trains:
+        return evolve(survey, problem=survey.problem.in_overtime())
+    return (allowance == PUNCTUAL and survey.punctual) or survey

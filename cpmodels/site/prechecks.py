@@ -5,12 +5,16 @@ facility that is open long enough, and there are enough units and enough room at
 two are counted by the shunting solver's prechecks, on a shunting yard with the same timetable and
 the same total length. Whatever the site can hold, that yard can too. The checks are our own.
 
+Where lateness is allowed, only the faults that it cannot mend are reasons. The others then bound
+the late trains and the undone tasks.
+
 The exact model relies on two of them: that gateways are electrified where needed, and that the
 standing trains fit.
 """
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from sidings.cpmodels.runtime.control import Control
@@ -19,19 +23,24 @@ from sidings.cpmodels.shunting.prechecks import precheck
 from sidings.scenarios import shunting
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import centimetres, in_metres
-from sidings.scenarios.core.words import in_minutes, listed
-from sidings.scenarios.site import SiteScenario, Train, Unit
+from sidings.scenarios.core.words import counted, in_minutes, listed
+from sidings.scenarios.site import Closure, Hours, Passing, SiteScenario, Task, Train, Unit
 
 
 def plain_reasons(scenario: SiteScenario, control: Control) -> list[str]:
     """Why the site has no plan, in words. An empty list proves nothing."""
-    reasons = [
-        *_unfit_gateways(scenario),
-        *_overfull_tracks(scenario),
-        *_impossible_tasks(scenario),
-    ]
-    reasons = reasons or precheck(ShuntingJob(_as_shunting_yard(scenario), control))
-    return reasons or list(_missing_at_the_end(scenario))
+    reasons = [*_unfit_gateways(scenario), *_overfull_tracks(scenario)]
+    if not scenario.allow_late:
+        reasons += impossible_tasks(scenario).values()
+        reasons = reasons or reasons_to_be_late(scenario, control)
+    return reasons or [*_missing_units(scenario), *_too_much_left(scenario)]
+
+
+def reasons_to_be_late(scenario: SiteScenario, control: Control) -> list[str]:
+    """Why the trains cannot all be on time, whatever becomes of their tasks."""
+    return [*_closed_gateways(scenario)] or precheck(
+        ShuntingJob(_as_shunting_yard(scenario), control)
+    )
 
 
 def _length(scenario: SiteScenario, units: tuple[Unit, ...]) -> int:
@@ -65,21 +74,56 @@ def _overfull_tracks(scenario: SiteScenario) -> Iterator[str]:
                 yield f"at the {when}, {in_metres(load)} stand on the {in_metres(room)} of {name}"
 
 
-def _impossible_tasks(scenario: SiteScenario) -> Iterator[str]:
-    """A reason for each task that no facility can do once the unit is there."""
+def _closed_gateways(scenario: SiteScenario) -> Iterator[str]:
+    """A reason for each train whose gateway is closed at its time."""
+    tracks = {gateway.track for gateway in scenario.gateways}
+    bans: list[tuple[str, Closure | Passing, str]]
+    bans = [(each.part, each, "closed") for each in scenario.closures if each.part in tracks]
+    for each in scenario.passing:
+        bans += [(part, each, f"held by {each.name}") for part in tracks.intersection(each.parts)]
+    trains = sorted((*scenario.arrivals, *scenario.departures), key=lambda train: train.time)
+    times, when, found = [train.time for train in trains], scenario.when, {}
+    for track, ban, state in bans:
+        for index in range(bisect_right(times, ban.since), bisect_left(times, ban.until)):
+            if index not in found and scenario.gateway_of(trains[index]).track == track:
+                words = f"{when(times[index])} train {trains[index].name} needs the gateway {track}"
+                found[index] = (
+                    f"{words}, which is {state} from {when(ban.since)} to {when(ban.until)}"
+                )
+    return (found[index] for index in sorted(found))
+
+
+def impossible_tasks(scenario: SiteScenario) -> dict[tuple[str, str], str]:
+    """By unit and task, why no plan can do a required task, however late its trains are."""
+    found = {}
     for unit in scenario.fleet.values():
         since = unit.origin.time if isinstance(unit.origin, Train) else scenario.start
         for task in (task for task in unit.tasks if not task.optional):
-            offers = [f for f in scenario.facilities if task.name in f.tasks and f.tracks]
-            needs = f"unit {unit.id} needs {task.name}"
-            if not offers:
-                yield f"{needs}, which no facility offers"
-            elif all(
-                each.hours and all(max(since, h.since) + task.time > h.until for h in each.hours)
-                for each in offers
-            ):
-                names, time = listed(each.name for each in offers), in_minutes(task.time)
-                yield f"{needs}, but after {scenario.when(since)} {names} is never open for {time}"
+            if obstacle := _obstacle_to(scenario, task, since):
+                found[unit.id, task.name] = f"unit {unit.id} needs {task.name}, {obstacle}"
+    return found
+
+
+def _obstacle_to(scenario: SiteScenario, task: Task, since: timedelta) -> str:
+    """Why a task can never be done from some time on; empty if we see no reason."""
+
+    def is_too_short(hours: Sequence[Hours]) -> bool:
+        return bool(hours) and all(max(since, h.since) + task.time > h.until for h in hours)
+
+    offers = [f for f in scenario.facilities if task.name in f.tasks and f.tracks]
+    after, time = f"but after {scenario.when(since)}", in_minutes(task.time)
+    if not offers:
+        return "which no facility offers"
+    if all(is_too_short(each.hours) for each in offers):
+        return f"{after} {listed(each.name for each in offers)} is never open for {time}"
+    for skill, wanted in Counter(task.skills if scenario.staff else ()).items():
+        able = [person for person in scenario.staff if skill in person.skills]
+        takes = f"which takes {wanted} of the staff with the skill {skill}"
+        if len(able) < wanted:
+            return f"{takes}, but there {'is' if len(able) == 1 else 'are'} {len(able)}"
+        if sum(not is_too_short(person.shifts) for person in able) < wanted:
+            return f"{takes}, {after} too few of them are on shift for {time}"
+    return ""
 
 
 def _as_shunting_yard(scenario: SiteScenario) -> shunting.ShuntingScenario:
@@ -112,11 +156,30 @@ def _as_shunting_yard(scenario: SiteScenario) -> shunting.ShuntingScenario:
     )
 
 
-def _missing_at_the_end(scenario: SiteScenario) -> Iterator[str]:
-    """A reason for each type of which more units must remain than the departures leave."""
+def _left_by_type(scenario: SiteScenario) -> Counter[str]:
+    """How many units of each type no departure takes; negative if there are too few."""
     left = Counter(unit.type.name for unit in scenario.fleet.values())
     left.subtract(unit.type for train in scenario.departures for unit in train.units)
+    return left
+
+
+def _missing_units(scenario: SiteScenario) -> Iterator[str]:
+    """A reason for each type of which more units must depart and remain than there are."""
+    stock = Counter(unit.type.name for unit in scenario.fleet.values())
     must_remain = Counter(unit.type for train in scenario.remaining for unit in train.units)
-    for name, wanted in must_remain.items():
-        if wanted > left[name]:
+    left = _left_by_type(scenario)
+    for name in scenario.type_named:
+        if left[name] < 0:
+            needed = f"{counted(stock[name] - left[name], 'unit')} of type {name}"
+            yield f"the departures need {needed}, but the site gets only {stock[name]}"
+        elif (wanted := must_remain[name]) > left[name]:
             yield f"of type {name}, {wanted} must remain at the end, but {left[name]} will be left"
+
+
+def _too_much_left(scenario: SiteScenario) -> Iterator[str]:
+    """A reason, if the units that no departure takes are longer than all tracks together."""
+    left = _left_by_type(scenario).items()
+    load = sum(max(0, n) * centimetres(scenario.type_named[name].length) for name, n in left)
+    if load > (room := sum(centimetres(track.length) for track in scenario.tracks)):
+        words = f"{in_metres(load)} of units never depart"
+        yield f"{words}, and the site has only {in_metres(room)} of track"

@@ -8,15 +8,16 @@ The compiled search reads these records, by the names of their fields or, for tu
 order.
 """
 
+import copy
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from sidings.cpmodels.runtime.control import Control
-from sidings.cpmodels.site.legs import A, B, Leg, network_of
+from sidings.cpmodels.site.legs import A, B, Leg, Network, network_of
 from sidings.scenarios import site
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import centimetres, seconds
@@ -34,14 +35,35 @@ class Track:
         length: Centimetres.
         parking: Whether trains may stand on it, and be split and joined.
         reversing: Whether a train may leave by the end that it came in by.
-        is_strict: It has neither parking nor a facility, so a train can only go on or reverse.
+        waiting: Whether trains may stand on it. They may if it has parking, or is the track of a
+            gateway with `waiting`.
+        is_bare: It has neither parking nor a facility, so trains leave it just as they came.
     """
 
     name: str
     length: int
     parking: bool
     reversing: bool
-    is_strict: bool
+    waiting: bool
+    is_bare: bool
+
+    @property
+    def is_strict(self) -> bool:
+        """Whether a train can only go on at once, or reverse and go on."""
+        return self.is_bare and not self.waiting
+
+
+class Allowance(NamedTuple):
+    """The most lateness that a proof lets a plan have, as the first three keys of the objective."""
+
+    trains: int = 0
+    minutes: int = 0
+    tasks: int = 0
+
+    @property
+    def seconds(self) -> int:
+        """The longest delay of any one train."""
+        return 60 * self.minutes if self.trains else 0
 
 
 class Unit(NamedTuple):
@@ -146,8 +168,10 @@ class Problem:
         network: The legs, with their routes and resources.
         legs_from: The numbers of the legs that leave each (track, end).
         shortest_leg: The least seconds of any move; infinite if there is no leg.
+        longest_move: The most seconds of any move, slack included.
         start: The first second of the plan.
         end: Its last second; without an end, the latest time that can be written.
+        late_end: The same if a train is late.
         slack: How many seconds longer than its leg's time a move may take.
         task_names: The name of each task, by its number.
         ids: The id of each unit, by its number.
@@ -155,21 +179,29 @@ class Problem:
         sink_of: The number of each slot's sink.
     """
 
-    def __init__(self, scenario: site.SiteScenario, control: Control) -> None:
+    def __init__(
+        self, scenario: site.SiteScenario, control: Control, network: Network | None = None
+    ) -> None:
+        """Number a site. A `network` of the same layout and closures saves listing its legs."""
         self.scenario = scenario
         self.window: tuple[int, int] | None = None
-        self.network = network_of(scenario, control)
+        self.network = network or network_of(scenario, control)
         self.legs: Sequence[Leg] = self.network.legs
         self.start = seconds(scenario.start)
         self.slack = seconds(scenario.slack)
         self.end = limits.HOURS * 3600 if scenario.end is None else seconds(scenario.end)
+        self.late_end = self.end
+        if scenario.allow_late and scenario.end is not None:
+            self.late_end += seconds(scenario.overtime)
         serviced = {track for each in scenario.facilities if each.tasks for track in each.tracks}
+        waiting = {gateway.track for gateway in scenario.gateways if gateway.waiting}
         self.tracks = [
             Track(
                 p.name,
                 centimetres(p.length),
                 p.parking,
                 p.reversing,
+                p.parking or p.name in waiting,
                 not (p.parking or p.name in serviced),
             )
             for p in scenario.tracks
@@ -179,6 +211,11 @@ class Problem:
         for number, leg in enumerate(self.legs):
             self.legs_from.setdefault((leg.origin, leg.out), []).append(number)
         self.shortest_leg = min((leg.time for leg in self.legs), default=math.inf)
+        self.longest_move = self.slack + (
+            max((leg.time for leg in self.legs), default=0)
+            if self.network.is_complete
+            else len(scenario.parts) * seconds(max(scenario.track_time, 2 * scenario.switch_time))
+        )
         self.task_names = sorted(
             {task.name for unit in scenario.fleet.values() for task in unit.tasks}
         )
@@ -194,6 +231,13 @@ class Problem:
         self.slots: list[site.Unit] = []
         self.sinks = list(self._sinks())
         self.sink_of = [number for number, sink in enumerate(self.sinks) for _ in sink.members]
+
+    def in_overtime(self) -> "Problem":
+        """The same problem for a night with a late train, which ends at `late_end`."""
+        late = copy.copy(self)
+        late.end = self.late_end
+        late.sinks = [evolve(s, time=late.end) if s.side == NONE else s for s in self.sinks]
+        return late
 
     def reversal(self, units: Iterable[int]) -> int:
         """The seconds that a train of these units needs to reverse."""

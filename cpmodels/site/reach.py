@@ -5,7 +5,8 @@ Other trains can only delay a unit, and a longer train reverses no faster, so th
 bounds for every plan. A unit that is too late for a sink even so can fill none of its slots.
 
 Every plan gives each slot its own unit, and lets the other units stay. A maximum flow tells whether
-such a matching exists; if not, there is no plan. This needs all routes to be listed. The method is
+such a matching exists; if not, there is no plan. Where lateness is allowed, tasks are ignored and
+any time before the end of the overtime will do. This needs all routes to be listed. The method is
 our own.
 """
 
@@ -86,16 +87,22 @@ class Reach:
     def reasons(self) -> Iterator[str]:
         """Why there is no matching, in words. Call this only if there is none."""
         problem, when = self._problem, self._problem.scenario.when
-        found = False
+        found, allow_late = False, problem.scenario.allow_late
         for s, slot in enumerate(problem.slots):
             if not any(row[s] for row in self.may_fill):
                 found, sink = True, problem.sinks[problem.sink_of[s]]
                 unit = f"unit {slot.id}" if slot.id else f"a unit of type {slot.type}"
                 time = "" if sink.side == NONE else f"{when(sink.time)} "
-                yield f"{time}{sink.name} needs {unit}, but none can be ready there in time"
+                lack = "get there, however late" if allow_late else "be ready there in time"
+                yield f"{time}{sink.name} needs {unit}, but none can {lack}"
         idle = [u for u, row in enumerate(self.may_fill) if not any(row)]
         if lost := problem.named(u for u in idle if not self.may_stay[u]):
-            yield f"{listed(lost)} cannot get their tasks and then depart or park, in time"
+            if allow_late:
+                yield f"{listed(lost)} can neither depart nor reach a track to stay on"
+            else:
+                yield f"{listed(lost)} cannot get their tasks and then depart or park, in time"
+        elif allow_late and not found:
+            yield "too few units can reach the trains that need them, however late"
         elif not found:
             yield "too few units can be serviced and reach their trains in time, even one at a time"
 
@@ -105,10 +112,13 @@ class Reach:
         problem, unit = self._problem, self._problem.units[u]
         source, name = problem.sources[unit.source], problem.ids[u]
         # Without its source's number, like units from one place share a cached result.
-        times = self._times((source.track, source.side), unit._replace(source=0))
-        self.may_stay.append(source.time + times.get((NONE, NONE), math.inf) <= problem.end)
+        allow_late = problem.scenario.allow_late
+        unit = unit._replace(source=0, tasks=() if allow_late else unit.tasks)
+        times = self._times((source.track, source.side), unit)
+        self.may_stay.append(source.time + times.get((NONE, NONE), math.inf) <= problem.late_end)
         in_time = [
-            source.time + times.get((sink.track, sink.side), math.inf) <= sink.time
+            source.time + times.get((sink.track, sink.side), math.inf)
+            <= (problem.late_end if allow_late else sink.time)
             for sink in problem.sinks
         ]
         kind = problem.scenario.fleet[name].type.name
@@ -141,7 +151,7 @@ class Reach:
                         continue
                     reversal = unit.reverse + unit.walk if reverses else 0
                     ready = time + max(busy, reversal)
-                    may_stay = problem.tracks[track].parking or problem.scenario.end is not None
+                    may_stay = problem.tracks[track].waiting or problem.scenario.end is not None
                     if not left and (side != NONE or may_stay):
                         for place in ((track, side), (NONE, side)):
                             least[place] = min(ready, least.get(place, ready))

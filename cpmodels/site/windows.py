@@ -17,6 +17,7 @@ from sidings.cpmodels.backends import cpsat
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.portfolio import Steps
 from sidings.cpmodels.runtime.results import Answer
+from sidings.cpmodels.site.exact import is_modelled
 from sidings.cpmodels.site.job import SiteJob, Survey
 from sidings.cpmodels.site.model import Sequencing
 from sidings.cpmodels.site.problem import NONE, Problem, Terminal
@@ -52,6 +53,8 @@ def refute(job: SiteJob) -> Steps:
     known.
     """
     if (survey := job.survey()) is None or not survey.problem.network.is_complete:
+        return
+    if not is_modelled(job.scenario):
         return
     undecided, effort = [(span, 0) for span in spans(survey.problem, job.control)], _FIRST_EFFORT
     while undecided:

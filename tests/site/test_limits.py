@@ -178,8 +178,10 @@ def test_an_outline_that_cannot_be_timed_proves_nothing(monkeypatch):
 def test_an_incomplete_list_of_routes_proves_nothing(monkeypatch, task, name):
     real = legs._routes_from
     monkeypatch.setattr(legs, "_routes_from", lambda *arguments: (real(*arguments)[0], False))
-    state = after(task, CASES[name](1)[0])
-    assert (state.reasons, state.lower_bound) == ((), (0,))
+    scenario = CASES[name](1)[0]
+    state = after(task, scenario)
+    counted = after(lambda job: [job.survey()], scenario).lower_bound
+    assert (state.reasons, state.lower_bound) == ((), counted)
 
 
 @pytest.mark.parametrize("task", [exact.prove, windows.refute])

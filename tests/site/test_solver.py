@@ -124,12 +124,12 @@ def test_the_models_alone_find_the_same_optimum(monkeypatch):
     assert "without its compiled search" in result.warnings[0]
 
 
-def test_with_routes_left_out_nothing_is_proven(monkeypatch):
+def test_with_routes_left_out_only_the_moves_in_and_out_are_counted(monkeypatch):
     monkeypatch.setattr(
         legs, "_routes_from", lambda *how, real=legs._routes_from: (real(*how)[0], False)
     )
     result = sidings.solve(site([("1:00", "S")], [("2:00", "S")]), time_limit=1)
-    assert (result.status, result.bound) == ("feasible", {"moves": 0})
+    assert (result.status, result.bound) == ("optimal", {"moves": 2})
     assert "too many routes" in result.warnings[0]
     assert sidings.solve(site([("1:00", "S"), ("1:01", "S")]), time_limit=1).status == "unknown"
 
