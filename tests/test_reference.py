@@ -111,6 +111,11 @@ def test_each_violation_code_has_one_row(kind):
     assert sorted(listed) == sorted(codes)
 
 
+def test_each_violation_code_of_a_site_has_one_row():
+    listed = [row[0].strip("`") for row in rows(section("site", "Violations"), "Code")]
+    assert sorted(listed) == sorted(import_module("sidings.validators.site.faults").Code)
+
+
 def field_names(node, definitions):
     """The names of all fields in a JSON Schema, except those that `replan` puts in `recovery`."""
     if isinstance(node, list):
@@ -126,7 +131,7 @@ def field_names(node, definitions):
 
 
 @pytest.mark.parametrize("ending", ["", "-plan"])
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "site"])
 def test_every_field_of_a_file_is_on_its_page(kind, ending):
     # A depot has the fields of a yard, and diagrams have the types and trips of a circulation.
     borrowed = {"circulation": ["shunting"], "diagrams": ["circulation"]}.get(kind, [])

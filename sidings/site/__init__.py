@@ -26,15 +26,18 @@ from sidings.scenarios.site import (
     Walk,
 )
 from sidings.site.robust_rail import export_robust_rail, import_robust_rail
+from sidings.validators.core.particulars import Duty, LateTrain, UndoneTask
 
 __all__ = [
     "Arrive",
     "Closure",
     "Depart",
+    "Duty",
     "Facility",
     "Gateway",
     "Hours",
     "Join",
+    "LateTrain",
     "Move",
     "Part",
     "Passing",
@@ -47,6 +50,7 @@ __all__ = [
     "Standing",
     "Task",
     "Train",
+    "UndoneTask",
     "Unit",
     "UnitType",
     "Wait",

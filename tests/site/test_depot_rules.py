@@ -78,9 +78,10 @@ def test_late_trains_and_undone_tasks_are_named():
     assert data["undone"][1] == {"unit": "a1.1", "task": "clean", "train": "d1"}
 
 
-@pytest.mark.parametrize("departure", [2 * T, 4 * T])
-def test_only_a_night_that_ends_within_its_overtime_is_warned_of(departure):
-    assert judged(*in_and_out(T + 1, departure, end=2 * T, overtime=at(T))).warnings == ()
+@pytest.mark.parametrize(("departure", "warnings"), [(2 * T, 0), (3 * T, 1), (3 * T + 1, 0)])
+def test_only_a_night_that_ends_within_its_overtime_is_warned_of(departure, warnings):
+    verdict = judged(*in_and_out(T + 1, departure, end=2 * T, overtime=at(T)))
+    assert len(verdict.warnings) == warnings
 
 
 def test_without_allow_late_a_late_train_brings_no_overtime():
