@@ -1,11 +1,11 @@
 """An exhaustive search, second by second, for the best plan on a tiny site that has an end.
 
 It is written from docs/reference/site.md, and shares nothing with the replay or the solver. It
-services one unit at a time and joins two trains at a time, which loses no plan worth having.
+joins two trains at a time, and where it may, services one unit at a time. That loses nothing.
 """
 
 import heapq
-from itertools import combinations, count, permutations
+from itertools import combinations, count, permutations, product
 from math import ceil
 from operator import add
 from typing import NamedTuple
@@ -24,6 +24,8 @@ class Unit(NamedTuple):
     free: int
     serviced: int
     due: frozenset
+    past: frozenset = frozenset()
+    """With simple shunting, whether it has been "moved" and whether "joined"."""
 
 
 class State(NamedTuple):
@@ -66,6 +68,13 @@ def subsets(things):
     return (some for size in range(len(things), -1, -1) for some in combinations(things, size))
 
 
+def can_do(persons, skills):
+    return any(
+        all(skill in person.skills for skill, person in zip(skills, order, strict=True))
+        for order in permutations(persons, len(skills))
+    )
+
+
 class Oracle:
     """The rules as a graph of states, in which each edge has a cost and the deeds that it does.
 
@@ -83,8 +92,8 @@ class Oracle:
         self.end = seconds(scenario.end)
         self.late_end = self.end + seconds(scenario.overtime) * scenario.allow_late
         self.longest_reversal = self.reversal(list(self.types)) if self.types else 0
-        self.strict = {name for name in self.names if not self.parts[name].parking}
-        self.strict -= {gateway.track for gateway in scenario.gateways if gateway.waiting}
+        self.waiting = {gateway.track for gateway in scenario.gateways if gateway.waiting}
+        self.is_simple = scenario.simple_shunting
         bans = [(each.part, each) for each in scenario.closures]
         bans += [(part, each) for each in scenario.passing for part in each.parts]
         self.bans = [(part, seconds(ban.since), seconds(ban.until)) for part, ban in bans]
@@ -156,6 +165,14 @@ class Oracle:
         walk = sum(kind.carriages * seconds(kind.walk_time) for kind in own)
         return walk + max(seconds(kind.reverse_time) for kind in own)
 
+    def must_hurry(self, track, unit):
+        """Whether a unit may stand on its track only for as long as it needs."""
+        may_wait = track in self.waiting and "moved" not in unit.past
+        return not (self.parts[track].parking or may_wait)
+
+    def after(self, unit, event):
+        return unit._replace(past=unit.past | {event}) if self.is_simple else unit
+
     def line(self, state, track):
         return state.lines[self.names.index(track)] if track in self.names else ()
 
@@ -194,7 +211,7 @@ class Oracle:
                 or (unit.came_by == side and not part.reversing)
             ):
                 return None, None
-            if track in self.strict and stood > turn + unit.serviced:
+            if self.must_hurry(track, unit) and stood > turn + unit.serviced:
                 return None, None
         return train, self.with_line(state, track, rest)
 
@@ -259,20 +276,15 @@ class Oracle:
             if since <= state.time < until and (self.line(state, part) or self.uses(state, part)):
                 return
         oldest = time - self.longest_reversal
+
+        def aged(track, unit):
+            since = unit.since if self.must_hurry(track, unit) else max(unit.since, oldest)
+            return unit._replace(since=since, free=max(unit.free, time))
+
         for name, line in zip(self.names, state.lines, strict=True):
-            is_strict = name in self.strict
-            if is_strict and any(u.since + u.serviced < oldest for train in line for u in train):
-                return
-            aged = (
-                tuple(
-                    u._replace(
-                        since=max(u.since, 0 if is_strict else oldest), free=max(u.free, time)
-                    )
-                    for u in train
-                )
-                for train in line
-            )
-            lines.append(tuple(aged))
+            lines.append(tuple(tuple(aged(name, unit) for unit in train) for train in line))
+            if any(unit.since + unit.serviced < oldest for train in lines[-1] for unit in train):
+                return  # It has stood too long already.
         held = frozenset(each for each in state.held if each[1] > time)
         people = tuple(p if p and p[1] + self.longest_walk > time else None for p in state.people)
         delays = [state.time - self.due[n] for n in state.awaited if self.due[n] <= state.time]
@@ -284,7 +296,7 @@ class Oracle:
 
     # Staff
 
-    def crews(self, state, skills, until, origin, destination, size=None):
+    def crews(self, state, needs, until, origin, destination, size=None):
         """The names of each crew that can do a duty from now, with the state in which it does."""
         if not self.s.staff:
             yield frozenset(), state
@@ -293,10 +305,7 @@ class Oracle:
         # A person too many may be worth having, if two walks are quicker than one.
         for crew in subsets(free) if size is None else combinations(free, size):
             persons = [self.s.staff[k] for k in crew]
-            if any(
-                all(skill in person.skills for skill, person in zip(skills, order, strict=True))
-                for order in permutations(persons, len(skills))
-            ):
+            if all(can_do(persons, skills) for skills in needs):
                 people = (
                     (destination, until) if k in crew else p for k, p in enumerate(state.people)
                 )
@@ -320,12 +329,14 @@ class Oracle:
 
     def regroupings(self, state):
         for track in (name for name in self.names if self.parts[name].parking):
+            if self.is_simple and not self.parts[track].reversing:
+                continue
             line = self.line(state, track)
             for index, train in enumerate(line):
                 if train[0].free > state.time:
                     continue
                 time = max(seconds(self.types[unit.id].split_time) for unit in train)
-                for cut in range(1, len(train)):
+                for cut in self.cuts(train):
                     halves = train[:cut], train[cut:]
                     after = self.regrouped(state, track, slice(index, index + 1), halves, time)
                     for half in halves:
@@ -336,10 +347,23 @@ class Oracle:
                     both != train
                     and both[-1].free <= state.time
                     and len({k.family for k in kinds}) == 1
+                    and not (self.is_simple and len({u.came_by or "A" for u in both}) > 1)
                 ):
+                    both = [self.after(unit, "joined") for unit in both]
                     time = max(seconds(kind.couple_time) for kind in kinds)
                     after = self.regrouped(state, track, slice(index, index + 2), [both], time)
                     yield after, time, Deed("join", state.time, ids_of(both))
+
+    def cuts(self, train):
+        """The numbers of units that a split may leave at the A end."""
+        if not self.is_simple:
+            return range(1, len(train))
+        if len(train) == 1 or "joined" in train[0].past:
+            return ()
+        leader, cut = (train[0], 1) if train[0].came_by == "B" else (train[-1], len(train) - 1)
+        origin, ids = next(each for each in self.s.lineups if leader.id in each[1])
+        front_first = ids if origin in self.s.arrivals else ids[::-1]
+        return [cut] if leader.id == min(ids_of(train), key=front_first.index) else ()
 
     def regrouped(self, state, track, places, trains, time):
         line = list(self.line(state, track))
@@ -350,28 +374,30 @@ class Oracle:
         for facility in self.s.facilities:
             if self.uses(state, ("facility", facility.name)) >= facility.capacity:
                 continue
-            for track in facility.tracks:
-                line = self.line(state, track)
-                for index, train in enumerate(line):
-                    for unit in train if train[0].free <= state.time else ():
-                        for task in sorted(unit.due & set(facility.tasks)):
-                            yield from self.serviced(state, facility, track, index, unit, task)
+            for track, task in product(facility.tracks, facility.tasks):
+                for index, train in enumerate(self.line(state, track)):
+                    needy = [unit.id for unit in train if task in unit.due]
+                    if needy and train[0].free <= state.time and "joined" not in train[0].past:
+                        for ids in [needy] if self.is_simple else ([each] for each in needy):
+                            yield from self.serviced(state, facility, track, index, ids, task)
 
-    def serviced(self, state, facility, track, index, unit, name):
-        task, line = self.tasks[unit.id, name], list(self.line(state, track))
-        until, credit = state.time + seconds(task.time), seconds(task.time) * (track in self.strict)
+    def serviced(self, state, facility, track, index, ids, name):
+        tasks, line = [self.tasks[unit, name] for unit in ids], list(self.line(state, track))
+        until = state.time + sum(seconds(task.time) for task in tasks)
         if until > self.late_end or not self.is_within(facility.hours, state.time, until):
             return
         line[index] = tuple(
             u._replace(
-                free=until, serviced=u.serviced + credit, due=u.due - {name} if u == unit else u.due
+                free=until,
+                serviced=u.serviced + (until - state.time) * self.must_hurry(track, u),
+                due=u.due - {name} if u.id in ids else u.due,
             )
             for u in line[index]
         )
-        held = state.held | {(("facility", facility.name), until, unit.id)}
+        held = state.held | {(("facility", facility.name), until, ids[0])}
         state = self.with_line(state, track, line)._replace(held=held)
-        for crew, after in self.crews(state, task.skills, until, track, track):
-            yield after, Deed("service", state.time, ids_of([unit]), (name, facility.name, crew))
+        for crew, after in self.crews(state, [task.skills for task in tasks], until, track, track):
+            yield after, Deed("service", state.time, frozenset(ids), (name, facility.name, crew))
 
     # Moves
 
@@ -398,8 +424,18 @@ class Oracle:
             ):
                 joint = frozenset((track, first))
                 for route in () if self.uses(state, joint) else self.routes(left, (track, first)):
-                    if self.has_current(train, route):
+                    if self.has_current(train, route) and self.is_simple_enough(state, route):
                         yield from self.runs(left, train, side, route, joint)
+
+    def is_simple_enough(self, state, route):
+        goal = self.parts[route[-1]]
+        may_stop = (goal.parking and goal.reversing) or any(
+            g.track == goal.name for g in self.s.gateways
+        )
+        is_handover = self.uses(state, ("left", route[-1])) or self.uses(
+            state, ("entered", route[0])
+        )
+        return not self.is_simple or (may_stop and not is_handover)
 
     def running(self, route):
         parts = [self.parts[name] for name in route]
@@ -416,14 +452,18 @@ class Oracle:
             for k in range(1, len(route) - 1) if self.s.sectional_release else ():
                 ends[route[k]] = state.time + self.running(route[: k + 1])
             ends[joint] = ends[route[1]]
+            if self.is_simple:
+                ends["left", route[0]] = ends["entered", route[-1]] = state.time + 1
             held = state.held | {(thing, end, train[0].id) for thing, end in ends.items()}
-            moved = tuple(Unit(u.id, into, until, until, 0, u.due) for u in train)
+            moved = tuple(
+                self.after(Unit(u.id, into, until, until, 0, u.due, u.past), "moved") for u in train
+            )
             there = self.put(
                 state._replace(held=held), moved[::-1] if into == side else moved, route[-1], into
             )
             if there is None:
                 return
-            for crew, after in self.crews(there, ["drive"], until, route[0], route[-1], size=1):
+            for crew, after in self.crews(there, [["drive"]], until, route[0], route[-1], size=1):
                 driver = next(iter(crew), None)
                 yield after, Deed("move", state.time, ids_of(train), (until, route, driver))
 
@@ -438,7 +478,9 @@ class Oracle:
         ):
             return False
         for name, train in trains:
-            is_idle = name in self.strict and any(state.time - u.since > u.serviced for u in train)
+            is_idle = self.must_hurry(name, train[0]) and (
+                name in self.waiting or any(state.time - u.since > u.serviced for u in train)
+            )
             is_undone = self.undone(train) and not self.s.allow_late
             if is_idle or is_undone or train[0].free > state.time:
                 return False

@@ -135,7 +135,10 @@ def some_rules(chance):
 
 
 def tiny_site(chance, rules=()):
-    """A tiny site with an end. It had a plan, before it was tightened here and there."""
+    """A tiny site with an end. It had a plan, before it was tightened here and there.
+
+    `rules` are those of `DEPOT_FEATURES` that it has, and "simple" for simple shunting.
+    """
     second = timedelta(seconds=1)
     scenario = tiny_case(chance, rules).scenario
     trains = (*scenario.arrivals, *scenario.departures)
@@ -155,6 +158,7 @@ def tiny_site(chance, rules=()):
     arrivals = [evolve(t, units=map(loosened, t.units)) for t in retimed(scenario.arrivals)]
     opens = second * chance.randint(0, 6)
     hours = [Hours(opens, opens + second * chance.randint(2, 12))] * (chance.randint(0, 2) == 2)
+    scenario = evolve(scenario, simple_shunting="simple" in rules)
     if scenario.allow_late:
         scenario = evolve(scenario, overtime=second * chance.choice((0, 3, 6, 10)))
     if scenario.staff and chance.randint(0, 1):

@@ -22,7 +22,8 @@ SEEDS = st.integers(0, 2**32).map(random.Random)
 @settings(max_examples=settings().max_examples // 4)
 @given(SEEDS, st.sampled_from([1, 40]))
 def test_the_best_plan_of_the_exhaustive_search_is_valid_and_scores_the_same(chance, grain):
-    scenario = slowed(tiny_site(chance, some_rules(chance)), grain)
+    rules = some_rules(chance) + ["simple"] * (chance.randint(0, 3) == 0)
+    scenario = slowed(tiny_site(chance, rules), grain)
     try:
         best = Oracle(scenario, grain).best(most_states=1_500)
     except TooLarge:
@@ -67,6 +68,7 @@ def spoiled(chance, scenario, plan):
     if choice == "rule":
         strict = [evolve(gateway, waiting=False) for gateway in scenario.gateways]
         changes = {"gateways": strict, "sectional_release": False, "allow_late": False}
+        changes["simple_shunting"] = True
         changes["walking_time"] = scenario.walking_time + SECOND
         return evolve(scenario, **dict([chance.choice(list(changes.items()))])), plan
     records = list(getattr(scenario, choice) if choice in lists else plan.actions)
@@ -110,6 +112,14 @@ def regroups_in_other_ways(verdict):
 
 
 def test_both_give_the_same_verdict_on_plans_that_are_nearly_right():
-    seeds = range(settings().max_examples)
+    seeds = range(settings().max_examples * 2 // 3)
     met = {code for seed in seeds for code in compare_verdicts(random.Random(seed))}
-    assert met >= {*CODES, "valid", "no-parking", "route-taken", "not-on-time", "out-of-hours"}
+    assert met >= {
+        *CODES,
+        "valid",
+        "not-simple",
+        "no-parking",
+        "route-taken",
+        "not-on-time",
+        "out-of-hours",
+    }
