@@ -4,16 +4,19 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 
 from sidings.scenarios.core import limits
-from sidings.scenarios.core.errors import InputError
+from sidings.scenarios.core.errors import InputError, quoted
 
 FilePath = str | os.PathLike[str]
 Guard = Callable[[FilePath, bytes], None]
 
+_MOST_COMPARED = 1000
 _guard: ContextVar[Guard | None] = ContextVar("guard", default=None)
 
 
@@ -23,7 +26,7 @@ def read_bytes(path: FilePath) -> bytes:
         with open(path, "rb") as file:
             content = file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
-        raise InputError("no such file; check the path", source=os.fspath(path)) from None
+        raise InputError(f"no such file; {_where_to_look(path)}", source=os.fspath(path)) from None
     except OSError as error:
         problem = f"cannot be read ({error.strerror}); give the path of a readable file"
         raise InputError(problem, source=os.fspath(path)) from None
@@ -31,6 +34,19 @@ def read_bytes(path: FilePath) -> bytes:
         problem = f"is over the limit of {limits.FILE_BYTES // 10**6} MB; split the scenario"
         raise InputError(problem, source=os.fspath(path))
     return content
+
+
+def _where_to_look(missing: FilePath) -> str:
+    """The cure for a missing file: a file beside it with nearly that name, if there is one.
+
+    That catches a slip of the keys, and the ".txt" that an editor may add to a name unseen.
+    """
+    folder, name = os.path.split(missing)
+    with suppress(OSError), os.scandir(folder or ".") as entries:
+        names = [entry.name for entry in islice(entries, _MOST_COMPARED) if entry.is_file()]
+        for nearest in get_close_matches(name, names, n=1, cutoff=0.8):
+            return f"did you mean {quoted(nearest)}?"
+    return "check the path"
 
 
 def check_writable(path: FilePath) -> None:

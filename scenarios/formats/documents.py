@@ -26,6 +26,12 @@ KINDS = {
 }
 """The type of document for each value of a file's key `kind`."""
 
+_NOT_JSON = {
+    ".csv": "is one table, not a whole scenario; join the tables with `sidings import table`, "
+    "or if this one is a plan, give it after its scenario",
+    ".xlsx": "is a workbook, not JSON; read it with `import_tables`, or a plan with `load_plan`",
+}
+"""What to say of a table that is given in place of a JSON file, by the end of its name."""
 _LONGEST_LINE = 300
 """An object with a list of records in it is spread over lines if it is longer than this.
 
@@ -59,7 +65,13 @@ def load(path: files.FilePath) -> Any:
         raise InputError(f"no such file or example; {suggestion(name, examples())}", source=name)
     content = files.read_bytes(path)
     with inside(source=name):
-        return from_json(content, name)
+        try:
+            return from_json(content, name)
+        except InputError:
+            problem = _NOT_JSON.get(os.path.splitext(name)[1].lower())
+            if problem is None:
+                raise
+            raise InputError(problem) from None
 
 
 def save(document: Document, path: files.FilePath) -> None:

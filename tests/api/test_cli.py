@@ -55,9 +55,13 @@ def test_no_plan_leaves_an_earlier_file_alone(run):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("solve missing.json", "missing.json: no such file"),
+        ("solve missing.json", "missing.json: no such file; check the path"),
+        ("solve nowhere/night.json", "night.json: no such file; check the path"),
+        ("solve nigth.json", "nigth.json: no such file; did you mean 'night.json'?"),
+        ("validate night.json plan.csv", "plan.csv: no such file; did you mean 'plan.csv.txt'?"),
+        ("solve in/tracks.CSV", "tracks.CSV: is one table, not a whole scenario"),
         ("solve kleine-binkhorst", "did you mean 'kleine-binckhorst'"),
-        ("solve .", "cannot be read"),
+        ("solve .", "is a folder with 0 CSV files"),
         ("solve plan.json", 'plan.json: kind "shunting-plan" is not a scenario'),
         ("validate night.json night.json", 'night.json: kind "shunting" is not a plan'),
         ("solve night.json -o night.json", "night.json: is also the input"),
@@ -75,9 +79,18 @@ def test_no_plan_leaves_an_earlier_file_alone(run):
 def test_bad_input_gets_exit_code_2_and_one_line(run, arguments, words):
     run("examples", "four-trains", "-o", "night.json")
     sidings.save(sidings.ShuntingPlan(), "plan.json")
+    Path("in").mkdir()
+    for table in ("in/tracks.CSV", "plan.csv.txt"):
+        Path(table).write_text("track,length\n1,200\n")
     code, out, err = run(*arguments.split())
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert words in err
+
+
+def test_loading_a_workbook_as_json_names_the_function_that_reads_it(tmp_path):
+    sidings.export(sidings.load("four-trains"), tmp_path / "yard.xlsx")
+    with pytest.raises(sidings.InputError, match=r"is a workbook.*import_tables"):
+        sidings.load(tmp_path / "yard.xlsx")
 
 
 def test_examples_are_listed_and_copied(run):
