@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import jsonschema
@@ -8,7 +9,7 @@ from hypothesis import given, settings
 
 import sidings
 from sidings.scenarios.formats.schema import schema
-from sidings.site import Gateway, Part, Task, Unit
+from sidings.site import Closure, Gateway, Part, Passing, Person, Task, Unit, Walk
 from sidings.testing.site import DEPOT_FEATURES, FEATURES, solvable
 from tests.site.sites import PARTS, site
 
@@ -47,6 +48,17 @@ def test_a_work_list_reads_back(case, name, tmp_path_factory):
     assert (new.valid, new.objective, new.trace.end) == (True, old.objective, old.trace.end)
 
 
+@pytest.mark.parametrize("name", ["A+B", "-", '"Ann"', "Smith, Ann"])
+def test_any_name_of_a_driver_or_a_train_survives_a_work_list(name, tmp_path):
+    for kind in ("site", "site-plan"):
+        text = (SAMPLES / "version-1.1" / f"{kind}.json").read_text("utf-8")
+        text = re.sub('"Ann"|"out"', lambda _: json.dumps(name), text)
+        (tmp_path / f"{kind}.json").write_text(text, "utf-8")
+    scenario, plan = (sidings.load(tmp_path / f"{kind}.json") for kind in ("site", "site-plan"))
+    sidings.export(scenario, tmp_path / "plan.csv", plan=plan)
+    assert sidings.validate(scenario, sidings.load_plan(scenario, tmp_path / "plan.csv")).valid
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [
@@ -65,6 +77,21 @@ def test_a_work_list_reads_back(case, name, tmp_path_factory):
         (lambda: site((), [("2:00", [Unit("S", tasks=[Task("a", "0:01")])])]), "move it there"),
         (lambda: site([("1:00", "S" * 30)] * 34), "over the limit of 1,000"),
         (lambda: evolve(site(), parts=[*PARTS.values()] * 300), "over the limit of 2,000"),
+        (lambda: site(staff=[Person("Ann")] * 2), "Ann"),
+        (
+            lambda: site(walks=[Walk("1", "w1", "0:01")]),
+            r"walks\[0\].destination: 'w1' has no length",
+        ),
+        (lambda: site(walks=[Walk("1", "2", "0:01")] * 2), "is given twice; remove one"),
+        (lambda: Walk("1", "1", "0:01"), "name another track"),
+        (
+            lambda: site(closures=[Closure("w9", "1:00", "2:00")]),
+            r"closures\[0\].part: unknown part",
+        ),
+        (lambda: Closure("1", "23:00", "1:00"), "write 25:00 for 01:00"),
+        (lambda: site(passing=[Passing("x", ["1", "3"], "1:00", "2:00")]), r"parts\[1\]: unknown"),
+        (lambda: Passing("x", [], "1:00", "2:00"), "name the parts"),
+        (lambda: Task("clean", "0:10", skills=["mop"] * 9), "asks for over 8 people"),
     ],
 )
 def test_bad_input_names_the_cure(build, message):

@@ -111,7 +111,10 @@ class Names:
 
     def one(self, cell: Cell) -> str | None:
         """The name in a cell, as written if it is unknown; None for a blank."""
-        return self.find(cell.text, cell) or (None if cell.is_blank else new_name(cell))
+        name = self.find(cell.text, cell)
+        if name is None and cell.text.startswith('"') and len(parts := split(cell)) == 1:
+            name = self.find(parts[0], cell)  # It is in the quotes that `joined` gave it.
+        return name or (None if cell.is_blank else new_name(cell))
 
     def several(self, cell: Cell) -> list[str]:
         """The names in a cell. Unknown ones are given as written, and blanks as empty strings."""
