@@ -1,4 +1,4 @@
-"""Plan railway yards with CP-SAT, and check every plan with an independent SimPy replay.
+"""Plan railway yards and rolling stock, and check every plan with an independent SimPy replay.
 
 The public interface is the names listed here, and `sidings.testing`. Other modules are internal.
 """

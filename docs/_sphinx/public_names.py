@@ -1,10 +1,12 @@
 """The directive `public-names`, which documents everything in a module's `__all__`."""
 
 import inspect
+import re
 from collections.abc import Iterator
 from enum import Enum
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -80,6 +82,22 @@ def _entries(module: ModuleType) -> Iterator[str]:
             yield from (f".. py:data:: {name}", "", f"   ``{getattr(module, name)!r}``", "")
 
 
+def shorten_defaults(*arguments: Any) -> tuple[str, str] | None:
+    """Show as `...` each default that attrs works out only when the object is made."""
+    *_, signature, returned = arguments
+    return (signature.replace("=NOTHING", "=..."), returned) if signature else None
+
+
+def shorten_types(*arguments: Any) -> None:
+    """Show the types of attributes without their modules, as those of arguments are shown."""
+    lines = arguments[-1]
+    for number, line in enumerate(lines):
+        if line.startswith(":vartype "):
+            lines[number] = re.sub(r"~?\b((?:\w+\.)+\w+)", r"~\1", line)
+
+
 def setup(app: Sphinx) -> None:
     """Register the extension."""
+    app.connect("autodoc-process-docstring", shorten_types, priority=600)  # After Napoleon.
+    app.connect("autodoc-process-signature", shorten_defaults)
     app.add_directive("public-names", PublicNames)
