@@ -36,6 +36,7 @@ def is_modelled(scenario: SiteScenario) -> bool:
         or scenario.closures
         or scenario.passing
         or scenario.sectional_release
+        or scenario.simple_shunting
     )
 
 

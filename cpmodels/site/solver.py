@@ -20,7 +20,6 @@ from sidings.cpmodels.runtime.methods import PRECHECKS, credited_to
 from sidings.cpmodels.runtime.portfolio import Steps, Task
 from sidings.cpmodels.site.job import MOST_REASONS, SiteJob
 from sidings.cpmodels.site.prechecks import plain_reasons
-from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.site import SitePlan, SiteScenario
 
 
@@ -35,7 +34,6 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
     Returns:
         The tasks, ready to run. There are none if the answer is known already.
     """
-    _refuse_unknown_rules(scenario)
     job, tasks = SiteJob(scenario, control), []
     if start is not None:
         job.offer(start)
@@ -54,30 +52,18 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
             Task(_imported_late(job, "exact", "probe"), share=0.3, spent=2, name="probing model"),
         ]
         if is_compiled("site"):
-            from sidings.cpmodels.site.search import search
+            from sidings.cpmodels.site.search import Searches
 
+            searches = Searches(job, start)
+            kinds = [searches.late] * scenario.allow_late + [searches.punctual]
             tasks += [
-                Task(search(job, number), name="local search") for number in range(control.workers)
+                Task(kind(number), name="local search")
+                for kind in kinds
+                for number in range(control.workers)
             ]
         else:
             job.warnings.append(NOT_COMPILED)
     return job.as_solve(tasks, control.workers, lambda plan: plan)
-
-
-def _refuse_unknown_rules(scenario: SiteScenario) -> None:
-    """Raise an InputError if the site has a rule that the solver does not know."""
-    is_used = {
-        "gateways": any(gateway.waiting for gateway in scenario.gateways),
-        "allow_late": scenario.allow_late,
-        "staff": bool(scenario.staff),
-        "closures": bool(scenario.closures),
-        "passing": bool(scenario.passing),
-        "simple_shunting": scenario.simple_shunting,
-        "sectional_release": scenario.sectional_release,
-    }
-    for field in filter(is_used.get, is_used):
-        rule = "waiting" if field == "gateways" else field
-        raise InputError(f"the solver cannot plan with {rule} yet; leave it out", field)
 
 
 def _imported_late(job: SiteJob, module: str, task: str) -> Steps:

@@ -4,28 +4,12 @@ import random
 
 import pytest
 
-import sidings
-from sidings.cpmodels.runtime.control import Control
-from sidings.cpmodels.site import _native, journeys, search
-from sidings.cpmodels.site.job import SiteJob
 from sidings.site import Remaining, Task, Unit
 from sidings.testing.site import FEATURES
 from sidings.testing.site.layouts import empty_site
 from sidings.testing.site.script import scripted
+from tests.site.searching import objectives_found
 from tests.site.sites import site
-
-
-def moves_found(scenario, seeds=4, work=20_000):
-    """Return the moves of each plan that some short searches find, all of which must be valid."""
-    survey = SiteJob(scenario, Control(600)).survey()
-    problem, found = _native.Problem(search._packed(survey)), []
-    for seed in range(seeds):
-        own = _native.Search(problem, survey.matching, seed)
-        while own.run(work, 0):
-            verdict = sidings.validate(scenario, journeys.to_plan(survey.problem, own.best()))
-            assert verdict.violations == ()
-            found.append(verdict.objective["moves"])
-    return found
 
 
 def one_by_one(types):
@@ -80,12 +64,12 @@ UNSOLVABLE = {
 
 @pytest.mark.parametrize("name", SOLVABLE)
 def test_the_search_finds_valid_plans_only(name):
-    assert moves_found(SOLVABLE[name])
+    assert objectives_found(SOLVABLE[name], seeds=4)
 
 
 @pytest.mark.parametrize("name", UNSOLVABLE)
 def test_the_search_finds_no_plan_where_a_rule_forbids_all(name):
-    assert moves_found(UNSOLVABLE[name]) == []
+    assert objectives_found(UNSOLVABLE[name], seeds=4) == []
 
 
 def test_the_search_plans_random_sites_with_every_feature():
@@ -94,5 +78,5 @@ def test_the_search_plans_random_sites_with_every_feature():
         chance = random.Random(seed)
         empty = empty_site(chance, FEATURES, junctions=4)
         scenario = scripted(chance, empty, FEATURES, units=8).scenario
-        planned += bool(scenario.fleet and moves_found(scenario, seeds=1))
+        planned += bool(scenario.fleet and objectives_found(scenario))
     assert planned >= 6

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 import sidings
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.results import Answer
-from sidings.cpmodels.site import journeys, legs, search, solver, windows
-from sidings.cpmodels.site._native import Problem, Search
+from sidings.cpmodels.site import legs, solver, windows
 from sidings.cpmodels.site.job import SiteJob
 from sidings.site import Gateway, Remaining, Standing, Task, Train, Unit
 from sidings.testing import PlannerFailure, check_planner
@@ -65,17 +64,6 @@ def test_no_window_denies_a_plan_without_pauses(chance):
     for span in windows.spans(job.survey().problem, job.control)[:5]:
         window = windows.excerpt(job.survey(), *span)
         assert answer_to(windows.ask(job, window, 0, 1)) is not Answer.IMPOSSIBLE
-
-
-@given(solvable(features=FEATURES, max_units=15))
-def test_every_plan_of_the_compiled_search_is_valid(case):
-    assume(case.scenario.fleet)
-    survey = SiteJob(case.scenario, Control(60)).survey()
-    own = Search(Problem(search._packed(survey)), survey.matching, 0)
-    for _ in range(4):
-        if own.run(60_000, 0):
-            plan = journeys.to_plan(survey.problem, own.best())
-            assert sidings.validate(case.scenario, plan).violations == ()
 
 
 def test_a_planner_that_gives_up_is_caught_on_a_generated_site():

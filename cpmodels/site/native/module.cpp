@@ -4,8 +4,6 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <tuple>
-
 #include "reading.hpp"
 #include "search.hpp"
 
@@ -14,78 +12,90 @@ namespace py = pybind11;
 namespace sidings {
 namespace {
 
-using Pairs = std::vector<std::pair<int, int>>;
-
-// Copies the sources or the sinks, each with its claims.
-std::vector<Terminal> read_terminals(py::handle trains, py::handle claims) {
-  std::vector<Terminal> found;
-  for (py::handle each : trains) {
-    Terminal train{get<int>(each, "track"),
-                   get<int>(each, "side"),
-                   get<int>(each, "time"),
-                   get<int>(each, "first"),
-                   get<int>(each, "size"),
-                   get<int>(each, "position"),
-                   {}};
-    for (py::handle claim : claims[py::int_(found.size())]) {
-      train.claims.push_back(record<Claim, int, int, int>(claim));
-    }
-    found.push_back(train);
-  }
+// Copies the list of tuples in the attribute `name`, each into a Record.
+template <typename Record, typename... Fields>
+std::vector<Record> records(py::handle source, const char* name) {
+  std::vector<Record> found;
+  for (py::handle each : source.attr(name)) found.push_back(record<Record, Fields...>(each));
   return found;
 }
 
-// Copies a `Packed` of search.py.
+// Copies the sources or the sinks.
+std::vector<Terminal> read_terminals(py::handle source, const char* name) {
+  return records<Terminal, int, int, int, int, int, int, int, int, int, int>(source, name);
+}
+
+// Copies a `PackedUnit` of packing.py.
+Unit read_unit(py::handle each) {
+  return {get<int>(each, "source"),
+          get<int>(each, "type"),
+          get<int>(each, "length"),
+          get<int>(each, "family"),
+          get<bool>(each, "electric"),
+          get<int>(each, "reverse"),
+          get<int>(each, "walk"),
+          get<int>(each, "split"),
+          get<int>(each, "couple"),
+          get<Pairs>(each, "tasks"),
+          get<int>(each, "old_sink"),
+          records<OldMove, int, int, int, int>(each, "old_moves"),
+          records<OldService, int, int, int, Numbers>(each, "old_services")};
+}
+
+// Copies a `Packed` of packing.py.
 Problem read_problem(py::handle source) {
   Problem problem;
-  for (py::handle each : source.attr("tracks")) {
-    problem.tracks.push_back(
-        {get<int>(each, "length"), get<bool>(each, "parking"), get<bool>(each, "reversing")});
-  }
-  problem.legs_from.resize(2 * problem.tracks.size());
-  for (py::handle each : source.attr("legs")) {
-    Leg leg = record<Leg, int, int, int, int, int, bool, Numbers, Numbers, Numbers>(each);
-    problem.legs_from[2 * leg.origin + leg.out].push_back(problem.legs.size());
-    problem.legs.push_back(leg);
-    problem.usual_leg_time += leg.time / double(py::len(source.attr("legs")));
-  }
-  for (py::handle each : source.attr("units")) {
-    problem.units.push_back(record<Unit, int, int, int, bool, int, int, int, int, Pairs>(each));
-  }
-  for (py::handle each : source.attr("facilities")) {
-    problem.facilities.push_back(record<Facility, int, Pairs, Numbers, Numbers>(each));
-  }
-  problem.sources = read_terminals(source.attr("sources"), source.attr("source_claims"));
-  problem.sinks = read_terminals(source.attr("sinks"), source.attr("sink_claims"));
-  for (size_t sink = 0; sink < problem.sinks.size(); ++sink) {
-    problem.sink_of.resize(problem.sink_of.size() + problem.sinks[sink].size, sink);
-  }
+  problem.tracks = records<Track, int, bool, bool, bool, int, Pairs, Numbers>(source, "tracks");
+  problem.legs =
+      records<Leg, int, int, int, int, int, bool, Numbers, Numbers, Numbers>(source, "legs");
+  problem.chores = records<Chore, bool, Numbers, Numbers>(source, "chores");
+  for (py::handle each : source.attr("units")) problem.units.push_back(read_unit(each));
+  problem.sources = read_terminals(source, "sources");
+  problem.sinks = read_terminals(source, "sinks");
+  problem.facilities = records<Facility, int, Pairs, Numbers>(source, "facilities");
+  problem.staff = records<Person, Numbers, Pairs, int, int>(source, "staff");
+  problem.closed = get<std::vector<Pairs>>(source, "closed");
+  problem.walks = get<std::vector<Numbers>>(source, "walks");
   problem.may_fill = get<std::vector<std::vector<bool>>>(source, "may_fill");
   problem.may_stay = get<std::vector<bool>>(source, "may_stay");
   problem.ways = get<std::vector<Numbers>>(source, "ways");
-  problem.resources = get<int>(source, "resources");
+  problem.start = get<int>(source, "start");
+  problem.end = get<int>(source, "end");
   problem.horizon = get<int>(source, "horizon");
-  problem.last_train = get<int>(source, "last_train");
-  problem.is_open_ended = get<bool>(source, "is_open_ended");
+  problem.usual_end = get<int>(source, "usual_end");
+  problem.allow_late = get<bool>(source, "allow_late");
+  problem.is_simple = get<bool>(source, "is_simple");
+  problem.has_guide = get<bool>(source, "has_guide");
+  problem.keeps_guide = get<bool>(source, "keeps_guide");
+  problem.derive();
   return problem;
 }
 
 // Returns the best plan as the `Journey` tuples of journeys.py.
-py::list journeys(const Search& search) {
+py::list journeys(Search& search) {
   py::list found;
-  for (size_t head = 0; head < search.best_journeys().size(); ++head) {
-    if (search.best_journeys()[head].empty()) continue;
+  if (!search.score()) return found;
+  const Snapshot plan = [&] {
+    py::gil_scoped_release unlocked;
+    return search.finished_plan();
+  }();
+  for (const Journey& journey : plan.journeys) {
     py::list visits;
-    for (const Visit& visit : search.best_journeys()[head]) {
+    for (int index = 0; index < count(journey.visits); ++index) {
       py::list services;
-      for (auto [task, facility, begin, end] : visit.services) {
-        services.append(py::make_tuple(task, facility, begin, end));
+      for (const Service& each : journey.services) {
+        if (each.visit != index) continue;
+        services.append(py::make_tuple(each.company, each.chore, each.facility, each.begin,
+                                       each.end, each.crew));
       }
-      visits.append(py::make_tuple(visit.leg, visit.begin, visit.since, visit.in.company,
-                                   visit.out.company, services));
+      const Visit& visit = journey.visits[index];
+      visits.append(py::make_tuple(visit.leg, visit.begin, visit.since, visit.until,
+                                   visit.in.company, visit.out.company, visit.driver, services));
     }
-    Piece piece = search.best_matching().piece(head);
-    found.append(py::make_tuple(piece.first, piece.size, piece.sink, visits));
+    const Piece& piece = journey.piece;
+    if (!journey.visits.empty()) {
+      found.append(py::make_tuple(piece.first, piece.size, piece.sink, visits));
+    }
   }
   return found;
 }
@@ -98,6 +108,8 @@ PYBIND11_MODULE(_native, module) {
   py::class_<Search>(module, "Search", py::module_local())
       .def(py::init<const Problem&, const Numbers&, uint64_t>(), py::keep_alive<1, 2>())
       .def("run", &Search::run, py::call_guard<py::gil_scoped_release>())
+      .def("score", &Search::score)
+      .def("steps", &Search::steps)
       .def("best", &journeys);
 }
 

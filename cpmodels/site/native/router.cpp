@@ -1,388 +1,414 @@
-// The journey of one piece, and the rules about its own times. router.hpp has the idea.
+// The router's search: its queue, its estimates and its steps. router.hpp has the idea.
 #include "router.hpp"
 
 #include <cassert>
+#include <functional>
+
 namespace sidings {
 namespace {
 
-// The cost of a move. The random costs are set against it: larger ones try more varied journeys,
-// and smaller ones keep to those with the fewest moves.
-constexpr int kMove = 1000;
-// More labels find more intricate journeys, but waste more time where there is none.
-constexpr size_t kMostLabels = 20000;
-// A piece with more tasks is not routed. Each task more can double the labels.
-constexpr size_t kMostTasks = 16;
-// In place of a period: the times at which a piece leaves a track, not those at which it comes.
-constexpr int kLeaving = 0;
-enum Timing { kEarly, kLate, kMixed };
+// More steps find more intricate journeys, but waste more time where there is none.
+constexpr int kMostSteps = 30000;
+// How many later times a departure tries if it does not fit at the first.
+constexpr int kMostDepartureTimes = 4;
 
 }  // namespace
 
-// Draws the order of the tasks, a facility for each task on each track, and the random costs.
-Router::Router(const Problem& problem, const Bookings& bookings, const Piece& piece,
-               const Siblings& source, const Siblings& sink, Random& random)
-    : problem_(problem),
-      bookings_(bookings),
-      piece_(piece),
-      source_(source),
-      sink_(sink),
-      random_(random),
-      offered_(problem.tracks.size()),
-      leg_starts_(problem.legs.size()),
-      unheld_(problem.resources),
-      vacant_(problem.tracks.size()),
-      periods_(problem.tracks.size()) {
-  for (int unit = piece.first; unit < piece.first + piece.size; ++unit) {
-    own_.add(problem.units[unit]);
-    for (auto [name, time] : problem.units[unit].tasks) {
-      auto same = std::find_if(tasks_.begin(), tasks_.end(),
-                               [name = name](Task task) { return task.name == name; });
-      if (same != tasks_.end()) {
-        same->time += time;
-      } else {
-        tasks_.insert(tasks_.begin() + random.below(tasks_.size() + 1), {name, time});
-      }
+Router::Router(const Problem& problem, const Bookings& bookings, Distances& distances,
+               Random& random)
+    : problem_(problem), bookings_(bookings), distances_(distances), random_(random) {}
+
+bool Router::find(const Request& request, Journey& journey) {
+  request_ = &request;
+  labels_.clear();
+  ways_out_.clear();
+  steps_.clear();
+  queue_.clear();
+  reached_.clear();
+  work_ += 20;
+  if (!begin()) return false;
+  while (!queue_.empty() && count(steps_) < kMostSteps) {
+    std::pop_heap(queue_.begin(), queue_.end(), std::greater<>());
+    const Step step = steps_[queue_.back().second];
+    queue_.pop_back();
+    work_ += 3;
+    if (step.kind == Step::kArrive) arrive(step.times.first);
+    if (step.kind == Step::kFollow) follow(step);
+    if (step.kind == Step::kExpand) {
+      finish(step.index);
+      if (labels_[step.index].moves < request.most_moves) expand(step.index);
+    }
+    if (step.kind == Step::kFinish) {
+      trace_back(step.index, journey);
+      return true;
     }
   }
-  facility_.resize(problem.tracks.size() * tasks_.size());
-  service_starts_.resize(facility_.size());
-  for (size_t number = 0; number < problem.facilities.size(); ++number) {
-    const Facility& facility = problem.facilities[number];
-    for (size_t task = 0; task < std::min(tasks_.size(), kMostTasks); ++task) {
-      if (!std::count(facility.tasks.begin(), facility.tasks.end(), tasks_[task].name)) continue;
-      for (int track : facility.tracks) {
-        if (offered_[track] >> task & 1 && random.percent(50)) continue;
-        offered_[track] |= 1u << task;
-        facility_[track * tasks_.size() + task] = number;
-      }
-    }
-  }
-  int noise = random.percent(15) ? 2 * kMove : kMove / 4;
-  for (size_t track = 0; track < problem.tracks.size(); ++track) {
-    track_costs_.push_back(random.below(noise));
-  }
-  time_cost_ = random.below(kMove);
-  early_exit_cost_ = random.percent(75) ? 3 * kMove / 2 : 0;
-  timing_ = random.below(3);
-  goal_ = piece.sink == kNone ? kNone : problem.sinks[piece.sink].track;
-  deadline_ = piece.sink == kNone ? problem.horizon : problem.sinks[piece.sink].time;
+  return false;
 }
 
-std::optional<Journey> Router::find(int most_moves) {
-  if (tasks_.size() > kMostTasks || !begin()) return std::nullopt;
-  while (!open_.empty() && labels_.size() < kMostLabels) {
-    int index = open_.top().second;
-    open_.pop();
-    if (!is_new(labels_[index])) continue;
-    if (auto journey = finish(index)) return journey;
-    if (labels_[index].moves < most_moves) expand(index);
-  }
-  return std::nullopt;
-}
-
-// Takes over what planned siblings have fixed, and makes the first label. Returns false if the
-// piece does not fit in with them, or its sink cannot be coupled.
-bool Router::begin() {
-  const Terminal& source = problem_.sources[piece_.source];
-  Bearing bearing{source_.count > 1 ? kWithSource : kAlone, false};
-  Label first{source.track, kNone, 0, bearing, (1u << tasks_.size()) - 1, 0, 0, {}, kNone, {}};
-  int since = source.time;
-  if (sink_.count > 1 && sink_.whole.mixed) return false;
-  for (const Visit& visit : source_.planned ? *source_.planned : Journey()) {
-    if (visit.out.company != kWithSource) {
-      first.track = visit.track;
-      first.leg = visit.leg;
-      first.bearing = visit.in;
-      since = visit.since;
-      break;
-    }
-    before_.push_back(visit);
-  }
-  for (const Visit& visit : sink_.planned ? *sink_.planned : Journey()) {
-    if (meeting_) {
-      after_.push_back(visit);
-    } else if (visit.out.company == kWithSink) {
-      meeting_ = visit;
-      goal_ = visit.track;
-      deadline_ = visit.until;
-    }
-  }
-  for (const Journey* shared : {&before_, &after_}) {
-    for (const Visit& visit : *shared) {
-      if (!bookings_.fits(visit.track, bookings_.stay_of(piece_, visit))) return false;
-    }
-  }
-  first.since = Times(since, since);
-  labels_.push_back(first);
-  open_.emplace(0, 0);
+// Queues a step, unless it cannot lead to a journey within the limits. The moves to go count at
+// their greatest random cost, so that the search goes deep before it goes wide.
+bool Router::push(const Step& step, Cost price, Cost noise, int moves) {
+  price += step.price_to_go;
+  if (price > request_->most_cost || moves + step.moves_to_go > request_->most_moves) return false;
+  queue_.emplace_back(price + noise + step.moves_to_go * (noise_ + time_cost_), count(steps_));
+  std::push_heap(queue_.begin(), queue_.end(), std::greater<>());
+  steps_.push_back(step);
+  ++work_;
   return true;
 }
 
-// Returns the times at which no label has been in this state yet.
-Times& Router::unreached(int track, int side, Bearing bearing, unsigned due, int period) {
-  assert(due >> kMostTasks == 0 && period >> 24 == 0);  // Each must fit its bits of the key.
-  uint64_t key = ((track * 2 + side) * 3 + bearing.company) * 2 + bearing.is_turned;
-  key = (key << kMostTasks | due) << 24 | period;
-  return unreached_.try_emplace(key, 0, problem_.horizon).first->second;
-}
-
-// Narrows a label to the times that no cheaper one has reached, and returns whether any are left.
-// Where a train may wait, only its earliest time counts.
-bool Router::is_new(Label& label) {
-  if (label.parent == kNone) return true;
-  Times& rest = unreached(label.track, came_by(label), label.bearing, label.due, label.period);
-  if (!problem_.tracks[label.track].parking) {
-    label.since = rest.take(label.since);
-    return !label.since.empty();
+// Returns the least that is left to do from a track. Each task is either done or paid for.
+Router::Rest Router::rest_from(int track, int came_by, int company, unsigned due,
+                               bool may_finish) const {
+  auto look_up = [&](const Numbers& moves) {
+    return came_by != kNone ? moves[2 * track + came_by]
+                            : std::min(moves[2 * track], moves[2 * track + 1]);
+  };
+  int direct = look_up(*moves_to_goal_);
+  int wanted = request_->sink.count > 1 ? kWithSink : kAlone;
+  // A piece that cannot finish on its goal now must leave it and come back.
+  if (!direct && (!may_finish || (company != wanted && !problem_.tracks[track].parking))) {
+    direct = goal_ == kNone ? 1 : 2;
   }
-  if (!rest.contains(label.since.first())) return false;
-  rest = Times(0, label.since.first() - 1);
-  return true;
-}
-
-// Returns the train that the piece is part of in this company.
-const Consist& Router::consist(int company) const {
-  return company == kWithSource ? source_.whole : company == kAlone ? own_ : sink_.whole;
-}
-
-// Returns the end by which the piece entered its track, or kNone if it stood there at the start.
-int Router::came_by(const Label& label) const {
-  return label.leg == kNone ? problem_.sources[piece_.source].side : problem_.legs[label.leg].into;
-}
-
-// Returns a label's visit if the piece is there at `since`, with its leaving still open.
-Visit Router::visit_of(const Label& label, int since) const {
-  int begin = since - (label.leg == kNone ? 0 : problem_.legs[label.leg].time);
-  return {label.track, label.leg, begin, since, label.bearing, label.bearing, kNone, 0, false, {}};
-}
-
-// Returns the ways in which a piece can leave a track: as it came, split off, or joined to its
-// sink. Trains are split and joined only where they may park.
-std::vector<Bearing> Router::bearings(const Label& label) const {
-  auto [company, is_turned] = label.bearing;
-  std::vector<Bearing> found;
-  if (company != kWithSource || !source_.planned) found.push_back(label.bearing);
-  if (company == kWithSink || !problem_.tracks[label.track].parking) return found;
-  if (company == kWithSource) found.push_back({kAlone, is_turned && piece_.size > 1});
-  if (sink_.count > 1) {
-    found.push_back({kWithSink, is_turned != piece_.is_turned});
-    if (piece_.size == 1) found.push_back({kWithSink, is_turned == piece_.is_turned});
+  Rest rest{direct, direct * kMove};
+  for (int number = 0; due >> number; ++number) {
+    if (!(due >> number & 1)) continue;
+    const Task& task = tasks_[number];
+    int moves = look_up(*task.moves);
+    if (task.price == kPriceless) rest.moves = std::max(rest.moves, moves);
+    Cost done = moves < kNoWay ? moves * kMove : kPriceless;
+    rest.price = std::max(rest.price, std::min(done, direct * kMove + task.price));
   }
-  return found;
+  return rest;
 }
 
-// Returns when a move can begin on a leg: the tracks that it passes are empty, and its resources
-// are free for as long as it takes.
-const Times& Router::leg_starts(int number) {
-  if (leg_starts_[number]) return *leg_starts_[number];
-  const Leg& leg = problem_.legs[number];
-  int since = labels_[0].since.first();
-  Times starts(since, deadline_), free(0, 2 * deadline_);
-  for (int track : leg.passes) {
-    if (!vacant_[track]) vacant_[track] = bookings_.vacant(track);
-    starts = starts & *vacant_[track];
-  }
-  for (int resource : starts.empty() ? Numbers() : leg.holds) {
-    if (!unheld_[resource]) {
-      unheld_[resource] = bookings_.unheld(resource, piece_, since, deadline_);
+// Returns the price of a label so far, with the lateness of its source.
+Cost Router::price_of(const Label& label) const {
+  int delay = label.arrival - problem_.sources[request_->piece.source].time;
+  if (delay <= 0 || request_->source.planned) return label.price;
+  const Prices& prices = request_->prices;
+  return label.price + prices[kLateTrains] + prices[kLateMinutes] * minutes_late(delay);
+}
+
+// Returns the price of the sink's lateness, if the piece is ready for it at this time.
+Cost Router::departure_price(int time) const {
+  if (time > last_times_.last) return kPriceless;
+  if (meeting_ || last_side_ == kNone) return 0;
+  int delay = std::max(time, last_times_.first) - problem_.sinks[request_->piece.sink].time;
+  const Prices& prices = request_->prices;
+  return delay > 0 ? prices[kLateTrains] + prices[kLateMinutes] * minutes_late(delay) : 0;
+}
+
+// Returns the random cost of going to a track, which is the same throughout a request. The tracks
+// to which the guide takes the piece have none.
+Cost Router::track_noise(int track) const {
+  if (request_->prices[kChanges]) {
+    for (const OldMove& old : problem_.units[request_->piece.first].old_moves) {
+      if (problem_.legs[old.leg].goal == track) return 0;
     }
-    free = free & *unheld_[resource];
-    work_ += 4 + free.spans().size() / 4;
   }
-  Times in_time;
-  for (auto [first, last] : free.spans()) in_time.append(first / 2, (last + 1) / 2 - leg.time);
-  return leg_starts_[number].emplace(starts & in_time);
+  return Random(noise_seed_ + track).below(noise_);
 }
 
-// Returns when a task can begin on a track.
-const Times& Router::service_starts(int track, int task) {
-  size_t index = track * tasks_.size() + task;
-  auto& starts = service_starts_[index];
-  if (!starts) starts = bookings_.starts(facility_[index], tasks_[task].time);
-  return *starts;
+// Returns the earliest time at which any label comes or leaves so, of the times up to `last`. Steps
+// are taken roughly in order of cost, so a later one is worth nothing unless it is earlier.
+int& Router::earliest(int track, int side, Bearing bearing, unsigned due, int last,
+                      bool is_leaving) {
+  assert(track >> 11 == 0 && due >> 21 == 0 && 0 <= last && last <= kForever);
+  uint64_t state = (((track * 2 + side) * 4 + bearing.company) * 2 + bearing.is_turned) * 2;
+  return reached_[((state + is_leaving) << 21 | due) << 27 | last];
 }
 
-// Returns when the piece can leave by `side` in this company, if it came at one of the times
-// `since`. It is split off, has the tasks in `done` done and is coupled, in that order, and
-// reverses meanwhile. Where it may not park, it must leave as soon as that is over. `services`, if
-// given, receives the tasks with their times.
-Times Router::leaving_times(const Label& label, const Times& since, int company, unsigned done,
-                            int side, std::vector<Service>* services) {
-  const Track& track = problem_.tracks[label.track];
-  bool reverses = side != kNone && side == came_by(label);
-  if (reverses && !track.reversing) return {};
-  int reversal = reverses ? consist(company).reversal() : 0, busy = 0;
-  if (label.bearing.company == kWithSource && company != kWithSource) {
-    busy = (source_.count - 1) * source_.whole.split;
-  }
-  Times entries = since;
-  for (size_t task = 0; task < tasks_.size(); ++task) {
-    if (!(done >> task & 1)) continue;
-    const Times& starts = service_starts(label.track, task);
-    if (track.parking) {
-      busy = starts.next(since.first() + busy) - since.first();
-    } else {
-      entries = entries & starts.shifted(-busy);
-    }
-    if (busy < 0 || entries.empty()) return {};
-    if (services) {
-      int begin = since.first() + busy, facility = facility_[label.track * tasks_.size() + task];
-      services->push_back({tasks_[task].name, facility, begin, begin + tasks_[task].time});
-    }
-    busy += tasks_[task].time;
-  }
-  if (label.bearing.company != kWithSink && company == kWithSink) {
-    busy += (sink_.count - 1) * sink_.whole.couple;
-  }
-  int dwell = std::max(busy, reversal);
-  return track.parking ? Times(since.first() + dwell, deadline_) : entries.shifted(dwell);
+// Queues a label to be expanded.
+void Router::add_label(const Label& label) {
+  bool may_finish = label.leg == kNone ||
+                    label.since.last - problem_.legs[label.leg].time >= first_lasting_entry_;
+  Rest rest = rest_from(label.track, came_by(label), label.bearing.company, label.due, may_finish);
+  if (rest.moves >= kNoWay) return;
+  Cost late = departure_price(label.since.first + rest.moves * problem_.shortest_leg);
+  Step step{Step::kExpand, count(labels_), nullptr, {}, rest.moves, rest.price + late};
+  if (push(step, price_of(label), label.noise, label.moves)) labels_.push_back(label);
 }
 
-// Returns the journey that ends at a label, if the piece can be ready there for its sink, the right
-// way round and with all tasks done, and can stay until then.
-std::optional<Journey> Router::finish(int index) {
-  const Label& label = labels_[index];
-  if ((goal_ != kNone && label.track != goal_) || label.due & ~offered_[label.track]) return {};
-  Visit last = visit_of(label, label.since.first());
-  last.until = deadline_;
-  last.is_last = !meeting_ || meeting_->is_last;
-  last.side = meeting_               ? meeting_->side
-              : piece_.sink == kNone ? kNone
-                                     : problem_.sinks[piece_.sink].side;
-  if (last.side == kNone && !problem_.tracks[label.track].parking) return {};
-  for (Bearing bearing : bearings(label)) {
-    if (bearing.company != (sink_.count > 1 ? kWithSink : kAlone)) continue;
-    bool wanted = meeting_ ? meeting_->out.is_turned : sink_.count == 1 && piece_.is_turned;
+// Makes a label for the source coming at the first time from `time` on at which it can, and queues
+// the times after that. The first label is the pattern for these.
+void Router::arrive(int time) {
+  const Terminal& source = problem_.sources[request_->piece.source];
+  Label label = labels_.front();
+  Span times = bookings_.gateway_times(source.track, time);
+  if (times.first > (problem_.allow_late ? problem_.horizon : source.time)) return;
+  Tick tick = train_tick(times.first, request_->piece.source);
+  Period period = bookings_.tracks.period_at(source.track, tick);
+  bool is_late = times.first > source.time;
+  label.may_stand &= !(is_late && holds_outside_ && !problem_.tracks[source.track].parking);
+  label.is_sliding = is_late && !label.may_stand;
+  times.last = is_late ? std::min({times.last, period.last, problem_.horizon}) : times.first;
+  label.since = {times.first, label.is_sliding ? times.last : times.first};
+  label.arrival = times.first;
+  label.period = period.index;
+  if (period.load + request_->source.whole.length <= problem_.tracks[source.track].length) {
+    add_label(label);
+  }
+  if (!problem_.allow_late || times.last >= problem_.horizon) return;
+  label.arrival = times.last + 1;
+  Rest rest = rest_from(label.track, source.side, label.bearing.company, label.due, true);
+  Cost late = departure_price(label.arrival + rest.moves * problem_.shortest_leg);
+  push({Step::kArrive, kNone, nullptr, {label.arrival, kForever}, rest.moves, rest.price + late},
+       price_of(label), 0, 0);
+}
+
+// Queues the end of the journey at a label, if the piece can be ready there for its sink, the right
+// way round, and can stay until then.
+void Router::finish(int index) {
+  const Label label = labels_[index];
+  const Request& request = *request_;
+  if (goal_ != kNone && label.track != goal_) return;
+  if (last_side_ == kNone && !label.may_stand) return;
+  Bearing bearings[4];
+  for (int number = list_bearings(label, bearings); number--;) {
+    Bearing bearing = bearings[number];
+    if (bearing.company != (request.sink.count > 1 ? kWithSink : kAlone)) continue;
+    bool wanted =
+        meeting_ ? meeting_->out.is_turned : request.sink.count == 1 && request.piece.is_turned;
     if (goal_ != kNone && bearing.is_turned != wanted) continue;
-    Times times = leaving_times(label, label.since, bearing.company, label.due, last.side);
-    if (!times.contains(deadline_)) continue;
-    last.out = bearing;
-    Stay stay = bookings_.stay_of(piece_, last);
-    if (!meeting_) stay.length = consist(bearing.company).length;
-    if (bookings_.fits(label.track, stay)) return trace_back(index, last);
+    bool may_serve = !problem_.is_simple || label.bearing.company != kWithSink;
+    for_task_sets(may_serve ? label.due & offered(label.track) : 0, [&](unsigned done) {
+      Cost price = 0;
+      for (int task = 0; task < count(tasks_); ++task) {
+        if (!((label.due & ~done) >> task & 1)) continue;
+        if (tasks_[task].price == kPriceless) return;
+        price += tasks_[task].price;
+      }
+      WayOut way{index, last_side_, bearing, done, {}, 0};
+      Span since = label.since, times = leaving_times(label, since, way);
+      // Where it may not stand, the piece can be ready at several separate spans.
+      while (!times.empty() && times.last < last_times_.first) {
+        since.first = times.last - way.dwell + 1;
+        times = leaving_times(label, since, way);
+      }
+      bool overruns = last_side_ == kNone && times.first > problem_.end;
+      if (overruns && !request.may_overrun && price_of(label) == label.price) {
+        price += request.prices[kLateTrains];
+      }
+      bool departs = !meeting_ && last_side_ != kNone;
+      times = times & last_times_;
+      for (int tries = 0; !times.empty() && tries < kMostDepartureTimes; ++tries) {
+        int time = departs ? bookings_.gateway_times(goal_, times.first).first : times.first;
+        if (time > times.last) return;
+        Visit last = visit_of(label, label.may_stand ? label.since.first : time - way.dwell);
+        last.out = bearing;
+        last.side = last_side_;
+        last.until = time;
+        last.is_last = !meeting_ || meeting_->is_last;
+        Stay stay = bookings_.tracks.stay_of(request.piece, last);
+        // Siblings that are not planned yet will need their room too.
+        if (!meeting_) stay.length = consist(bearing.company).length;
+        work_ += 3;
+        if (bookings_.tracks.fits(label.track, stay)) {
+          way.times = {time, time};
+          ways_out_.push_back(way);
+          push({Step::kFinish, count(ways_out_) - 1, nullptr, {}, 0, price + departure_price(time)},
+               price_of(label), label.noise, label.moves);
+          return;
+        }
+        times.first = bookings_.tracks.period_at(label.track, stay.out).last + 1;
+      }
+    });
   }
-  return {};
 }
 
-// Makes the labels that one more move leads to, for each bearing, set of tasks done here, and end.
+// Finds all ways to leave a label's track: for each bearing, set of tasks done there, end and span.
 void Router::expand(int index) {
   const Label label = labels_[index];
-  Stay stay = bookings_.stay_of(piece_, visit_of(label, label.since.first()));
-  int known_length = 0;
-  std::array<Times, 2> exits;
-  for (Bearing bearing : bearings(label)) {
+  Stay stay = bookings_.tracks.stay_of(request_->piece, visit_of(label, label.since.first));
+  stay.length = 0;
+  bool may_serve = !problem_.is_simple || label.bearing.company != kWithSink;
+  unsigned possible = may_serve && label.due ? label.due & offered(label.track) : 0;
+  Bearing bearings[4];
+  for (int number = list_bearings(label, bearings); number--;) {
+    Bearing bearing = bearings[number];
     if (meeting_ && bearing.company == kWithSink) continue;
     // Siblings that are not planned yet will need their room too.
-    stay.length = consist(bearing.company).length;
-    if (stay.length != known_length) exits = bookings_.exits(label.track, stay);
-    known_length = stay.length;
-    bool is_ever_alone = bearing.company != kWithSource && label.bearing.company != kWithSink;
-    unsigned possible = is_ever_alone ? label.due & offered_[label.track] : 0;
-    // This counts down through all subsets of the possible tasks.
-    for (unsigned done = possible;; done = (done - 1) & possible) {
-      unsigned due = label.due & ~done;
-      for (int side : {kA, kB}) {
-        if (exits[side].empty() || (due && bearing.company == kWithSink)) continue;
-        Times times = leaving_times(label, label.since, bearing.company, done, side) & exits[side];
-        if (times.empty()) continue;
-        times = unreached(label.track, side, bearing, due, kLeaving).take(times);
-        if (!times.empty()) follow(index, bearing, due, side, times);
-      }
-      if (!done || labels_.size() > kMostLabels) break;
+    if (stay.length != consist(bearing.company).length) {
+      stay.length = consist(bearing.company).length;
+      bookings_.tracks.list_exits(label.track, label.period, stay, exits_);
+      work_ += 2;
+    }
+    for (const Exit& exit : exits_) {
+      for_task_sets(possible, [&](unsigned done) {
+        WayOut way{index, exit.side, bearing, done, {}, 0};
+        for (Span since = label.since; !since.empty() && count(steps_) < kMostSteps;) {
+          Span times = leaving_times(label, since, way);
+          work_ += done ? 3 : 1;
+          if (times.empty() || times.first > exit.times.last) break;
+          way.times = times & exit.times;
+          if (!way.times.empty()) leave(way);
+          if (label.may_stand) break;
+          since.first = times.last - way.dwell + 1;
+        }
+      });
     }
   }
 }
 
-// Makes a label for each leg from this end, and each period in which the leg's goal has room.
-// `times` says when the piece can leave.
-void Router::follow(int index, Bearing bearing, unsigned due, int side, const Times& times) {
-  const Label& from = labels_[index];
-  const Consist& train = consist(bearing.company);
-  int origin = from.track, moves = from.moves + 1, base = from.cost + kMove;
-  if (from.bearing.company == kWithSource && bearing.company != kWithSource) {
-    base += early_exit_cost_ * source_.are_open[side != from.bearing.is_turned];
+// Queues a step for each link by which the piece can go on from a way out.
+void Router::leave(WayOut way) {
+  const Request& request = *request_;
+  if (request.prices[kChanges]) follow_guide(way);
+  const Label& from = labels_[way.label];
+  unsigned due = from.due & ~way.done;
+  int& known = earliest(from.track, way.side, way.bearing, due, way.times.last, true);
+  if (known <= way.times.first) return;
+  way.times.last = std::min(way.times.last, known - 1);
+  known = way.times.first;
+  ways_out_.push_back(way);
+  Cost price = price_of(from) + kMove + request.prices[kChanges], noise = from.noise;
+  if (from.bearing.company == kWithSource && way.bearing.company != kWithSource) {
+    noise += early_exit_cost_ * request.source.are_open[way.side != from.bearing.is_turned];
   }
-  for (int number : problem_.legs_from[2 * origin + side]) {
-    const Leg& leg = problem_.legs[number];
-    ++work_;
-    // Both checks of length here only save labels: leaving or ending on a track checks it again.
-    if (train.length > problem_.tracks[leg.goal].length) continue;
-    if (train.electric && !leg.electrified) continue;
-    Times starts = times & leg_starts(number);
-    if (starts.empty()) continue;
-    Bearing after = bearing;
-    // A train that enters by the same end as it left by has its order from the A end reversed.
-    after.is_turned ^= leg.out == leg.into && (bearing.company != kAlone || piece_.size > 1);
-    int cost = base + track_costs_[leg.goal] +
-               int(time_cost_ * std::min(leg.time / problem_.usual_leg_time, 4.0));
-    int to_go = (goal_ != kNone && leg.goal != goal_) || due & ~offered_[leg.goal] ? kMove : 0;
-    auto& periods = periods_[leg.goal];
-    if (periods.empty()) periods = bookings_.periods(leg.goal);
-    auto next = periods.begin();
-    for (int first = starts.first(), last; first >= 0; first = starts.next(last + 1)) {
-      while (next != periods.end() && next->first <= first) ++next;
-      last = next != periods.end() ? next->first - 1 : problem_.horizon;
-      if (next[-1].load + train.length > problem_.tracks[leg.goal].length) continue;
-      Times since = starts.within(first, last).shifted(leg.time);
-      int period = next - periods.begin();
-      open_.emplace(cost + random_.below(kMove / 20) + to_go, labels_.size());
-      labels_.push_back(
-          {leg.goal, number, period, after, due, moves, cost, std::move(since), index, bearing});
-      work_ += 4;
-    }
-  }
-}
-
-// Picks one of the times. It is mostly the edge of a span, which leaves the rest of that in one
-// piece for other moves.
-int Router::choose(const Times& times) {
-  bool has_no_end = problem_.is_open_ended && times.last() > problem_.last_train;
-  if (has_no_end) return random_.percent(70) ? times.first() : random_.pick(times.spans()).first;
-  if (timing_ != kMixed) return timing_ == kEarly ? times.first() : times.last();
-  auto [first, last] = random_.pick(times.spans());
-  return random_.percent(20) ? random_.between(first, last) : random_.percent(50) ? first : last;
-}
-
-// Follows the labels back from the last visit, and fixes a time for each move and service.
-Journey Router::trace_back(int index, Visit visit) {
-  Journey journey(after_.rbegin(), after_.rend());
-  for (unsigned due = 0;;) {
-    const Label& label = labels_[index];
-    auto leaving = [&](int since) {
-      visit.services.clear();
-      return leaving_times(label, Times(since, since), visit.out.company, label.due & ~due,
-                           visit.side, &visit.services);
+  int length = consist(way.bearing.company).length;
+  for (const Link& link : problem_.links_from[2 * from.track + way.side]) {
+    if (length > problem_.tracks[link.goal].length) continue;
+    int time = problem_.legs[link.legs.front()].time;
+    auto queue = [&](Span times, bool may_finish) {
+      Rest rest = rest_from(link.goal, link.into, way.bearing.company, due, may_finish);
+      if (times.empty() || from.moves + 1 + rest.moves > request.most_moves) return;
+      Cost late = departure_price(times.first + time + rest.moves * problem_.shortest_leg);
+      Step step{Step::kFollow, count(ways_out_) - 1, &link, times, rest.moves, rest.price};
+      Cost own = track_noise(link.goal) +
+                 time_cost_ * std::min(time, 3 * problem_.usual_leg) / problem_.usual_leg;
+      push(step, price + late, noise + own, from.moves + 1);
     };
-    int since = label.since.first();
-    if (problem_.tracks[label.track].parking) {
-      int spare = visit.until - leaving(since).first();
-      int later = choose(label.since.within(since, since + spare));
-      if (leaving(later).contains(visit.until)) since = later;
+    if (link.goal == goal_) {
+      queue(way.times & Span{0, first_lasting_entry_ - 1}, false);
+      queue(way.times & Span{first_lasting_entry_, kForever}, true);
     } else {
-      int busy = 0;
-      for (size_t task = 0; task < tasks_.size(); ++task) {
-        busy += (label.due & ~due) >> task & 1 ? tasks_[task].time : 0;
-      }
-      bool reverses = visit.side == came_by(label);
-      since = visit.until - std::max(busy, reverses ? consist(visit.out.company).reversal() : 0);
+      queue(way.times, true);
     }
-    // This call also leaves the services at the times that go with `since`.
-    [[maybe_unused]] const Times ready = leaving(since);
-    assert(label.since.contains(since) && ready.contains(visit.until));
-    visit.begin = visit_of(label, since).begin;
-    visit.since = since;
-    journey.push_back(visit);
-    if (label.parent == kNone) break;
-    int until = visit.begin;
-    index = label.parent;
-    visit = visit_of(labels_[index], 0);
-    visit.out = label.left_as;
-    visit.side = problem_.legs[label.leg].out;
-    visit.until = until;
-    due = label.due;
   }
-  journey.insert(journey.end(), before_.rbegin(), before_.rend());
-  return Journey(journey.rbegin(), journey.rend());
+  work_ += problem_.links_from[2 * from.track + way.side].size() / 4;
+}
+
+// Makes a label for each move of the guide that the piece can make from a way out, exactly as it
+// is.
+void Router::follow_guide(const WayOut& way) {
+  const Consist& train = consist(way.bearing.company);
+  for (const OldMove& old : problem_.units[request_->piece.first].old_moves) {
+    const Leg& leg = problem_.legs[old.leg];
+    if (leg.origin != labels_[way.label].track || leg.out != way.side) continue;
+    if (old.size != train.size || !way.times.contains(old.begin)) continue;
+    const auto& links = problem_.links_from[2 * leg.origin + leg.out];
+    auto leads_there = [&](const Link& link) { return link.goal == leg.goal; };
+    if (std::none_of(links.begin(), links.end(), leads_there)) continue;
+    Span starts = bookings_.move_starts(old.leg, {old.begin, old.begin}, {false, {kNone, kNone}});
+    Period period = bookings_.tracks.period_at(leg.goal, move_tick(old.begin));
+    if (starts.empty() || (train.electric && !leg.electrified)) continue;
+    if (period.load + train.length > problem_.tracks[leg.goal].length) continue;
+    ways_out_.push_back(way);
+    Label label = moved(count(ways_out_) - 1, old.leg, starts, period);
+    label.is_old = true;
+    add_label(label);
+  }
+}
+
+// Returns the first span in which a move over a link can begin, and in `leg` the leg for it.
+Span Router::first_starts(const Link& link, Span times, bool electric, int& leg) {
+  Span best;
+  int legs = count(link.legs), skipped = tries_any_leg_ ? random_.below(legs) : 0;
+  for (int each = 0; each < legs && !times.empty(); ++each) {
+    int number = link.legs[(each + skipped) % legs];
+    if (electric && !problem_.legs[number].electrified) continue;
+    work_ += 2 + problem_.legs[number].holds.size() / 2;
+    Span starts = bookings_.move_starts(number, times, courtesy_);
+    if (starts.empty()) continue;
+    best = starts;
+    leg = number;
+    times.last = starts.first - 1;
+  }
+  return best;
+}
+
+// Returns the label that a move leads to, which begins at one of `starts`.
+Router::Label Router::moved(int way_out, int number, Span starts, const Period& period) const {
+  const WayOut& way = ways_out_[way_out];
+  const Leg& leg = problem_.legs[number];
+  const Track& goal = problem_.tracks[leg.goal];
+  Label label = labels_[way.label];
+  if (label.is_sliding) label.arrival += starts.first - way.dwell - label.since.first;
+  label.track = leg.goal;
+  label.leg = number;
+  label.period = period.index;
+  label.since = starts.shifted(leg.time);
+  label.way_out = way_out;
+  label.bearing = way.bearing;
+  // A train that enters by the same end as it left by has its order from the A end reversed.
+  label.bearing.is_turned ^= leg.out == leg.into && consist(way.bearing.company).size > 1;
+  label.due &= ~way.done;
+  label.moves += 1;
+  label.price += kMove;
+  label.may_stand = problem_.is_simple ? goal.parking : goal.standing;
+  label.is_sliding &= !label.may_stand;
+  label.is_old = false;
+  return label;
+}
+
+// Makes a label for each period in which a link's goal has room and a move can take the piece
+// there. It puts the later periods off if they would make a train later.
+void Router::follow(const Step& step) {
+  const WayOut way = ways_out_[step.index];
+  const Label from = labels_[way.label];
+  const Link& link = *step.link;
+  const Consist& train = consist(way.bearing.company);
+  int room = problem_.tracks[link.goal].length - train.length;
+  int quickest = problem_.legs[link.legs.front()].time;
+  int to_go = quickest + step.moves_to_go * problem_.shortest_leg;
+  Cost noise = from.noise + track_noise(link.goal);
+  if (from.bearing.company == kWithSource && way.bearing.company != kWithSource) {
+    noise += early_exit_cost_ * request_->source.are_open[way.side != from.bearing.is_turned];
+  }
+  auto price_at = [&](int time) {
+    Label later = from;
+    if (from.is_sliding) later.arrival += time - way.dwell - from.since.first;
+    return price_of(later) + kMove + request_->prices[kChanges] + departure_price(time + to_go);
+  };
+  Span times = step.times & Span{0, last_times_.last - to_go}, starts;
+  Period period = bookings_.tracks.period_at(link.goal, move_tick(times.first));
+  Cost price = price_at(times.first);
+  for (int leg = kNone; !times.empty();) {
+    while (period.last < times.first || period.load > room) {
+      if (period.last >= times.last) return;
+      times.first = std::max(times.first, period.last + 1);
+      period = bookings_.tracks.period_after(link.goal, period);
+    }
+    if (Cost later = problem_.allow_late ? price_at(times.first) : price; later > price) {
+      Step rest = step;
+      rest.times = times;
+      push(rest, later, noise + time_cost_, from.moves + 1);
+      return;
+    }
+    if (starts.last < times.first) starts = first_starts(link, times, train.electric, leg);
+    if (starts.first > times.first) {
+      times.first = starts.first;
+      continue;
+    }
+    Label label = moved(step.index, leg, {times.first, std::min(starts.last, period.last)}, period);
+    int time = problem_.legs[leg].time, last = label.since.last - time;
+    if (label.may_stand) {
+      last = period.last;
+      label.since.last = std::min(times.last, last) + time;
+    }
+    int& known = earliest(link.goal, link.into, label.bearing, label.due, last, false);
+    if (label.since.first < known) {
+      known = label.since.first;
+      label.price += request_->prices[kChanges];
+      label.noise = noise + random_.below(kMove / 20) +
+                    time_cost_ * std::min(time, 3 * problem_.usual_leg) / problem_.usual_leg;
+      add_label(label);
+    }
+    times.first = last + 1;
+    ++work_;
+  }
 }
 
 }  // namespace sidings

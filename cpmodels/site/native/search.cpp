@@ -1,7 +1,4 @@
-// Ruin and recreate for a site. search.hpp has the idea.
-//
-// The percentages say how often each variant of a step is tried. Taking more out escapes from more
-// dead ends, and taking less out is quicker and more often succeeds. None affects validity.
+// Building and annealing. search.hpp has the idea.
 #include "search.hpp"
 
 #include <cassert>
@@ -10,260 +7,245 @@
 namespace sidings {
 namespace {
 
-// The most moves of one piece. More allow longer detours, and make a hopeless search take longer.
-constexpr int kMostMoves = 10;
-// The first weight of a unit that is out, and the weight of a move. A higher ratio reaches a first
-// plan sooner, but with more moves.
-constexpr int kFirstWeight = 40, kMoveWeight = 5;
-// In moves. Hotter accepts more steps for the worse, so it explores more and settles less.
-constexpr double kTemperature = 0.25;
-// The steps without improvement, for each unit, before a restart. More search deeper around one
-// matching, and fewer try more matchings.
-constexpr int kPatiencePerUnit = 300;
-// The fixed work of a step for each unit. It only sets the length of a slice.
-constexpr int kStepWorkPerUnit = 20;
+// The prices and the first and last temperature of the stage for one key. The keys before it cannot
+// get worse, and their high prices only prune the router. Those after it steer towards good plans.
+struct Stage {
+  Prices prices;
+  double hottest, coldest;
+};
 
-// Which pieces count as near to the one that a step is about.
-enum Nearness { kMovesAtTheSameTime, kUsesOneTrack, kIsThereMeanwhile };
+// By key. The prices are of late trains, late minutes, undone tasks, changes, moves and optional
+// tasks.
+const Stage kStages[kKeys] = {
+    {{400000, 1000, 300, 300, kMove, 0}, 120000, 10000},
+    {{100000000, 3000, 1000, 1000, kMove, 0}, 30000, 1000},
+    {{100000000, 200000, 6000, 1000, kMove, 0}, 2000, 400},
+    {{100000000, 400000, 200000, 4000, kMove, 0}, 1500, 300},
+    {{100000000, 400000, 200000, 100000, kMove, 0}, 300, 120},
+    {{100000000, 400000, 200000, 100000, kMove, 4000}, 1, 1},
+};
+
+// The steps for each unit without progress, before building begins again. More search deeper around
+// one matching, and fewer try more. Putting trains off is sure to help, so that comes much sooner.
+constexpr int kPatience = 1000, kPatienceIfLate = 20;
+// The steps for each unit in a stage of the first round, and in the longest.
+constexpr int kFirstStage = 30, kLongestStage = 8000;
+// The steps for each optional task that is to be fitted in, and the most work for all of them.
+constexpr int kOptionalSteps = 200, kOptionalWork = 3000000;
+
+// Whether one score is better than another, optional tasks aside.
+bool is_better(const Score& one, const Score& other) {
+  return std::lexicographical_compare(one.begin(), one.begin() + kOptionalUndone, other.begin(),
+                                      other.begin() + kOptionalUndone);
+}
 
 }  // namespace
 
 Search::Search(const Problem& problem, const Numbers& slot_of, uint64_t seed)
     : problem_(problem),
       random_(seed),
-      matching_(problem, slot_of),
-      best_matching_(matching_),
-      bookings_(problem),
-      journeys_(problem.units.size()),
-      weights_(problem.units.size()) {}
+      first_matching_(problem, slot_of),
+      draft_(problem, first_matching_),
+      stepper_(problem, draft_, random_) {}
 
-bool Search::run(int64_t work, int enough) {
-  int before = best_moves_;
-  for (work_ = 0; work_ < work && (best_moves_ == kNone || best_moves_ > enough);) {
-    if (steps_++ >= patience_) restart();
-    step();
-    work_ += kStepWorkPerUnit * problem_.units.size();
-    Score now = score();
-    now.absent = heads(false).size();
-    if (std::tie(now.absent, now.moves) < std::tie(record_.absent, record_.moves)) {
-      record_ = now;
-      patience_ = steps_ + kPatiencePerUnit * problem_.units.size();
-    }
-    if (!now.absent && (best_moves_ == kNone || now.moves < best_moves_)) {
-      best_moves_ = now.moves;
-      best_matching_ = matching_;
-      best_journeys_ = journeys_;
-      if (before == kNone) break;
-    }
-  }
-  return best_moves_ != before;
-}
-
-// Takes all pieces out, and begins again from a simplified matching.
-void Search::restart() {
-  for (int head : heads(true)) take_out(head);
-  matching_.simplify(random_);
-  std::fill(weights_.begin(), weights_.end(), kFirstWeight);
-  record_ = {int64_t(problem_.units.size()) + 1, 0};
-}
-
-// Ruins and recreates around one unit, mostly one that is out, and undoes that if it is too much
-// worse. A complete plan is never given up for an incomplete one.
-void Search::step() {
-  removed_.clear();
-  added_.clear();
-  wanted_.clear();
-  Numbers absent = heads(false);
-  Matching before = matching_;
-  int unit = absent.empty() || random_.percent(10) ? random_.below(problem_.units.size())
-                                                   : random_.pick(absent);
-  for (int head : absent) {
-    for (int each = 0; each < matching_.piece(head).size; ++each) {
-      weights_[head + each] += head == unit;
-    }
-  }
-  Score old = score();
-  // A piece that has not been tried yet may fit without anything being taken out.
-  bool is_fresh = weights_[unit] <= kFirstWeight + 1 && journeys_[matching_.head_of(unit)].empty();
-  if (!is_fresh) {
-    const Piece piece = matching_.piece(matching_.head_of(unit));
-    ruin_around(piece);
-    if (random_.percent(30)) vary_matching(piece.first + random_.below(piece.size));
-  }
-  int allowed = old.moves - kTemperature * std::log(random_.fraction());
-  recreate(matching_.head_of(unit), absent.empty() ? allowed : kNone);
-  Score now = score();
-  bool is_worse = now.absent - old.absent > kMoveWeight * (allowed - now.moves);
-  if (is_worse || (absent.empty() && now.absent)) undo(before);
-}
-
-// Changes the matching near a unit, and takes out all trains that this affects.
-void Search::vary_matching(int unit) {
-  Matching varied = matching_;
-  Numbers touched = varied.vary(unit, random_);
-  if (varied.pieces() > matching_.pieces() && random_.percent(70)) return;
-  for (int each : touched) {
-    take_out_trains(problem_.units[each].source, matching_.sink_of(each));
-    take_out_trains(problem_.units[each].source, varied.sink_of(each));
-    wanted_.push_back(each);
-  }
-  matching_ = std::move(varied);
-}
-
-// Takes out a piece, and a few that are near to it in time or place.
-void Search::ruin_around(const Piece& piece) {
-  take_out(piece.first);
-  if (random_.percent(60)) take_out_trains(piece.source, piece.sink);
-  int since = problem_.sources[piece.source].time;
-  int until = piece.sink == kNone ? problem_.horizon : problem_.sinks[piece.sink].time;
-  int moment = random_.percent(30)   ? random_.between(since, until)
-               : random_.percent(50) ? since
-                                     : until;
-  int track = random_.below(problem_.tracks.size()), mode = random_.below(3);
-  std::vector<std::pair<double, int>> nearest;
-  for (int head : heads(true)) {
-    double distance = 1e12;
-    for (const Visit& visit : journeys_[head]) {
-      int gap = std::max({0, visit.begin - moment, moment - visit.since});
-      int absence = std::max({0, visit.begin - until, since - visit.until});
-      if (mode == kMovesAtTheSameTime) distance = std::min<double>(distance, 100 + gap);
-      if (mode == kUsesOneTrack) {
-        distance = std::min(distance, (visit.track == track ? 1.0 : 1e3) * (1 + absence));
-      }
-      if (mode == kIsThereMeanwhile) distance = std::min<double>(distance, 1 + absence);
-    }
-    nearest.emplace_back(distance * (0.2 + random_.fraction()), head);
-  }
-  std::sort(nearest.begin(), nearest.end());
-  nearest.resize(std::min<size_t>(nearest.size(), random_.below(random_.percent(20) ? 9 : 4)));
-  for (auto [distance, head] : nearest) {
-    Piece other = matching_.piece(head);
-    if (random_.percent(40)) {
-      take_out_trains(other.source, other.sink);
+bool Search::run(int64_t work, const Score& bound) {
+  bool has_improved = false;
+  int64_t last = work_ + stepper_.work() + work;
+  while (work_ + stepper_.work() < last && (!best_ || is_better(bound, best_->score))) {
+    ++steps_;
+    if (is_building_) {
+      build();
     } else {
-      take_out(head);
+      anneal(bound);
     }
-  }
-}
-
-// Routes the wanted pieces: by arrival, by departure or at random, and mostly `first` before all.
-// If there was a complete plan, it gives up as soon as the new one needs more than `allowed` moves.
-// Otherwise `allowed` is kNone.
-void Search::recreate(int first, int allowed) {
-  wanted_.push_back(first);
-  int order = random_.below(4);
-  bool is_first_first = random_.percent(70);
-  std::vector<std::pair<double, int>> queue;
-  for (int& unit : wanted_) unit = matching_.head_of(unit);
-  for (int head : heads(false)) {
-    if (allowed == kNone && !std::count(wanted_.begin(), wanted_.end(), head)) continue;
-    Piece piece = matching_.piece(head);
-    double rank = random_.fraction();
-    if (order == 0) rank += problem_.sources[piece.source].time;
-    if (order == 1) {
-      rank += piece.sink == kNone ? problem_.horizon : problem_.sinks[piece.sink].time;
+    if (!draft_.is_plan()) continue;
+    if (is_building_) {
+      is_building_ = false;
+      std::fill(stepper_.not_before.begin(), stepper_.not_before.end(), 0);
     }
-    queue.emplace_back(head == first && is_first_first ? -1 : rank, head);
+    if (best_ && !is_better(draft_.score(), best_->score)) continue;
+    bool is_first = !best_;
+    best_ = draft_.snapshot();
+    has_improved = true;
+    if (is_first) break;
   }
-  std::sort(queue.begin(), queue.end());
-  for (auto [rank, head] : queue) {
-    int most = random_.percent(20) ? kMostMoves : random_.between(2, 4);
-    if (allowed != kNone) most = std::min(kMostMoves, allowed - score().moves);
-    if (!route(head, most) && allowed != kNone) return;
+  return has_improved;
+}
+
+std::optional<Score> Search::score() const {
+  return best_ ? std::optional(best_->score) : std::nullopt;
+}
+
+// Returns the prices of a stage, without those of keys that the problem does not have.
+Prices Search::prices_for(Key key) const {
+  Prices prices = kStages[key].prices;
+  if (!problem_.allow_late) prices[kLateTrains] = prices[kLateMinutes] = prices[kUndone] = 0;
+  if (!problem_.keeps_guide) prices[kChanges] = 0;
+  return prices;
+}
+
+// Takes one step towards a first plan.
+void Search::build() {
+  if (untried_.empty() && steps_ > patience_) begin_building();
+  if (!untried_.empty()) {
+    stepper_.insert(untried_.back());
+    untried_.pop_back();
+  } else {
+    stepper_.step(static_cast<Cost>(-250 * std::log(random_.fraction())));
+  }
+  if (draft_.units_out() < fewest_out_ || !untried_.empty()) {
+    fewest_out_ = draft_.units_out();
+    int patience = problem_.allow_late ? kPatienceIfLate * builds_ : kPatience;
+    patience_ = steps_ + int64_t(patience) * count(problem_.units);
   }
 }
 
-// Restores the journeys and the matching from before this step.
-void Search::undo(Matching before) {
-  for (int head : added_) {
-    bookings_.remove(matching_.piece(head), journeys_[head]);
-    journeys_[head].clear();
+// Takes all pieces out, and lists them to be routed: by arrival, and each with all that share a
+// train with it. The first build follows the guide, if there is one.
+void Search::begin_building() {
+  bool is_guided = problem_.has_guide && (!builds_ || (problem_.keeps_guide && builds_ % 3 == 0));
+  Matching matching = is_guided ? first_matching_ : draft_.matching();
+  if (is_guided) {
+    matching.split_as_the_guide();
+  } else {
+    matching.simplify(random_);
+    work_ += 3000 * count(problem_.units);
   }
-  matching_ = std::move(before);
-  for (auto& [piece, journey] : removed_) {
-    bookings_.add(piece, journey);
-    journeys_[piece.first] = std::move(journey);
+  draft_.restore({matching, {}, {}});
+  Prices prices = prices_for(problem_.allow_late ? kLateTrains : kChanges);
+  for (int train = 0; train < problem_.trains(); ++train) {
+    stepper_.not_before[train] = is_guided ? problem_.train(train).old_time : 0;
   }
+  if (is_guided) {
+    prices = prices_for(kChanges);
+    prices[kChanges] = kStages[kChanges].prices[kChanges];
+  } else if (problem_.allow_late && (builds_ + problem_.has_guide) % 2) {
+    put_trains_off();
+  }
+  stepper_.aim_at(kLateTrains, prices);
+  Numbers order;
+  for (int unit = 0; unit < count(problem_.units); ++unit) {
+    if (matching.begins_piece(unit)) order.push_back(unit);
+  }
+  auto comes = [&](int head) {
+    int source = problem_.units[head].source;
+    return std::max(problem_.sources[source].time, stepper_.not_before[source]);
+  };
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return comes(a) < comes(b); });
+  std::vector<char> is_listed(problem_.units.size());
+  auto list = [&](int head) {
+    if (!is_listed[head]) untried_.push_back(head);
+    is_listed[head] = true;
+  };
+  for (int head : order) {
+    if (problem_.sources[problem_.units[head].source].side == kNone) list(head);
+  }
+  for (int head : order) {
+    list(head);
+    matching.for_heads_in(problem_.train_of_sink(matching.sink_of(head)), list);
+  }
+  std::reverse(untried_.begin(), untried_.end());
+  fewest_out_ = count(problem_.units) + 1;
+  ++builds_;
 }
 
-// Takes a piece's journey out, if it has one.
-void Search::take_out(int head) {
-  if (journeys_[head].empty()) return;
-  Piece piece = matching_.piece(head);
-  bookings_.remove(piece, journeys_[head]);
-  removed_.emplace_back(piece, std::move(journeys_[head]));
-  journeys_[head].clear();
-  for (int unit = head; unit < head + piece.size; ++unit) wanted_.push_back(unit);
-}
-
-// Takes out all pieces of a source and of a sink, so that what they do together can change.
-void Search::take_out_trains(int source, int sink) {
-  for (const Numbers& all : {matching_.heads_in_source(source), matching_.heads_in_sink(sink)}) {
-    for (int head : all) {
-      take_out(head);
-      wanted_.push_back(head);
+// Gives the trains times that are far apart, in an order that keeps the site as empty as it can be.
+// Next is always the departure that lacks the fewest arrivals, and those come just before it.
+void Search::put_trains_off() {
+  const Matching& matching = draft_.matching();
+  Numbers order;
+  std::vector<char> is_listed(problem_.trains());
+  auto list = [&](int train) {
+    if (!is_listed[train] && problem_.train(train).side != kNone) order.push_back(train);
+    is_listed[train] = true;
+  };
+  auto lacks = [&](int train) {
+    int arrivals = 0;
+    matching.for_heads_in(train, [&](int head) {
+      int source = problem_.units[head].source;
+      arrivals += !is_listed[source] && problem_.sources[source].side != kNone;
+    });
+    return std::pair(arrivals - matching.pieces_in(train), problem_.train(train).time);
+  };
+  for (;;) {
+    int next = kNone;
+    for (int train = count(problem_.sources); train < problem_.trains(); ++train) {
+      if (is_listed[train] || problem_.train(train).side == kNone) continue;
+      if (next == kNone || lacks(train) < lacks(next)) next = train;
     }
+    if (next == kNone) break;
+    matching.for_heads_in(next, [&](int head) { list(problem_.units[head].source); });
+    list(next);
+  }
+  for (int source = 0; source < count(problem_.sources); ++source) list(source);
+  // Each piece gets time for a few moves, and more at each new build, if the night is long enough.
+  Consist slowest;
+  for (const Unit& unit : problem_.units) slowest.add(unit);
+  int64_t gap =
+      (builds_ + 1) * (problem_.usual_leg + slowest.reverse) + slowest.split + slowest.couple;
+  gap = std::min<int64_t>(gap, (problem_.horizon - problem_.start) / (3 * matching.pieces()));
+  int64_t time = problem_.start;
+  for (int train : order) {
+    int64_t pause = gap * matching.pieces_in(train);
+    bool departs = train >= count(problem_.sources);
+    time = std::max<int64_t>(time + departs * pause, problem_.train(train).time);
+    stepper_.not_before[train] = static_cast<int>(std::min<int64_t>(time, problem_.horizon));
+    time += departs ? gap / 2 : pause;
   }
 }
 
-// Finds and books a journey for a piece that is out. Returns whether there was one.
-bool Search::route(int head, int most_moves) {
-  assert(journeys_[head].empty());
-  Piece piece = matching_.piece(head);
-  Siblings source = siblings(piece, matching_.heads_in_source(piece.source));
-  Siblings sink = siblings(piece, matching_.heads_in_sink(piece.sink));
-  Router router(problem_, bookings_, piece, source, sink, random_);
-  std::optional<Journey> journey = router.find(most_moves);
-  work_ += router.work() + problem_.legs.size();
-  if (!journey) return false;
-  journeys_[head] = std::move(*journey);
-  bookings_.add(piece, journeys_[head]);
-  added_.push_back(head);
-  return true;
+// Takes one step of the present stage, which cools as it goes.
+void Search::anneal(const Score& bound) {
+  if (steps_ >= stage_end_) begin_stage(bound);
+  const Stage& stage = kStages[key_];
+  double progress = double(steps_ - stage_begin_) / double(stage_end_ - stage_begin_);
+  double hottest = stage.hottest, coldest = stage.coldest;
+  double temperature = hottest * std::pow(coldest / hottest, progress);
+  stepper_.step(static_cast<Cost>(-temperature * std::log(random_.fraction())));
 }
 
-// Describes the train that the pieces with these heads form, as `piece` sees it.
-Siblings Search::siblings(const Piece& piece, const Numbers& heads) const {
-  Siblings found;
-  found.count = std::max<int>(1, heads.size());
-  for (int head : heads) {
-    Piece other = matching_.piece(head);
-    for (int unit = head; unit < head + other.size; ++unit) found.whole.add(problem_.units[unit]);
-    if (!journeys_[head].empty()) {
-      found.planned = &journeys_[head];
-    } else if (head != piece.first) {
-      found.are_open[head > piece.first] = true;
+// Goes on to the next key that may still improve, from the best plan if the draft is worse in the
+// keys before it.
+void Search::begin_stage(const Score& bound) {
+  const Score& best = best_->score;
+  auto is_settled = [&] {
+    bool is_bounded = std::equal(best.begin(), best.begin() + key_, bound.begin());
+    return key_ < kMoves && best[key_] <= (is_bounded ? bound[key_] : 0);
+  };
+  do {
+    if (++key_ > kMoves) {
+      key_ = 0;
+      ++rounds_;
     }
+  } while (is_settled());
+  const Score& now = draft_.score();
+  if (!draft_.is_plan() || !std::equal(best.begin(), best.begin() + key_, now.begin())) {
+    draft_.restore(*best_);
   }
-  return found;
+  stepper_.aim_at(Key(key_), prices_for(Key(key_)));
+  int64_t steps = std::min<int64_t>(int64_t(kFirstStage) << std::min(rounds_, 20), kLongestStage);
+  // The keys after the first open one matter less, and change again whenever that one improves.
+  if (!std::equal(best.begin(), best.begin() + key_, bound.begin()) && key_ > kLateMinutes)
+    steps /= 4;
+  stage_begin_ = steps_;
+  stage_end_ = steps_ + steps * count(problem_.units);
 }
 
-// Returns the heads of the pieces that are planned, or of those that are out.
-Numbers Search::heads(bool planned) const {
-  Numbers found;
-  for (size_t unit = 0; unit < journeys_.size(); ++unit) {
-    if (journeys_[unit].empty() != planned && matching_.begins_piece(unit)) found.push_back(unit);
+// The optional tasks are fitted into a copy, so that they are never in the search's way.
+Snapshot Search::finished_plan() {
+  assert(best_);
+  Snapshot finished = *best_;
+  if (!finished.score[kOptionalUndone]) return finished;
+  Draft draft(problem_, finished.matching);
+  draft.restore(finished);
+  Stepper stepper(problem_, draft, random_);
+  stepper.aim_at(kOptionalUndone, prices_for(kOptionalUndone));
+  for (int64_t left = kOptionalSteps * finished.score[kOptionalUndone];
+       left-- && finished.score[kOptionalUndone] && stepper.work() < kOptionalWork;) {
+    stepper.step(0);
+    if (draft.is_plan() && draft.score() < finished.score) finished = draft.snapshot();
   }
-  return found;
-}
-
-// Returns the present score. A move that siblings make together counts once.
-Search::Score Search::score() const {
-  Score total{0, 0};
-  std::vector<bool> counted(problem_.sources.size() + problem_.sinks.size());
-  for (size_t unit = 0, head = 0; unit < journeys_.size(); ++unit) {
-    if (matching_.begins_piece(unit)) head = unit;
-    if (journeys_[head].empty()) total.absent += weights_[unit];
-    if (journeys_[unit].empty()) continue;
-    int source = problem_.units[unit].source, sink = matching_.sink_of(unit);
-    for (const Visit& visit : journeys_[unit]) {
-      int train = visit.in.company == kWithSource ? source : problem_.sources.size() + sink;
-      total.moves += visit.leg != kNone && (visit.in.company == kAlone || !counted[train]);
-    }
-    counted[source] = true;
-    if (sink != kNone) counted[problem_.sources.size() + sink] = true;
-  }
-  return total;
+  return finished;
 }
 
 }  // namespace sidings

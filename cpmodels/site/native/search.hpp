@@ -1,13 +1,18 @@
-// Ruin and recreate for a site. It finds plans and proves nothing.
+// The search for a site: it builds a first plan, and then anneals it. It proves nothing.
 //
-// Each step takes a few pieces out, perhaps matches their units anew, and routes them again
-// (router.hpp). No step breaks a rule: a piece that finds no journey stays out instead, and weighs
-// more each time that it is tried, until others make way for it. So the state is a valid plan
-// whenever no piece is out. Steps are accepted as in simulated annealing. Ruin and recreate is a
-// standard scheme, and its use here follows no paper.
+// Building routes one piece after another, and then takes steps of ruin and recreate (stepper.hpp)
+// until no piece is out. If that stalls, it begins again. Where trains may be late, it then puts
+// them off so that only a few are at the site at a time, which is easy to plan however crowded the
+// timetable is.
+//
+// Annealing goes in rounds that get longer. A round has a stage for each key of the objective that
+// is above its bound, with prices and temperatures to suit that key. Ruin and recreate and
+// simulated annealing are standard schemes, and their use here follows no paper.
 #pragma once
 
-#include "router.hpp"
+#include <optional>
+
+#include "stepper.hpp"
 
 namespace sidings {
 
@@ -18,48 +23,43 @@ class Search {
   Search(const Problem& problem, const Numbers& slot_of, uint64_t seed);
 
   // Searches until about `work` is done, and returns whether the best plan has changed. It stops
-  // early at its first plan, and at one of at most `enough` moves.
-  bool run(int64_t work, int enough);
-
-  // Returns the matching of the best plan.
-  const Matching& best_matching() const { return best_matching_; }
-  // Returns the journeys of the best plan, by the head of each piece. The other entries are empty.
-  const std::vector<Journey>& best_journeys() const { return best_journeys_; }
+  // early at its first plan, and at one that meets `bound`, a score that no plan can beat.
+  bool run(int64_t work, const Score& bound);
+  // Returns the best plan, with as many optional tasks fitted in as a short search can. There must
+  // be a plan.
+  Snapshot finished_plan();
+  // Returns the score of the best plan, if there is one.
+  std::optional<Score> score() const;
+  // Returns the number of steps so far.
+  int64_t steps() const { return steps_; }
 
  private:
-  // The weight of the units that are out, and the moves of all others.
-  struct Score {
-    int64_t absent;
-    int moves;
-  };
-
-  void step();
-  void restart();
-  void vary_matching(int unit);
-  void ruin_around(const Piece& piece);
-  void recreate(int first, int allowed);
-  void undo(Matching before);
-
-  void take_out(int head);
-  void take_out_trains(int source, int sink);
-  bool route(int head, int most_moves);
-  Siblings siblings(const Piece& piece, const Numbers& heads) const;
-  Numbers heads(bool planned) const;
-  Score score() const;
+  void build();
+  void begin_building();
+  void put_trains_off();
+  void anneal(const Score& bound);
+  void begin_stage(const Score& bound);
+  Prices prices_for(Key key) const;
 
   const Problem& problem_;
   Random random_;
-  Matching matching_, best_matching_;
-  Bookings bookings_;
-  std::vector<Journey> journeys_, best_journeys_;   // By head; empty if the piece is out.
-  std::vector<std::pair<Piece, Journey>> removed_;  // What this step has taken out.
-  Numbers added_;                                   // The heads that this step has routed.
-  Numbers wanted_;                                  // The units that this step should route.
-  std::vector<int64_t> weights_;                    // By unit: what it costs to leave it out.
-  int best_moves_ = kNone;
-  int64_t work_ = 0, steps_ = 0;
-  int64_t patience_ = 0;  // The step at which the search restarts, unless it improves before.
-  Score record_{};        // The fewest pieces out, and then moves, since the last restart.
+  const Matching first_matching_;
+  Draft draft_;
+  Stepper stepper_;
+  std::optional<Snapshot> best_;
+  int64_t steps_ = 0, work_ = 0;
+
+  // While it builds.
+  bool is_building_ = true;
+  int builds_ = 0;
+  Numbers untried_;       // The heads that are still to be routed once, the last first.
+  int fewest_out_ = 0;    // The fewest units that have been out in this build.
+  int64_t patience_ = 0;  // The step at which it begins again, unless fewer are out before.
+
+  // While it anneals.
+  int key_ = kKeys;  // That the stage is about.
+  int rounds_ = 0;
+  int64_t stage_begin_ = 0, stage_end_ = 0;  // In steps.
 };
 
 }  // namespace sidings
