@@ -62,8 +62,8 @@ class Prices:
     """Prices that make the plans of single tracks agree. See native/prices.hpp."""
 
     def __init__(self, problem: Problem, temperature: float, stop: Signal, /) -> None: ...
-    def advance(self) -> bool:
-        """Work on the next chunk of events, and return whether that ends a sweep."""
+    def advance(self, work: int, /) -> bool:
+        """Do about so much of a sweep, and return whether it has ended."""
 
     def take_work(self) -> int:
         """Return the work done since the last call."""

@@ -30,16 +30,19 @@ _MOST_WORK_IN_A_SWEEP = 1e8
 _LINEUPS_A_SECOND = 1.3e8
 """A rough speed of passing lineups through an event, which turns counted work into effort."""
 
+_SLICE = 0.04
+"""In seconds. A task may wait 5 ms for Python's lock after a slice, so short ones waste time."""
+
 _SETBACK = 2.5
 """After a round that gained nothing, the task's share is divided by this."""
 
 _FIRST_WIDTH = 24
 """A narrower first beam ends sooner, but more often runs empty and has to go back."""
 
-_FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG = 4, 10
+_FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG = 3, 8
 """The first pass through a long timetable is hasty, since stretches.py mends its faults."""
 
-_HANDICAP_IF_LONG = 20
+_HANDICAP_IF_LONG = 50
 """Once a long timetable has such a plan, the share of further passes is divided by this."""
 
 
@@ -86,7 +89,7 @@ class Pricing:
             self._prices.cool(_TEMPERATURES[self._rounds])
         self._rounds += 1
         while sweeps:
-            sweeps -= self._prices.advance()
+            sweeps -= self._prices.advance(round(_SLICE * _LINEUPS_A_SECOND))
             yield self._prices.take_work() / _LINEUPS_A_SECOND
         with self._control.on_stop(self.signal.set):
             self.bound = max(self.bound, self._prices.settle())

@@ -26,6 +26,7 @@ _BEAM_WORK_A_SECOND = 1e7
 _FIRST_SLICE = 2000
 _LONGEST_SLICE = 50_000
 _BEAM_SLICE = 300_000
+_SLICE_FOR_AN_EVENT = 100
 
 _MOST_UNITS_IN_BEAM = 400_000
 """Over all the states of a beam. More proves more, but this takes up to about 250 MB."""
@@ -65,19 +66,24 @@ def beam(job: ShuntingJob, view: View) -> Steps:
 
 def run_beam(job: ShuntingJob, view: View, search: _native.Beam, signal: _native.Signal) -> Steps:
     """Take one beam through the timetable, and hand its plan and bound to the job."""
+    work = max(_BEAM_SLICE, _SLICE_FOR_AN_EVENT * len(job.problem.events))
     while not search.finished():
-        effort = slice_of(search, signal, job.control, job.state.score)
+        effort = slice_of(search, signal, job.control, job.state.score, work)
         if search.finished():
             _report(job, view, search)
         yield effort
 
 
 def slice_of(
-    search: _native.Beam, signal: _native.Signal, control: Control, to_beat: Sequence[int] | None
+    search: _native.Beam,
+    signal: _native.Signal,
+    control: Control,
+    to_beat: Sequence[int] | None,
+    work: int = _BEAM_SLICE,
 ) -> float:
     """Take a beam some way on in search of a plan below `to_beat`, and return the effort."""
     with control.on_stop(signal.set):
-        return 1e-4 + search.advance(_BEAM_SLICE, to_beat) / _BEAM_WORK_A_SECOND
+        return 1e-4 + search.advance(work, to_beat) / _BEAM_WORK_A_SECOND
 
 
 def widest_beam(problem: Problem) -> int:

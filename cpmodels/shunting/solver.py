@@ -95,7 +95,7 @@ def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task
         # Most nights are settled before this task begins.
         yield Task(prices.priced_beam(job), share=6, spent=0.25, name="priced beam")
         return
-    yield Task(prices.priced_beam(job), share=40, spent=0.02, name="priced beam")
+    yield Task(prices.priced_beam(job), share=100, spent=0.02, name="priced beam")
     for steps in stretches.improvers(job, needs, threads):
         yield Task(steps, share=12, spent=0.04, name="stretch search")
 
@@ -143,7 +143,7 @@ def _model_tasks(job: ShuntingJob, workers: int, needs: Needs) -> Iterator[Task]
     yield Task(pack_peaks(job), spent=0.02, name="peak packing")
     yield Task(climb(), share=3, spent=0.03, name="exact model")
     # Over many days, nearly all of the bound comes from the windows.
-    share = min(12, max(3, len(job.problem.events) / 40))
+    share = min(8, max(3, len(job.problem.events) / 40))
     yield Task(windows(), share=share, spent=0.15, name="time windows")
     yield Task(descend(), share=0.3, spent=0.4, name="improving model")
 

@@ -31,6 +31,9 @@ _REACHES = (15, 24, 30, 40, 50, 70)
 _NEIGHBOURHOOD = 8
 """Moves within a block of so many trains share the parts around them."""
 
+_HANDICAP_WITHOUT_A_PLAN = 4
+"""So many times the effort is booked, which leaves the searches more time for a first plan."""
+
 # How many rigid stretches are tried, and the effort of a first question about any window. More
 # refutes more scenarios, but takes time from the other tasks.
 _MOST_RIGID_STRETCHES = 30
@@ -168,7 +171,8 @@ def sum_over_days(job: ShuntingJob, needs: Needs) -> Steps:
         if part.moves > proven:
             needs.add(Need(part.first, part.stop, part.moves))
             job.raise_bound((0, needs.total))
-        yield effort
+        # Until there is a plan, most questions are about parts that need no move.
+        yield effort * (_HANDICAP_WITHOUT_A_PLAN if job.state.score is None else 1)
 
 
 def _open_parts(

@@ -43,6 +43,8 @@ constexpr int kWidthPerReadyYard = 3;
 constexpr double kMarginForMoves = 0.2;
 // The fixed work of visiting a yard, in units looked at. It only sets the length of a slice.
 constexpr int kWorkPerYard = 10;
+// So many values of an outlook take about as long to find as one unit takes to look at.
+constexpr int kWorthsPerWork = 8;
 
 // Returns a score as one number, in moves, for ranking. The weights are mild so that the estimate
 // of moves to come still counts. Steeper ones would follow the keys' order more closely, but
@@ -255,7 +257,7 @@ bool Beam::is_at_goal(const Yard& yard) const {
 Outlook::Worth Beam::worth(const Yard& yard, int gap) {
   if (!outlook_.covers(gap)) {
     outlook_ = prices_->outlook(gap);
-    work_ += count(outlook_.worths) / 4;
+    work_ += count(outlook_.worths) / kWorthsPerWork;
   }
   Outlook::Worth sum{};
   for (int f = 0; f < count(problem_.tracks); ++f) {

@@ -122,8 +122,16 @@ double* Prices::layer(int e, int stage) {
   return e + 1 == first_of(chunk + 1) ? futures_[chunk + 1].data() : layer(e + 1, 0);
 }
 
+bool Prices::advance(int64_t work) {
+  while (!do_next_chunk()) {
+    if (passes_ * static_cast<int64_t>(layer_) >= work) return false;
+  }
+  return true;
+}
+
 // A sweep goes back through the chunks to weigh the futures, and then forward to set the prices.
-bool Prices::advance() {
+// Returns whether this chunk was its last.
+bool Prices::do_next_chunk() {
   if (problem_.events.empty()) return true;
   const int chunk = std::abs(next_chunk_);
   look_back(chunk);

@@ -69,8 +69,9 @@ class Prices {
   // at the start are free, with the right number of units of each type on average.
   Prices(const Problem& problem, double temperature, const std::atomic<bool>& stop);
 
-  // Sets the prices of the next chunk, and returns whether that completes a sweep over all events.
-  bool advance();
+  // Sets prices until about `work` is done (see `take_work`), or a sweep over all events is
+  // complete. Returns whether it is.
+  bool advance(int64_t work);
   // Lowers the temperature, and moves each price on in the way that it has been going.
   void cool(double temperature);
   // Returns a lower bound on the moves of a plan that parks every unit; 0 if it was stopped.
@@ -92,6 +93,7 @@ class Prices {
   };
   using Layer = std::vector<double>;
 
+  bool do_next_chunk();
   int first_of(int chunk) const;
   double* layer(int e, int stage);
   void look_back(int chunk);
