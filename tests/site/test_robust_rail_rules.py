@@ -17,6 +17,7 @@ from sidings.site import (
     Join,
     Passing,
     Person,
+    Remaining,
     SitePlan,
     Train,
     Walk,
@@ -193,6 +194,12 @@ def test_what_a_dialect_cannot_say_is_told(tmp_path, dialect, fields, words):
     paths = {"path": tmp_path / "s.json", "location": tmp_path / "l.json"}
     with pytest.warns(sidings.InputWarning, match=words):
         export_robust_rail(site(**fields), **paths, dialect=dialect)
+
+
+def test_hip_tells_their_solver_when_trains_must_remain(tmp_path):
+    scenario = evolve(standing(_1="x"), end="5:00", remaining=[Remaining(track="2", units=["S"])])
+    export_robust_rail(scenario, tmp_path / "s.json", dialect="hip")
+    assert json.loads((tmp_path / "s.json").read_text())["endTime"] == "18000"
 
 
 def test_a_late_plan_declares_itself_infeasible(tmp_path):

@@ -113,14 +113,16 @@ class Writer:
             lists["outStanding"].append(
                 self._train("outStanding", each, list(each.units), each.position)
             )
+        times = {"startTime": self.number(scenario.start), "endTime": self.number(self.end)}
         if self.dialect == "hip":
-            return {
-                k: {"trains" if k.startswith("in") else "trainRequests": v}
-                for k, v in lists.items()
+            # Their solver wants the remaining trains at endTime, and takes none to mean time 0.
+            is_timed = scenario.start or scenario.end or scenario.remaining
+            wrapped = {
+                key: {"trains" if key.startswith("in") else "trainRequests": trains}
+                for key, trains in lists.items()
             }
-        span = {"startTime": scenario.start, "endTime": self.end}
+            return {**(times if is_timed else {}), **wrapped}
         types = [self._type(kind) for kind in scenario.unit_types]
-        times = {key: self.number(time) for key, time in span.items()}
         return self.headed({**times, "trainUnitTypes": types, **lists, **self._depot_rules()})
 
     def changes(self, *, location: bool, timetable: bool) -> Iterator[str]:
@@ -164,7 +166,6 @@ class Writer:
             "closures": is_hip and bool(scenario.closures),
             "passing traffic": is_hip and bool(scenario.passing),
             "opening hours": is_hip and any(hours),
-            "the start and the end": is_hip and bool(scenario.start or scenario.end),
             "all but the first opening hours": not is_hip and any(len(own) > 1 for own in hours),
             "that a remaining train may stand anywhere": self.dialect == "unified"
             and len(places) < len(scenario.remaining),

@@ -75,7 +75,7 @@ SETTINGS: dict[str, Reader] = {
     # These two are read later, since their days depend on the trains.
     **dict.fromkeys(("start", "end"), lambda cell, _: cell),
     **dict.fromkeys(("track_time", "switch_time", "slack"), settings.period),
-    **dict.fromkeys(("sectional_release", "allow_late"), settings.flag),
+    **dict.fromkeys(("sectional_release", "simple_shunting", "allow_late"), settings.flag),
     **dict.fromkeys(("overtime", "walking_time"), settings.period),
 }
 

@@ -1,0 +1,1 @@
+"""Sites on the public data of Robust-Rail, beside its evaluator and its solver."""
