@@ -107,7 +107,7 @@ def priced_beam(job: ShuntingJob) -> Steps:
         return
     pricing, handicap = Pricing(compiled, job.control), 1.0
     for run in count():
-        if job.state.open_key > MOVES or job.state.lower_bound[UNPARKED]:
+        if job.state.open_key > MOVES or (job.state.lower_bound[UNPARKED] and not long):
             return
         bound_before = job.state.lower_bound
         sweeps, width, retries = _settings(run, long)
@@ -132,7 +132,7 @@ def _settings(run: int, long: bool) -> tuple[int, int, int]:
     if not run:
         return _FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG, 0
     # Retrying the hard days gains more than a wider beam.
-    return _SWEEPS_IF_LONG, round(_FIRST_WIDTH * 1.3 ** min(run, 40)), min(3 * run, 7)
+    return _SWEEPS_IF_LONG, round(_FIRST_WIDTH * 1.3 ** min(run, 40)), min(2 * run - 2, 7)
 
 
 def _scaled(steps: Steps, factor: float) -> Steps:

@@ -7,7 +7,7 @@ from attrs import evolve
 
 import sidings
 from benchmarks.suites import CASES
-from sidings import Route, Via
+from sidings import Route, Train, Via
 from sidings.cpmodels.shunting import prices, search, stretches
 from sidings.cpmodels.shunting.bounds import windows
 from sidings.cpmodels.shunting.bounds.needs import Needs
@@ -54,6 +54,24 @@ def test_the_priced_beam_plans_many_days_with_few_moves():
     for _ in islice(prices.priced_beam(job), 1000):
         if job.state.solution:
             break
+    assert replayed(job)["moves"] <= 20
+
+
+def test_prices_still_steer_the_beam_after_a_unit_has_stayed_outside():
+    """The first train is longer than every track."""
+    days = sidings.load(CASES / "binckhorst-14d-1.json")
+    long = Train("long", "0:00", ["VIRM-6"] * 4), Train("gone", "1:00", ["VIRM-6"] * 4)
+    days = evolve(
+        days,
+        arrivals=[long[0], *days.arrivals],
+        departures=[long[1], *days.departures],
+        allow_unparked=True,
+    )
+    job = new_job(days, 600)
+    for _ in islice(prices.priced_beam(job), 1000):
+        if job.state.solution:
+            break
+    assert replayed(job)["unparked"] <= 2
     assert replayed(job)["moves"] <= 20
 
 

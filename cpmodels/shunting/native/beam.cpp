@@ -203,13 +203,13 @@ std::vector<Beam::Node> Beam::expand(std::vector<Node>& parents, int gap, Succes
       work_ += kWorkPerYard + count(yard.cells);
       if (stop_ || cost(yard.score) >= threshold) return prune(std::max(parent.least, yard.score));
       if (gap == count(problem_.events) && !is_at_goal(yard)) return;
-      // Prices know nothing of units that are outside, or are yet to be placed.
-      const bool is_priced = prices_ && !yard.score[kUnparked] && step.kind != Step::kPlace;
+      const bool is_priced = prices_ && step.kind != Step::kPlace;
       Score least = yard.score;
       double rank = cost(yard.score);
       if (is_priced) {
         const Outlook::Worth to_come = worth(yard, gap);
-        least[kMoves] += Prices::whole(to_come.least);
+        // Prices know nothing of units that are outside now, so then they only steer.
+        if (!yard.size(count(problem_.tracks))) least[kMoves] += Prices::whole(to_come.least);
         rank += to_come.expected + kPricedNoise * random_.fraction();
       }
       least = std::max(least, parent.least);
@@ -279,13 +279,14 @@ double Beam::trim(std::vector<Node>& nodes, int keep) {
   return threshold;
 }
 
-// Whether every yard now has a move more, which a wider beam might avoid. With prices most days
-// need no move, so it pays to spend the time on the few that seem to.
+// Whether every yard now has a move or an unparked unit more, which a wider beam might avoid. With
+// prices most days need no move, so it pays to spend the time on the few that seem to.
 bool Beam::should_retry_a_move() {
-  const int64_t moves = best()->yard.score[kMoves];
-  if (moves <= accepted_moves_) return false;
+  const Score& score = best()->yard.score;
+  const Score faults{score[kUnparked], score[kMoves]};
+  if (faults <= accepted_) return false;
   if (retries_ < retries_before_a_move_ && may_widen()) return true;
-  accepted_moves_ = moves;
+  accepted_ = faults;
   return false;
 }
 

@@ -124,7 +124,7 @@ class Beam {
   std::deque<std::pair<int, std::vector<Node>>> checkpoints_;
   // The furthest event at which the beam ran empty, and the attempts to get past it.
   int stuck_at_ = kNone, retries_ = 0;
-  int64_t accepted_moves_ = 0;  // So many are no longer a reason to retry.
+  Score accepted_{};  // So many unparked units and moves are no longer a reason to retry.
 };
 
 }  // namespace sidings
