@@ -1,11 +1,11 @@
-"""The validator held against the exhaustive search, with all rules mixed."""
+"""The validator, and the whole of `solve`, held against the exhaustive search, with all rules mixed."""
 
 import random
 from collections import Counter
 from datetime import timedelta
 
 from attrs import evolve
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 import sidings
@@ -19,18 +19,42 @@ SECOND = timedelta(seconds=1)
 SEEDS = st.integers(0, 2**32).map(random.Random)
 
 
-@settings(max_examples=settings().max_examples // 4)
-@given(SEEDS, st.sampled_from([1, 40]))
-def test_the_best_plan_of_the_exhaustive_search_is_valid_and_scores_the_same(chance, grain):
+def searched(chance):
+    """A tiny site with any rules, its best plan or None, and whether the search tried every second.
+
+    Some are slowed down and searched in coarser steps, so that their delays run to minutes.
+    """
     rules = some_rules(chance) + ["simple"] * (chance.randint(0, 3) == 0)
+    grain = chance.choice([1, 40]) if "late" in rules else 1
     scenario = slowed(tiny_site(chance, rules), grain)
     try:
-        best = Oracle(scenario, grain).best(most_states=1_500)
+        return scenario, Oracle(scenario, grain).best(most_states=1_500), grain == 1
     except TooLarge:
-        best = None
+        return reject()
+
+
+@settings(max_examples=settings().max_examples // 6)
+@given(SEEDS)
+def test_the_best_plan_of_the_exhaustive_search_is_valid_and_scores_the_same(chance):
+    scenario, best, _ = searched(chance)
     assume(best)
     verdict = sidings.validate(scenario, plan_of(best.deeds))
     assert (verdict.violations, verdict.objective) == ((), best.objective)
+
+
+@settings(max_examples=settings().max_examples // 6)
+@given(SEEDS)
+def test_no_answer_of_the_solver_contradicts_the_exhaustive_search(chance):
+    scenario, best, is_exact = searched(chance)
+    result = sidings.solve(scenario, time_limit=0.4, workers=1, fallback=False)
+    if best is None:
+        assert result.plan is None or not is_exact
+        return
+    least = tuple(best.objective.values())
+    assert result.status != "infeasible"
+    assert tuple(result.bound.values()) <= least
+    if result.plan is not None and is_exact:
+        assert tuple(result.objective.values()) >= least
 
 
 def nudged(chance, scenario, record):

@@ -74,7 +74,7 @@ def test_the_charts_show_what_holds_up_the_night():
     closed, held = "2 is closed from 22:30 to 23:30", "goods holds gate and w1 from 23:30 to 24:02"
     work = tooltips("work")
     assert work["late trains"] == ["24:04:30 train out departs 4 min 30 s late"]
-    assert work["gateway waits"] == ["22:00 x waits 5 min on the gateway"]
+    assert work["on a gateway"] == ["22:00 x waits 5 min on the gateway"]
     assert work["shed"] == ["22:15 clean y, by Bob"]
     for lanes in (work, tooltips("timetable", plan=None)):
         assert (lanes["closed"], lanes["passing traffic"]) == ([closed], [held])
@@ -122,3 +122,15 @@ def test_a_site_without_the_optional_rules_is_shown_as_it_always_was(name, tmp_p
         assert path.read_text("utf-8-sig").splitlines()[0].endswith(",facility,route")
     else:
         assert openpyxl.load_workbook(path).sheetnames == ["plan"]
+
+
+def test_a_result_names_what_its_verdict_names():
+    result = sidings.solve(NIGHT, start_plan=PLAN, first_plan=True)
+    verdict = sidings.validate(NIGHT, result.plan)
+    assert (result.late, result.undone) == (verdict.late, verdict.undone) != ((), ())
+    assert result.duties["Ann"] == verdict.duties["Ann"] != ()
+    for key in ("late", "undone", "duties"):
+        assert result.to_dict()[key] == verdict.to_dict()[key]
+    scenario, plan = sample("version-1")
+    plain = sidings.solve(scenario, start_plan=plan, first_plan=True)
+    assert not {"late", "undone", "duties"} & set(plain.to_dict())

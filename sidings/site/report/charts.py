@@ -134,7 +134,7 @@ def activities(scenario: SiteScenario, verdict: Verdict[Trace], axis: TimeAxis) 
         bars.setdefault(_lane_name(step), []).append(bar)
     hindrances = {
         "late trains": [_delay(scenario, train) for train in verdict.late],
-        "gateway waits": list(_waits(scenario, verdict.trace, axis)),
+        "on a gateway": list(_waits(scenario, verdict.trace, axis)),
         **_blockage_bars(scenario, axis),
     }
     lanes = [_stacked(name, own) for name, own in bars.items()]

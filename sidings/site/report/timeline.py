@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sidings.reports import playback
 from sidings.reports.playback import Event
 from sidings.reports.table import Table
-from sidings.scenarios.core.words import in_minutes
+from sidings.scenarios.core.words import in_minutes, listed
 from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
 from sidings.sim.site import Step, Trace
 from sidings.site.report.hindrances import gateway_waits
@@ -58,9 +58,9 @@ def _notes(scenario: SiteScenario, verdict: Verdict[Trace]) -> dict[Step, list[s
     for late in verdict.late:
         delay = in_minutes(late.time - late.due)
         notes[step_of[late.train]].append(f"{delay} late, due at {scenario.when(late.due)}")
-    for undone in verdict.undone:
-        if undone.train is not None:
-            notes[step_of[undone.train]].append(f"without the {undone.task} of unit {undone.unit}")
+    for train in dict.fromkeys(each.train for each in verdict.undone if each.train):
+        tasks = (f"{t.task} of unit {t.unit}" for t in verdict.undone if t.train == train)
+        notes[step_of[train]].append(f"without the {listed(tasks)}")
     for step, wait in gateway_waits(scenario, verdict.trace):
         notes[step].append(f"then {waiting_words(wait)}")
     return notes
