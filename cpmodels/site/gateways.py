@@ -73,27 +73,6 @@ class Gateways:
             for each in passages.shortcuts
             if each.source in forced and each.departure in forced and each.departure
         }
-        self._in_through_pairs = {each for pair in self._through_pairs for each in pair}
-
-    def claims(self, trains: Sequence[Terminal]) -> list[list[tuple[int, int, int]]]:
-        """For each train, what it holds in every plan, as (resource, from when, until when).
-
-        The compiled search keeps other trains away from these.
-        """
-        problem = self._problem
-        runs = {
-            id(each.train): each.runs for each in self._forced if each not in self._in_through_pairs
-        }
-        found: list[list[tuple[int, int, int]]] = []
-        for train in trains:
-            found.append([])
-            if own := runs.get(id(train)):
-                begin, end = max(run.begin for run in own), min(run.end for run in own)
-                held = set.intersection(*(set(run.holds) for run in own))
-                found[-1] += [(resource, begin, end) for resource in sorted(held) if begin < end]
-            if train.side != NONE:
-                found[-1].append((problem.gateway_resource(train), train.time, train.time))
-        return found
 
     def reasons(self) -> Iterator[str]:
         """Each proof that there is no plan, in words."""

@@ -7,7 +7,8 @@ Without lateness the allowance is always nothing, and a site that has no plan wi
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 
 from attrs import evolve
 
@@ -15,22 +16,21 @@ from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.incumbent import NO_CEILING, Incumbent, Score
 from sidings.cpmodels.runtime.job import Job
 from sidings.cpmodels.runtime.methods import PRECHECKS, credited_to
+from sidings.cpmodels.runtime.portfolio import IDLE, Steps
 from sidings.cpmodels.site.passages import Passages
 from sidings.cpmodels.site.prechecks import impossible_tasks, reasons_to_be_late
-from sidings.cpmodels.site.problem import Allowance, Problem
+from sidings.cpmodels.site.problem import PUNCTUAL, Allowance, Problem
 from sidings.cpmodels.site.survey import (
     MOST_REASONS,
     Survey,
     most_moves,
     on_time_without_tasks,
     surveyed,
+    widest_allowance,
 )
 from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
 
-__all__ = ["MOST_REASONS", "PUNCTUAL", "SiteJob", "Survey"]
-
-PUNCTUAL = Allowance()
-"""No late train and no undone task."""
+__all__ = ["MOST_REASONS", "SiteJob", "Survey"]
 
 _SEARCHED_IN_VAIN = "no choice of matching, moves and work lets every train come and go in time"
 _NOT_EVEN_LATE = "no choice of matching and moves lets every train come and go, however late"
@@ -80,7 +80,7 @@ class SiteJob(Job[SitePlan]):
         if Allowance(*state.lower_bound[:-1]) != allowance or state.reasons:
             return range(0)
         is_met = state.score is not None and Allowance(*state.score[:-1]) == allowance
-        stop = state.score[-1] if state.score and is_met else self.most_moves + 1
+        stop = state.score[-1] if state.score and is_met else self._most_moves(allowance) + 1
         return range(state.lower_bound[-1], stop)
 
     def score(self, plan: SitePlan) -> Score:
@@ -107,7 +107,7 @@ class SiteJob(Job[SitePlan]):
 
         No plan may be better than the allowance. That is so if the job has had it as its own.
         """
-        if moves > self.most_moves:
+        if moves > self._most_moves(allowance):
             self.rule_out(allowance, [_SEARCHED_IN_VAIN])
         elif self.scenario.allow_late:
             self.incumbent.raise_bound([*allowance, moves], _NOT_EVEN_LATE)
@@ -159,6 +159,25 @@ class SiteJob(Job[SitePlan]):
         survey = self.survey()
         return survey and _narrowed(survey, allowance)
 
+    def for_each_allowance(self, work: Callable[[Survey, Allowance], Steps]) -> Steps:
+        """A task that does some work on the moves, and begins it anew when the allowance grows."""
+        while survey := self.survey_for(allowance := self.allowance):
+            with closing(work(survey, allowance)) as steps:
+                for effort in steps:
+                    yield effort
+                    if self.allowance != allowance:
+                        break
+            while self.allowance == allowance:
+                score = self.state.score
+                if not self.scenario.allow_late or (score and score[:-1] == allowance):
+                    return
+                yield IDLE
+
+    def _most_moves(self, allowance: Allowance) -> int:
+        """No plan within this allowance has more moves."""
+        survey = self._surveys[0] if self._surveys else None
+        return most_moves(survey.problem, allowance) if survey else self.most_moves
+
     @credited_to(PRECHECKS)
     def _survey(self) -> Survey | None:
         problem = Problem(self.scenario, self.control)
@@ -169,7 +188,7 @@ class SiteJob(Job[SitePlan]):
             if survey:
                 self.incumbent.refute(survey)
             return None
-        self.most_moves = most_moves(problem)
+        self.most_moves = most_moves(problem, widest_allowance(problem))
         if self.scenario.allow_late:
             if survey.least_moves > self.most_moves:
                 self.incumbent.refute([_NOT_EVEN_LATE])
@@ -206,6 +225,8 @@ class SiteJob(Job[SitePlan]):
         allowance = self.allowance
         problem = _narrowed(survey, allowance).problem
         moves = Passages(problem, allowance, self.control).least_moves
+        # Ruling the allowance out is left to the tasks, or this might go through all of them.
+        moves = min(moves, most_moves(problem, allowance))
         self.incumbent.raise_bound([*allowance, moves], _NOT_EVEN_LATE)
 
 

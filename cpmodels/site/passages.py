@@ -61,6 +61,7 @@ class Passages:
     """The passages of all plans that keep within an allowance.
 
     Attributes:
+        allowance: That allowance.
         lines: By gateway track, the passages of its trains in the order of the timetable.
         single_file: The tracks on which the passages are made in that order. Just after each, only
             trains that wait for their own passage or departure are on the track.
@@ -69,7 +70,7 @@ class Passages:
 
     def __init__(self, problem: Problem, allowance: Allowance, control: Control) -> None:
         self._problem = problem
-        self._allowance = allowance
+        self.allowance = allowance
         self._control = control
         self._spare = Counter(kind for train in problem.sources for kind in train.types)
         self._spare.subtract(
@@ -89,6 +90,18 @@ class Passages:
         """The passages of all tracks."""
         return [each for line in self.lines.values() for each in line]
 
+    def order(self) -> list[Passage] | None:
+        """The order of all passages. None if that is not known, or if some train has none."""
+        trains = (*self._problem.sources, *self._problem.sinks)
+        if any(train.side != NONE and train.track not in self.lines for train in trains):
+            return None
+        found = sorted(self.all, key=lambda each: (each.train.time, not each.arrives))
+        for one, other in pairwise(found):
+            is_in_file = one.train.track == other.train.track in self.single_file
+            if not is_in_file and one.latest >= other.earliest:
+                return None
+        return None if any(each.moves for each in self.shortcuts) else found
+
     @property
     def least_moves(self) -> int:
         """A lower bound: one move for each passage, less the most that shortcuts could save."""
@@ -104,7 +117,7 @@ class Passages:
 
     def _line(self, track: int) -> list[Passage]:
         """The passages on one track, each with a window that holds on any gateway."""
-        problem, delay = self._problem, self._allowance.seconds
+        problem, delay = self._problem, self.allowance.seconds
         sources = [train for train in problem.sources if train.track == track]
         departures = [t for t in problem.sinks if t.track == track and t.side != NONE]
         # Of the trains that stand there at the start, the one nearest to the site goes first.
@@ -124,7 +137,7 @@ class Passages:
         """Whether all trains use one end that leads nowhere else, and none can overtake another."""
         problem = self._problem
         trains = [each.train for each in self.lines[track] if each.train.side != NONE]
-        side, delay = trains[0].side, self._allowance.seconds
+        side, delay = trains[0].side, self.allowance.seconds
         if any(train.side != side for train in trains):
             return False
         if delay and any(other.time - one.time <= delay for one, other in pairwise(trains)):
@@ -157,7 +170,7 @@ class Passages:
             load += train.length if track in self.single_file else 0
             if load > problem.tracks[track].length:
                 break
-            is_last_moment = train.time + self._allowance.seconds >= problem.end
+            is_last_moment = train.time + self.allowance.seconds >= problem.end
             has_end = problem.scenario.end is not None
             may_idle = problem.tracks[track].waiting or (has_end and is_last_moment)
             if may_idle and self._is_ready(train) and Counter(train.types) <= self._spare:
@@ -166,11 +179,11 @@ class Passages:
     def _is_ready(self, source: Terminal) -> bool:
         """Whether the tasks of a source are few enough to be left undone."""
         tasks = sum(len(self._problem.units[u].tasks) for u in source.members)
-        return tasks <= self._allowance.tasks
+        return tasks <= self.allowance.tasks
 
     def _may_stay(self, source: Passage, departure: Passage) -> bool:
         """Whether a source could stand on its track until it leaves as this departure."""
-        one, other, delay = source.train, departure.train, self._allowance.seconds
+        one, other, delay = source.train, departure.train, self.allowance.seconds
         track, reverses = self._problem.tracks[one.track], one.side == other.side
         spare_time = other.time - one.time - (one.reversal if reverses else 0)
         return (
@@ -183,7 +196,7 @@ class Passages:
     def _narrow_windows(self) -> None:
         """In single file, a train must make way for others. Take that into the windows."""
         staying = {end for each in self.shortcuts for end in (each.source, each.departure)}
-        delay = self._allowance.seconds
+        delay = self.allowance.seconds
         for track in self.single_file:
             line, room = self.lines[track], self._problem.tracks[track].length
             for index, own in enumerate(self._control.each(line)):

@@ -10,7 +10,7 @@ order.
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -64,6 +64,10 @@ class Allowance(NamedTuple):
     def seconds(self) -> int:
         """The longest delay of any one train."""
         return 60 * self.minutes if self.trains else 0
+
+
+PUNCTUAL = Allowance()
+"""No late train and no undone task."""
 
 
 class Unit(NamedTuple):
@@ -239,10 +243,24 @@ class Problem:
         late.sinks = [evolve(s, time=late.end) if s.side == NONE else s for s in self.sinks]
         return late
 
+    def delayed(self, delays: Mapping[str, int]) -> "Problem":
+        """The same problem, with the named arrivals and departures so many seconds later."""
+        late = copy.copy(self)
+        late.sources, late.sinks = (
+            [t if t.side == NONE else evolve(t, time=t.time + delays.get(t.name, 0)) for t in own]
+            for own in (self.sources, self.sinks)
+        )
+        return late
+
     def reversal(self, units: Iterable[int]) -> int:
         """The seconds that a train of these units needs to reverse."""
         own = [self.units[u] for u in units]
         return max(unit.reverse for unit in own) + sum(unit.walk for unit in own)
+
+    def skills(self, u: int, task: int) -> tuple[str, ...]:
+        """The skill of each person that a unit's task needs. Without staff it needs nobody."""
+        tasks = self.scenario.fleet[self.ids[u]].tasks if self.scenario.staff else ()
+        return next((each.skills for each in tasks if each.name == self.task_names[task]), ())
 
     def gateway_resource(self, train: Terminal) -> int:
         """The resource that no move may hold at the moment when this train arrives or departs."""
@@ -313,7 +331,7 @@ class Problem:
         hours = sorted((seconds(each.since), seconds(each.until)) for each in facility.hours)
         return Facility(
             facility.capacity,
-            hours or [(0, self.end)],
+            hours or [(0, self.late_end)],
             [self._track_number[name] for name in facility.tracks],
             [number for number, name in enumerate(self.task_names) if name in facility.tasks],
         )

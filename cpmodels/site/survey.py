@@ -3,15 +3,15 @@
 `gateways` and `reach` speak of all routes. Where some are not listed, their findings are no proofs.
 """
 
+import math
 from itertools import islice
 
 from attrs import evolve, frozen
 
 from sidings.cpmodels.runtime.control import Control
-from sidings.cpmodels.runtime.incumbent import NO_CEILING
 from sidings.cpmodels.site.gateways import Gateways
 from sidings.cpmodels.site.passages import Passages
-from sidings.cpmodels.site.problem import NONE, Allowance, Problem
+from sidings.cpmodels.site.problem import NONE, PUNCTUAL, Allowance, Problem
 from sidings.cpmodels.site.reach import Reach
 from sidings.scenarios.site import SiteScenario, Standing, Train
 from sidings.scenarios.site.staff import DRIVE
@@ -26,7 +26,6 @@ class Survey:
 
     Attributes:
         problem: The site in the solver's numbers.
-        gateways: The moves that its gateways force.
         reach: Which unit could fill which slot.
         matching: For each unit a slot or NONE, as a first guess for the compiled search.
         least_moves: No plan has fewer moves, however late it is.
@@ -35,7 +34,6 @@ class Survey:
     """
 
     problem: Problem
-    gateways: Gateways
     reach: Reach
     matching: list[int]
     least_moves: int
@@ -48,8 +46,7 @@ def surveyed(problem: Problem, control: Control) -> Survey | list[str]:
     There may be no proof either, if the routes that are listed allow no plan but are not all.
     """
     scenario, may_prove = problem.scenario, problem.network.is_complete
-    allowance = Allowance(*[NO_CEILING if scenario.allow_late else 0] * 3)
-    passages = Passages(problem, allowance, control)
+    passages = Passages(problem, widest_allowance(problem), control)
     has_driver = not scenario.staff or any(DRIVE in person.skills for person in scenario.staff)
     if passages.least_moves and not has_driver:
         return [f"trains must move, but no member of staff has the skill {DRIVE}"]
@@ -59,7 +56,17 @@ def surveyed(problem: Problem, control: Control) -> Survey | list[str]:
     reach = Reach(problem, control)
     if (matching := reach.matching()) is None:
         return list(islice(reach.reasons(), MOST_REASONS)) if may_prove else []
-    return Survey(problem, gateways, reach, matching, passages.least_moves)
+    return Survey(problem, reach, matching, passages.least_moves)
+
+
+def widest_allowance(problem: Problem) -> Allowance:
+    """An allowance that no plan exceeds in any key."""
+    scenario = problem.scenario
+    if not scenario.allow_late:
+        return PUNCTUAL
+    trains = len(scenario.arrivals) + len(scenario.departures)
+    minutes = trains * math.ceil((problem.late_end - problem.start) / 60)
+    return Allowance(trains, minutes, sum(len(unit.tasks) for unit in problem.units))
 
 
 def on_time_without_tasks(scenario: SiteScenario) -> SiteScenario:
@@ -73,17 +80,16 @@ def on_time_without_tasks(scenario: SiteScenario) -> SiteScenario:
     return evolve(scenario, allow_late=False, arrivals=tuple(arrivals), standing=tuple(standing))
 
 
-def most_moves(problem: Problem) -> int:
-    """An upper bound on the moves of any plan.
+def most_moves(problem: Problem, allowance: Allowance) -> int:
+    """An upper bound on the moves of any plan within an allowance.
 
     It counts as if each unit made the shortest of moves, alone, for as long as it can be at the
     site.
     """
     departures = [sink for sink in problem.sinks if sink.side != NONE]
-    end = problem.late_end
-    is_emptied = sum(sink.size for sink in departures) == len(problem.units)
-    if is_emptied and not problem.scenario.allow_late:
+    end = problem.late_end if allowance.trains else problem.end
+    if departures and sum(sink.size for sink in departures) == len(problem.units):
         # Every unit departs, so nothing moves after the last departure.
-        end = max((sink.time for sink in departures), default=end)
+        end = min(end, max(sink.time for sink in departures) + allowance.seconds)
     spans = ((source.size, max(0, end - source.time)) for source in problem.sources)
     return sum(size * int(span // problem.shortest_leg) for size, span in spans)

@@ -4,7 +4,7 @@ Take any plan. Keep only the units of the trains in a window of time, and their 
 way in it. Drop all tasks. What is left is a solution of the exact model for a small problem, the
 excerpt, in which the units that were there before the window may stand anywhere. So few moves fit
 into the window that the model can try every number of them. If none has a solution, the whole site
-has no plan. This needs all routes to be listed. The method is our own.
+has no plan with all trains on time. This needs all routes to be listed. The method is our own.
 """
 
 import copy
@@ -17,10 +17,9 @@ from sidings.cpmodels.backends import cpsat
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.portfolio import Steps
 from sidings.cpmodels.runtime.results import Answer
-from sidings.cpmodels.site.exact import is_modelled
 from sidings.cpmodels.site.job import SiteJob, Survey
 from sidings.cpmodels.site.model import Sequencing
-from sidings.cpmodels.site.problem import NONE, Problem, Terminal
+from sidings.cpmodels.site.problem import NONE, Allowance, Problem, Terminal
 from sidings.scenarios.core.words import listed
 
 # The largest window: its different train times, its units, and the moves that fit into it. Larger
@@ -49,23 +48,23 @@ class Window:
 
 
 def refute(job: SiteJob) -> Steps:
-    """A task that tries all windows, with ever more effort, until one is impossible or a plan is
-    known.
+    """A task that tries all windows, with ever more effort, until one is impossible.
+
+    It ends as soon as it is known whether all trains can be on time.
     """
     if (survey := job.survey()) is None or not survey.problem.network.is_complete:
-        return
-    if not is_modelled(job.scenario):
         return
     undecided, effort = [(span, 0) for span in spans(survey.problem, job.control)], _FIRST_EFFORT
     while undecided:
         tried, undecided = undecided, []
         for span, moves in tried:
-            if job.state.score is not None:
+            score = job.state.score
+            if job.allowance.trains or (score and not Allowance(*score[:-1]).trains):
                 return
             window = excerpt(survey, *span)
             answer, moves = yield from ask(job, window, moves, effort)
             if answer is Answer.IMPOSSIBLE:
-                job.incumbent.refute([_in_words(window.problem)])
+                job.require_lateness([_in_words(window.problem)])
                 return
             if answer is Answer.OPEN:
                 undecided.append((span, moves))
@@ -135,15 +134,14 @@ def excerpt(survey: Survey, first: int, last: int) -> Window:
             whole.units[u]._replace(source=len(part.sources) - 1, tasks=()) for u in units
         ]
 
-    inside: list[int] = []
     for source in _within(whole.sources, first, last):
         add(source, source.members)
-        inside += source.members
         rows += [[may_fill[u][s] for s in slots] for u in source.members]
     # A slot may also be filled by a unit that was there before. Without their tasks, all units of
     # the slot's type are alike, so one stand-in for each slot is enough.
+    there_before = [u for s in whole.sources if s.time < first or s.side == NONE for u in s.members]
     for slot in slots:
-        earlier = (u for u, row in enumerate(may_fill) if row[slot] and u not in inside)
+        earlier = (u for u in there_before if may_fill[u][slot])
         if (u := next(earlier, None)) is not None:
             kind = whole.scenario.fleet[whole.ids[u]].type
             add(Terminal("", NONE, NONE, whole.start, 0, (kind,)), [u])

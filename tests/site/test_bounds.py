@@ -4,25 +4,12 @@ import pytest
 from attrs import evolve
 
 import sidings
-from sidings.cpmodels.runtime.control import Control
-from sidings.cpmodels.site.job import SiteJob
-from sidings.cpmodels.site.prechecks import plain_reasons
 from sidings.site import Closure, Gateway, Hours, Person, SitePlan, Task, Unit
 from tests.site.depot_rules import BOUNDARIES
+from tests.site.known import surveyed
 from tests.site.sites import site
 
-NO_HURRY = 3600
 WAITING = {"gateways": [Gateway("west", "in", waiting=True)]}
-
-
-def surveyed(scenario):
-    """A job on which the prechecks and the survey have run."""
-    job = SiteJob(scenario, Control(NO_HURRY))
-    if reasons := plain_reasons(scenario, job.control):
-        job.incumbent.refute(reasons)
-    else:
-        job.survey()
-    return job
 
 
 @pytest.mark.parametrize("allow_late", [False, True])
@@ -53,7 +40,7 @@ def needing(task, *skills):
         (site([("1:00", needing("wash"))], [("2:00", "S")]), (0, 0, 1, 2)),
         (site([("1:00", needing("clean"))], [("1:30", "S")]), (0, 0, 1, 2)),
         (site([("1:00", "S"), ("1:02", "S")]), (1, 1, 0, 2)),
-        (site([("2:00", "S")], [("1:00", "S")]), (1, 1, 0, 2)),
+        (site([("2:00", "S")], [("1:00", "S")]), (1, 1, 0, 0)),
         (site([("1:00", "S")], closures=[Closure("in", "0:30", "1:30")]), (1, 1, 0, 1)),
     ],
 )

@@ -195,7 +195,7 @@ def test_a_search_that_runs_out_of_effort_proves_nothing(monkeypatch, task):
 
 def test_one_incomplete_list_makes_the_network_incomplete(monkeypatch):
     real = legs._routes_from
-    monkeypatch.setattr(legs, "_routes_from", lambda *how: (real(*how)[0], how[1].name != "in"))
+    monkeypatch.setattr(legs, "_routes_from", lambda *how: (real(*how)[0], how[2].name != "in"))
     assert not network_of(yard(), Control(NO_HURRY)).is_complete
 
 
@@ -209,10 +209,10 @@ def test_tracks_that_meet_end_to_end_cannot_be_swapped():
 
 def test_a_list_that_leaves_out_a_route_says_so():
     scenario = CASES["end"](0)[0]
-    parts = scenario.part_named
+    parts, times = scenario.part_named, legs._running_times(scenario)
     # Two routes lead from `in` to `spur`, and one to each of the other three tracks.
     for most, is_complete in ((1, False), (2, True)):
-        routes, are_all = legs._routes_from(scenario, parts["in"], parts["w1"], most)
+        routes, are_all = legs._routes_from(scenario, times, parts["in"], parts["w1"], most)
         assert (len(routes), are_all) == (3 + most, is_complete)
 
 

@@ -29,6 +29,7 @@ class Step:
         origin: By track, whether the move starts there.
         goal: By track, whether it ends there.
         holds: By resource, whether the move holds it.
+        held_for: By resource, for how long it then holds it.
         after: The state that it leads to.
     """
 
@@ -44,7 +45,8 @@ class Step:
             worked: By unit, the least time that it spends on tasks in the state before.
         """
         self._rules = rules
-        self._begins_from: dict[int, Literal] = {}
+        # A variable time is known by its identity. `rules` keeps it alive.
+        self._begins_from: dict[int | tuple[int], Literal] = {}
         problem, model = rules.problem, rules.model
         self.legs = [rules.flag() for _ in problem.legs]
         self.units = [rules.flag() for _ in rules.units]
@@ -71,9 +73,8 @@ class Step:
         self.holds = self._by_number(len(problem.network.resources), lambda leg: leg.holds)
         self._out_b = self._leg_is(lambda leg: leg.out == B)
         self._into_b = self._leg_is(lambda leg: leg.into == B)
-        self._arrived = [
-            self.begins_from(problem.sources[unit.source].time) for unit in problem.units
-        ]
+        self._arrived = [self.begins_from(rules.comes[unit.source]) for unit in problem.units]
+        self.held_for = self._holding_times()
         self._present = [self._is_present(u, leaves[u]) for u in rules.units]
         self._leave(before, worked)
         self.after = self._state_after(before)
@@ -88,13 +89,29 @@ class Step:
         room = total(each.length * x for each, x in zip(problem.tracks, track, strict=True))
         self._rules.model.add(load <= room)
 
-    def begins_from(self, time: int) -> Literal:
+    def begins_from(self, time: Number) -> Literal:
         """Whether the move begins at that time or later, and so after the trains of that second."""
-        if time not in self._begins_from:
-            self._begins_from[time] = flag = self._rules.flag()
-            self._rules.model.add(self.begin >= time).only_enforce_if(flag)
-            self._rules.model.add(self.begin < time).only_enforce_if(~flag)
-        return self._begins_from[time]
+        key = time if isinstance(time, int) else (id(time),)
+        if key not in self._begins_from:
+            self._begins_from[key] = ~self._rules.is_before(self.begin, time)
+        return self._begins_from[key]
+
+    def _holding_times(self) -> list[Number]:
+        """By resource, for how long the move holds it. Slack adds to what is held to the end."""
+        rules, problem = self._rules, self._rules.problem
+        found: list[Number] = [self.time] * len(self.holds)
+        if not problem.scenario.sectional_release:
+            return found
+        # By resource and the time until its release, the legs. None stands for the whole move.
+        users: list[dict[int | None, list[Literal]]] = [{} for _ in found]
+        for leg, flag in zip(problem.legs, self.legs, strict=True):
+            for resource, time in zip(leg.holds, leg.releases, strict=True):
+                users[resource].setdefault(time if time < leg.time else None, []).append(flag)
+        for resource, own in enumerate(users):
+            found[resource] = held = rules.model.new_int_var(1, problem.longest_move + 1, "")
+            for release, flags in own.items():
+                rules.model.add(held == (release or self.time)).only_enforce_if(rules.any_of(flags))
+        return found
 
     def _leg_is(self, test: Callable[[Leg], bool]) -> Literal:
         """Whether the chosen leg passes a test."""
@@ -159,6 +176,7 @@ class Step:
             self.begin,
             self._out_b,
             origin_is(lambda track: track.parking),
+            origin_is(lambda track: track.waiting),
             origin_is(lambda track: track.reversing),
             worked,
             origin_is(lambda track: track.is_strict),

@@ -10,10 +10,17 @@ from attrs import frozen
 
 from sidings.cpmodels.backends.cpsat import Literal, Model, Number, total
 from sidings.cpmodels.site.legs import A, B
-from sidings.cpmodels.site.problem import NONE, Problem
+from sidings.cpmodels.site.model.clauses import Clauses
+from sidings.cpmodels.site.problem import NONE, Allowance, Problem, Terminal
 from sidings.scenarios.core.values import seconds
 
 Pairs = Mapping[tuple[int, int], Literal]
+
+Turn = tuple[bool, int]
+"""An arrival or a departure: whether it departs, and its number among the sources or sinks.
+
+Trains that come or go in the same second do so in the order of these pairs.
+"""
 
 
 @frozen
@@ -57,9 +64,10 @@ class Exit:
         time: When they leave.
         by_b: Whether they leave by the B end.
         parking: Whether the track allows parking.
+        waiting: Whether a train may stand there for as long as it likes.
         reversing: Whether it allows reversing.
         worked: By unit, the least time that it has spent on tasks there.
-        strict: Whether the track has neither parking nor a facility.
+        strict: Whether the track allows no waiting, and has no facility.
         is_whole: False in an excerpt, where the train may have more units than the model knows, and
             so may need longer to reverse.
     """
@@ -69,58 +77,82 @@ class Exit:
     time: Number
     by_b: Literal
     parking: Literal
+    waiting: Literal
     reversing: Literal
     worked: Sequence[Number]
     strict: Literal
     is_whole: bool = True
 
 
-class Rules:
+def limit_lateness(model: Model, delays: Iterable[Number], allowance: Allowance) -> None:
+    """Require that some train is late, but that all are within the allowance."""
+    late, minutes = [], []
+    for delay in delays:
+        late.append(is_late := model.new_bool_var(""))
+        minutes.append(own := model.new_int_var(0, allowance.minutes, ""))
+        model.add(delay == 0).only_enforce_if(~is_late)
+        model.add(delay > 0).only_enforce_if(is_late)
+        model.add(delay <= 60 * own)
+    model.add_linear_constraint(total(late), 1, allowance.trains)
+    model.add(total(minutes) <= allowance.minutes)
+
+
+class Rules(Clauses):
     """The CP-SAT model of a problem, with the helpers and rules that its parts share.
 
     Attributes:
-        true: A literal that is always true.
         units: The numbers of all units.
         pairs: All pairs of them, the lower number first.
+        comes: By source, when it is there.
+        goes: By sink, when it departs; the end if it remains.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, allowance: Allowance) -> None:
+        super().__init__()
         self.problem = problem
-        self.model = Model()
-        self.true: Literal = self.model.new_constant(1)
+        self.allowance = allowance
         self.units = range(len(problem.units))
         self.pairs = list(combinations(self.units, 2))
+        self.comes = [self._time_of(source) for source in problem.sources]
+        self.goes = [self._time_of(sink) for sink in problem.sinks]
+        self._orders: dict[tuple[Turn, Turn], Literal] = {}
+        if allowance.trains:
+            limit_lateness(self.model, self.delays().values(), allowance)
 
-    def flag(self) -> Literal:
-        """A new Boolean variable."""
-        return self.model.new_bool_var("")
+    def _time_of(self, train: Terminal) -> Number:
+        """When a train comes or goes, which is a variable only if it may be late."""
+        if train.side == NONE or not self.allowance.trains:
+            return train.time
+        latest = min(train.time + self.allowance.seconds, self.problem.end)
+        return self.model.new_int_var(train.time, latest, "")
 
-    def known(self, fact: bool) -> Literal:
-        """A constant literal with this value."""
-        return self.true if fact else ~self.true
+    def delays(self) -> dict[str, Number]:
+        """By the name of each arrival and departure, how many seconds it is late."""
+        trains = (*self.problem.sources, *self.problem.sinks)
+        times = zip(trains, (*self.comes, *self.goes), strict=True)
+        return {train.name: time - train.time for train, time in times if train.side != NONE}
+
+    def is_before(self, one: Number, other: Number) -> Literal:
+        """Whether one time is earlier than another."""
+        if isinstance(one, int) and isinstance(other, int):
+            return self.known(one < other)
+        flag = self.flag()
+        self.model.add(one < other).only_enforce_if(flag)
+        self.model.add(one >= other).only_enforce_if(~flag)
+        return flag
+
+    def precedes(self, one: Turn, other: Turn) -> Literal:
+        """Whether one train comes or goes before another, or is that train."""
+        if one > other:
+            return ~self.precedes(other, one)
+        if (one, other) not in self._orders:
+            first, second = ((self.goes if goes else self.comes)[n] for goes, n in (one, other))
+            self._orders[one, other] = ~self.is_before(second, first)
+        return self._orders[one, other]
 
     def moment(self) -> Number:
         """A new variable for a time between the start and the end."""
         return self.model.new_int_var(self.problem.start, self.problem.end, "")
-
-    def clause(self, *literals: Literal) -> None:
-        """Require at least one of the literals to be true."""
-        self.model.add_bool_or(literals)
-
-    def any_of(self, exclusive: Iterable[Literal]) -> Literal:
-        """A literal that is true if one of these is. At most one of them may be true."""
-        literals = list(exclusive)
-        if len(literals) < 2:
-            return literals[0] if literals else ~self.true
-        result = self.flag()
-        self.model.add_exactly_one([*literals, ~result])
-        return result
-
-    def copy(self, new: Literal, old: Literal, *conditions: Literal) -> None:
-        """Require `new` to equal `old` whenever all the conditions hold."""
-        unless = [~each for each in conditions]
-        self.clause(*unless, ~old, new)
-        self.clause(*unless, old, ~new)
 
     def at_the_start(self) -> State:
         """The state before the first move, with every arrival already on its gateway."""
@@ -128,16 +160,19 @@ class Rules:
         numbers = [unit.source for unit in problem.units]
         sources = [problem.sources[number] for number in numbers]
 
-        def rank(u: int) -> tuple[int, ...]:
-            """Sorts units from the A end: a later arrival is further out at its own end."""
-            sign = {A: -1, NONE: 0, B: 1}[sources[u].side]
-            return sign, sign * sources[u].time, sign * numbers[u], u
+        def is_nearer_a(u: int, v: int) -> Literal:
+            """A later arrival is further out at its own end, and standing trains are in between."""
+            one, other = (({A: -1, NONE: 0, B: 1}[sources[each].side]) for each in (u, v))
+            if one != other or not one or numbers[u] == numbers[v]:
+                return self.known(one <= other)
+            is_first = self.precedes((False, numbers[u]), (False, numbers[v]))
+            return is_first if sources[u].side == B else ~is_first
 
         tracks = range(len(problem.tracks))
         at = [[self.known(k == source.track) for k in tracks] for source in sources]
-        since: list[Number] = [source.time for source in sources]
+        since = [self.comes[number] for number in numbers]
         came_by = [[self.known(source.side == side) for side in (A, B)] for source in sources]
-        nearer_a = {(u, v): self.known(rank(u) < rank(v)) for u, v in self.pairs}
+        nearer_a = {(u, v): is_nearer_a(u, v) for u, v in self.pairs}
         together = {(u, v): self.known(numbers[u] == numbers[v]) for u, v in self.pairs}
         anywhere = [u for u in self.units if sources[u].track == NONE]
         for u in anywhere:
@@ -153,7 +188,7 @@ class Rules:
         """Require that a train can leave its track.
 
         Nothing stands between it and its end of the track, and there was time to form it. It
-        reverses only where that is allowed, and takes its time for it. Where there is no parking,
+        reverses only where that is allowed, and takes its time for it. Where it may not wait,
         it has stood no longer than its reversal and its services need.
         """
         model, units = self.model, self.problem.units
@@ -177,19 +212,19 @@ class Rules:
             model.add(stood >= 0).only_enforce_if(goes)
             model.add(stood >= reversal).only_enforce_if(goes, turns)
             if out.is_whole:
-                model.add(stood <= reversal + service_time).only_enforce_if(goes, ~out.parking)
-            model.add(stood <= service_time).only_enforce_if(goes, ~out.parking, ~turns)
+                model.add(stood <= reversal + service_time).only_enforce_if(goes, ~out.waiting)
+            model.add(stood <= service_time).only_enforce_if(goes, ~out.waiting, ~turns)
 
     def service_time(
         self, train: Sequence[Literal], worked: Sequence[Number], strict: Literal
     ) -> Number:
         """An upper bound on how long a train was serviced on its track, optional tasks included.
 
-        Only tracks with a facility and without parking need it. An excerpt knows no tasks, so there
-        any time is allowed.
+        Only tracks with a facility where no train may wait need it. An excerpt knows no tasks, so
+        there any time is allowed.
         """
         problem, model = self.problem, self.model
-        if all(track.parking or track.is_strict for track in problem.tracks):
+        if all(track.waiting or track.is_strict for track in problem.tracks):
             return 0
         shares = [model.new_int_var(0, problem.end, "") for _ in train]
         for u, share in enumerate(shares):

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from attrs import frozen
 from ortools.sat.python.cp_model import IntervalVar
 
-from sidings.cpmodels.backends.cpsat import Domain, Literal, Model, Number, total
+from sidings.cpmodels.backends.cpsat import Literal, Number, total
+from sidings.cpmodels.site.model.crews import Duty, keep_hours
 from sidings.cpmodels.site.model.moves import Step
 from sidings.cpmodels.site.model.state import Rules, State
-from sidings.cpmodels.site.problem import Facility
 
 
 @frozen
@@ -24,6 +24,7 @@ class Work:
         unit: The unit's number.
         task: The task's number.
         time: The seconds that it takes.
+        is_done: Whether it is done.
         facilities: By each facility that offers it, whether it is done there.
         turns: By state, whether it is done in that state.
     """
@@ -31,21 +32,9 @@ class Work:
     unit: int
     task: int
     time: int
+    is_done: Literal
     facilities: dict[int, Literal]
     turns: list[Literal]
-
-
-def keep_hours(
-    model: Model, facility: Facility, begin: Number, end: Number, *when: Literal
-) -> None:
-    """Require a service to lie within one period of a facility's hours, if all of `when` hold."""
-    choices = [model.new_bool_var("") for _ in facility.hours]
-    model.add_bool_or(choices).only_enforce_if(when)
-    for (since, until), choice in zip(facility.hours, choices, strict=True):
-        for moment in (begin, end):
-            model.add_linear_expression_in_domain(moment, Domain(since, until)).only_enforce_if(
-                choice
-            )
 
 
 class Tasks:
@@ -59,6 +48,7 @@ class Tasks:
                 u,
                 task,
                 time,
+                rules.flag() if rules.allowance.tasks else rules.true,
                 {
                     n: rules.flag()
                     for n, each in enumerate(problem.facilities)
@@ -69,6 +59,8 @@ class Tasks:
             for u, unit in enumerate(problem.units)
             for task, time in unit.tasks
         ]
+        if rules.allowance.tasks:
+            rules.model.add(total(~work.is_done for work in self.works) <= rules.allowance.tasks)
 
     def worked(self, turn: int) -> list[Number]:
         """For each unit, the least time that it spends on tasks in the state number `turn`."""
@@ -79,23 +71,30 @@ class Tasks:
 
     def schedule(
         self, steps: Sequence[Step], states: Sequence[State], leaves: Sequence[Number]
-    ) -> None:
+    ) -> list[Duty]:
         """Give each task a time, a state and a facility. `leaves` is when each unit departs.
 
         The unit stands on one of the facility's tracks meanwhile, and gets one task at a time. The
         facility is open and within its capacity.
+
+        Returns:
+            The tasks that need people.
         """
         rules, problem, model = self._rules, self._rules.problem, self._rules.model
         uses: list[list[IntervalVar]] = [[] for _ in problem.facilities]
         own: list[list[IntervalVar]] = [[] for _ in problem.units]
+        duties = []
         for work in self.works:
             u, begin, end = work.unit, rules.moment(), rules.moment()
-            own[u].append(model.new_interval_var(begin, work.time, end, ""))
-            model.add(end <= leaves[u])
-            model.add_exactly_one(work.facilities.values())
-            model.add_exactly_one(work.turns)
+            own[u].append(model.new_optional_interval_var(begin, work.time, end, work.is_done, ""))
+            model.add(end <= leaves[u]).only_enforce_if(work.is_done)
+            model.add_exactly_one([*work.facilities.values(), ~work.is_done])
+            model.add_exactly_one([*work.turns, ~work.is_done])
+            if skills := problem.skills(u, work.task):
+                place = self._place(work, states)
+                duties.append(Duty(begin, work.time, end, place, place, skills, work.is_done))
             for n, flag in work.facilities.items():
-                keep_hours(model, problem.facilities[n], begin, end, flag)
+                keep_hours(model, problem.facilities[n].hours, begin, end, flag)
                 uses[n].append(model.new_optional_interval_var(begin, work.time, end, flag, ""))
                 for turn, state in zip(work.turns, states, strict=True):
                     rules.clause(
@@ -110,3 +109,14 @@ class Tasks:
             model.add_no_overlap(intervals)
         for facility, intervals in zip(problem.facilities, uses, strict=True):
             model.add_cumulative(intervals, [1] * len(intervals), facility.capacity)
+        return duties
+
+    def _place(self, work: Work, states: Sequence[State]) -> dict[int, Literal]:
+        """By each track on which a task can be done, whether it is done there."""
+        rules = self._rules
+        tracks = sorted({k for n in work.facilities for k in rules.problem.facilities[n].tracks})
+        place = {k: rules.flag() for k in tracks}
+        for turn, state in zip(work.turns, states, strict=True):
+            for k, is_there in place.items():
+                rules.copy(is_there, state.at[work.unit][k], turn)
+        return place

@@ -1,8 +1,8 @@
 """The arrivals, departures and remaining trains, each between two moves of the sequence.
 
-A train's time is fixed, but its place in the sequence is not. So its rules are stated for every
-state, on the condition that this state is the current one at that time. The package's docstring has
-the whole model.
+A train's place in the sequence is not known, nor is its time if it may be late. So its rules are
+stated for every state, on the condition that this state is the current one at that time. The
+package's docstring has the whole model.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from attrs import evolve
 from sidings.cpmodels.backends.cpsat import Literal, Number, total
 from sidings.cpmodels.site.legs import B
 from sidings.cpmodels.site.model.moves import Step
-from sidings.cpmodels.site.model.state import Exit, Rules, State
+from sidings.cpmodels.site.model.state import Exit, Rules, State, Turn
 from sidings.cpmodels.site.problem import NONE, Terminal
 
 
@@ -47,8 +47,8 @@ class Matching:
         for u in rules.units:
             rules.model.add_at_most_one(train[u] for train in self.of_sink)
             options = [
-                (s.time, t[u])
-                for s, t in zip(problem.sinks, self.of_sink, strict=True)
+                (time, t[u])
+                for s, time, t in zip(problem.sinks, rules.goes, self.of_sink, strict=True)
                 if s.side != NONE
             ]
             self.stays.append(stays := ~rules.any_of(flag for _, flag in options))
@@ -84,8 +84,8 @@ class Timetable:
         """Require that no move holds the gateway of the source `number`, and that it has room."""
         rules, problem = self._rules, self._rules.problem
         train = problem.sources[number]
-        self._keep_clear(train)
-        there = self._on_gateway(train, (train.time, 0, number))
+        self._keep_clear(train, rules.comes[number])
+        there = self._on_gateway(train.track, (False, number), rules.comes[number])
         load = total(unit.length * x for unit, x in zip(problem.units, there, strict=True))
         rules.model.add(load <= problem.tracks[train.track].length)
 
@@ -93,6 +93,7 @@ class Timetable:
         """Require that the units of a departure are on its gateway, in order, and can leave."""
         rules, last = self._rules, self._states[-1]
         train, units = rules.problem.sinks[number], self._matching.of_sink[number]
+        time = rules.goes[number]
         # Its own units move no more, so the last state tells where they are. Only their relation
         # to the other units is needed as it was when they left.
         at_departure = evolve(
@@ -100,22 +101,20 @@ class Timetable:
             nearer_a={pair: rules.flag() for pair in rules.pairs},
             together={pair: rules.flag() for pair in rules.pairs},
         )
-        for state, is_current in self._states_at(train.time):
+        for state, is_current in self.states_at(time):
             for pair in rules.pairs:
                 rules.copy(at_departure.nearer_a[pair], state.nearer_a[pair], *is_current)
                 rules.copy(at_departure.together[pair], state.together[pair], *is_current)
         for u, goes in enumerate(units):
             rules.clause(~goes, last.at[u][train.track])
         self._line_up(train, rules.true)
-        self._keep_clear(train)
+        self._keep_clear(train, time)
         track = rules.problem.tracks[train.track]
-        by_b, parking = rules.known(train.side == B), rules.known(track.parking)
-        reversing, strict = rules.known(track.reversing), rules.known(track.is_strict)
-        others = self._on_gateway(train, (train.time, 1, number))
-        rules.leave(
-            at_departure,
-            Exit(units, others, train.time, by_b, parking, reversing, self._worked, strict),
-        )
+        facts = (train.side == B, track.parking, track.waiting, track.reversing, track.is_strict)
+        by_b, parking, waiting, reversing, strict = map(rules.known, facts)
+        others = self._on_gateway(train.track, (True, number), time)
+        out = Exit(units, others, time, by_b, parking, waiting, reversing, self._worked, strict)
+        rules.leave(at_departure, out)
 
     def remain(self, number: int) -> None:
         """Require that the units of a remaining train end as one, in order and in its place."""
@@ -142,28 +141,27 @@ class Timetable:
                     rules.clause(~units[u], ~theirs[v], last.is_nearer_a(u, v))
 
     def finish(self) -> None:
-        """Require that no unit is left on a track without parking, unless it is serviced until the
-        end.
-        """
+        """Require that no unit is left where it may not wait, unless it is serviced to the end."""
         rules, problem, last = self._rules, self._rules.problem, self._states[-1]
         for u in rules.units:
             train = [rules.true if v == u else last.came_together(u, v) for v in rules.units]
             service_time = rules.service_time(train, self._worked, ~rules.true)
             for at, track in zip(last.at[u], problem.tracks, strict=True):
                 is_left = (self._matching.stays[u], at)
-                if problem.scenario.end is None and not track.parking:
+                if problem.scenario.end is None and not track.waiting:
                     rules.clause(*(~each for each in is_left))
-                elif not track.parking:
+                elif not track.waiting:
                     rules.model.add(last.since[u] + service_time >= problem.end).only_enforce_if(
                         is_left
                     )
 
-    def _keep_clear(self, train: Terminal) -> None:
-        """Any move that holds a train's gateway, and begins before its time, is over by then."""
+    def _keep_clear(self, train: Terminal, time: Number) -> None:
+        """Any move that holds a train's gateway, and begins before its time, frees it by then."""
         resource = self._rules.problem.gateway_resource(train)
         for step in self._steps:
-            is_in_the_way = step.holds[resource], ~step.begins_from(train.time)
-            self._rules.model.add(step.end <= train.time).only_enforce_if(is_in_the_way)
+            is_in_the_way = step.holds[resource], ~step.begins_from(time)
+            released = step.begin + step.held_for[resource]
+            self._rules.model.add(released <= time).only_enforce_if(is_in_the_way)
 
     def _line_up(self, train: Terminal, is_as_listed: Literal) -> None:
         """A sink's units stand in the order of its slots; or, without `is_as_listed`, in the
@@ -175,7 +173,7 @@ class Timetable:
                 if u != v:
                     rules.copy(self._states[-1].is_nearer_a(u, v), is_as_listed, first, second)
 
-    def _states_at(self, time: int) -> Iterator[tuple[State, tuple[Literal, Literal]]]:
+    def states_at(self, time: Number) -> Iterator[tuple[State, tuple[Literal, Literal]]]:
         """Each state, with two literals that both hold if it is the current one at that time."""
         later = [
             ~self._rules.true,
@@ -185,28 +183,23 @@ class Timetable:
         for state, (before, after) in zip(self._states, pairwise(later), strict=True):
             yield state, (~before, after)
 
-    def _on_gateway(self, train: Terminal, turn: tuple[int, int, int]) -> list[Literal]:
-        """By unit, a flag that must be true if it is on a train's gateway as that train comes or
-        goes.
-
-        `turn` orders the trains of one second. It is the time, 0 for an arrival or 1 for a
-        departure, and the train's number.
-        """
+    def _on_gateway(self, track: int, turn: Turn, time: Number) -> list[Literal]:
+        """By unit, a flag that must be true if it is on a gateway as some train comes or goes."""
         rules, problem, found = self._rules, self._rules.problem, []
+        earlier = {
+            number: rules.precedes((True, number), turn)
+            for number, sink in enumerate(problem.sinks)
+            if sink.side != NONE and (True, number) != turn
+        }
+        states = list(self.states_at(time))
         for u, unit in enumerate(problem.units):
-            source = problem.sources[unit.source]
             found.append(there := rules.flag())
-            if (source.time, 0, unit.source) > turn:
-                continue
-            gone = [
-                self._matching.of_sink[number][u]
-                for number, sink in enumerate(problem.sinks)
-                if sink.side != NONE and (sink.time, 1, number) < turn
-            ]
-            if source.track == NONE:
-                gone.append(self._matching.stays[u])
-            for state, is_current in self._states_at(train.time):
-                rules.clause(
-                    *(~each for each in is_current), ~state.at[u][train.track], *gone, there
-                )
+            has_come, gone = rules.precedes((False, unit.source), turn), rules.flag()
+            # A stand-in that fills no slot is never there.
+            unused = [self._matching.stays[u]] * (problem.sources[unit.source].track == NONE)
+            rules.clause(~gone, *unused, *(self._matching.of_sink[n][u] for n in earlier))
+            for number, is_earlier in earlier.items():
+                rules.clause(~gone, ~self._matching.of_sink[number][u], is_earlier)
+            for state, (has_begun, is_not_over) in states:
+                rules.clause(~has_begun, ~is_not_over, ~state.at[u][track], ~has_come, gone, there)
         return found
