@@ -170,8 +170,8 @@ class Fallbacks(Protocol[S, P]):
     def secure(self, attempt: Attempt[S, P], control: Control, /) -> None:
         """If there is no draft yet, search for one with all cores within the time of `control`."""
 
-    def turns(self, control: Control, /) -> Iterator[None]:
-        """Search for better drafts in short turns, in the calling thread."""
+    def turns(self, control: Control, seeks_cures: bool, /) -> Iterator[None]:
+        """Search for better drafts, and perhaps cures, in short turns in the calling thread."""
 
     def gather(self, is_needed: bool) -> State[object] | None:
         """End the turns. If they found a plan that gives up nothing, return the state with it."""
@@ -192,6 +192,11 @@ class Fallbacks(Protocol[S, P]):
         Raises:
             SolverBug: The draft fails the replay.
         """
+
+    def cures(
+        self, fallback: Fallback[S, P] | None, replay: Callable[[S, P], Verdict], /
+    ) -> Iterable[Cure[S, P]]:
+        """The cures that are known without a proof that there is no plan. A yard has none."""
 
 
 class Concessions(Protocol[S]):

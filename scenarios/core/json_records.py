@@ -69,6 +69,7 @@ def _fields(cls: type) -> Mapping[str, _Field]:
     for each in attrs.fields(cls):
         members, single = records.member_types(each.type), records.record_type(each.type)
         holds_times = each.type in (timedelta, timedelta | None, tuple[timedelta, ...])
+        holds_times &= not each.metadata.get("period")
         fields[records.key(each)] = _Field(each, members, single, holds_times)
     return fields
 

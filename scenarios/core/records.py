@@ -26,6 +26,9 @@ TAG = "action"
 ALWAYS_WRITTEN = {"always": True}
 """Field metadata: files have the field even at its default."""
 
+PERIOD = {"period": True}
+"""Field metadata: the field is a length of time, which no reader may put on another day."""
+
 _OWN_CONVERTER = "own converter"
 
 

@@ -1,5 +1,6 @@
 """Scenarios and plans for sites: yards with their real track layout."""
 
+from sidings.scenarios.site.changes import SiteChanges
 from sidings.scenarios.site.closures import Closure, Passing
 from sidings.scenarios.site.layout import Facility, Gateway, Hours, Part
 from sidings.scenarios.site.plan import (
@@ -17,7 +18,7 @@ from sidings.scenarios.site.scenario import SiteScenario
 from sidings.scenarios.site.staff import Person, Walk
 from sidings.scenarios.site.stock import Remaining, Standing, Task, Train, Unit, UnitType
 
-DOCUMENTS = (SiteScenario, SitePlan)
+DOCUMENTS = (SiteScenario, SitePlan, SiteChanges)
 """What this kind's files can hold."""
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "Person",
     "Remaining",
     "Service",
+    "SiteChanges",
     "SitePlan",
     "SiteScenario",
     "Split",

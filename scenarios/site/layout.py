@@ -1,13 +1,13 @@
 """The fixed things of a site: its graph of parts, its gateways and its facilities."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 
 from attrs import field, frozen
 from attrs.converters import optional
 
-from sidings.scenarios.core import values
+from sidings.scenarios.core import limits, values
 from sidings.scenarios.core.errors import InputError, quoted, require
 from sidings.scenarios.core.records import ALWAYS_WRITTEN, located, one_of
 from sidings.scenarios.shunting.plan import track_end
@@ -159,6 +159,19 @@ class Facility:
     capacity: int = field(converter=values.at_least_one, default=1)
     hours: tuple[Hours, ...] = field(converter=values.items, default=())
     id: int | None = field(converter=optional(foreign_id), default=None, metadata=FOREIGN_ID)
+
+
+def hours_without(hours: Sequence[Hours], gap: Hours) -> list[Hours]:
+    """Some hours, where none means always, without a gap. None may be left, which means never."""
+    spans = (
+        span
+        for each in hours or [Hours(timedelta(0), timedelta(hours=limits.HOURS))]
+        for span in (
+            (each.since, min(each.until, gap.since)),
+            (max(each.since, gap.until), each.until),
+        )
+    )
+    return [Hours(*span) for span in spans if span[0] < span[1]]
 
 
 def check_connections(parts: Mapping[str, Part]) -> None:

@@ -21,7 +21,7 @@ class Recovery:
         failed: The units that leave with no train from then on.
         closed: The parts that were closed without notice. From the moment on, nothing enters one
             while it is closed, but the trains on it may stay or leave.
-        actions: As in the old plan, each with its time.
+        actions: As in the old plan, each with its times.
     """
 
     at: timedelta = field(converter=values.time)
@@ -31,8 +31,10 @@ class Recovery:
 
     def __attrs_post_init__(self) -> None:
         for index, action in enumerate(self.actions):
-            if action.time is None:
-                raise InputError("is missing; give each action its time", f"actions[{index}].time")
+            for name in ("time", "until"):
+                if getattr(action, name, True) is None:
+                    problem = "is missing; give each action its times"
+                    raise InputError(problem, f"actions[{index}].{name}")
 
     @cached_property
     def past(self) -> tuple[Action, ...]:

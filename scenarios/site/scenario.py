@@ -102,6 +102,8 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
         self._check_sizes()
         check_all(self._check_layout, self._check_trains, self._check_staff, self._check_closures)
         self._check_wanted_units()
+        if self.recovery:
+            self._check_recovery(self.recovery)
 
     @cached_property
     def type_named(self) -> Mapping[str, UnitType]:
@@ -277,6 +279,15 @@ class SiteScenario(Scenario["SiteScenario", SitePlan]):
                 for place, name in enumerate(traffic.parts):
                     with problems.noted:
                         require("part", name, self.part_named, f"passing[{index}].parts[{place}]")
+
+    def _check_recovery(self, recovery: Recovery) -> None:
+        for name in recovery.failed:
+            require("unit", name, self.fleet, "recovery.failed")
+        for index, closure in enumerate(recovery.closed):
+            require("part", closure.part, self.part_named, f"recovery.closed[{index}].part")
+            if closure.since > recovery.at:
+                problem = "is after at; move this closure to the scenario's closures"
+                raise InputError(problem, f"recovery.closed[{index}].since")
 
     def _check_wanted_units(self) -> None:
         """Check the units that departures and remaining trains ask for."""

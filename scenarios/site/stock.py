@@ -9,7 +9,7 @@ from attrs.converters import optional
 
 from sidings.scenarios.core import limits, values
 from sidings.scenarios.core.errors import InputError
-from sidings.scenarios.core.records import index_by_name, located
+from sidings.scenarios.core.records import PERIOD, index_by_name, located
 from sidings.scenarios.shunting import parts as shunting
 
 _NO_TIME = timedelta(0)
@@ -55,7 +55,7 @@ class Task:
     """
 
     name: str = field(converter=values.name)
-    time: timedelta = field(converter=values.time)
+    time: timedelta = field(converter=values.time, metadata=PERIOD)
     optional: bool = field(converter=values.flag, default=False, kw_only=True)
     skills: tuple[str, ...] = field(converter=values.names, default=(), kw_only=True)
 

@@ -72,6 +72,7 @@ class Result(Particulars, Generic[PlanT, ScenarioT]):
         seconds: How long it took.
         reasons: Why there is no plan, in words, when the status is `infeasible`.
         explanation: The cause and the cures, if the status is `infeasible` and they were asked for.
+            A site that is `unknown` may have cures too.
         fallback: For a yard or a site without a plan, the nearest thing that can be worked.
         warnings: What is allowed but is probably not meant.
         differences: After `replan`, what has changed.
@@ -153,7 +154,7 @@ def summary_of(result: Result) -> Summary:
         return Summary(headline, "bad", result.reasons, result.explanation, result.fallback)
     advice = ("A longer time limit may settle it.",) if result.stop is Stop.TIME_LIMIT else ()
     headline = f"unknown: no plan found, and none ruled out ({ended})"
-    return Summary(headline, "open", advice, fallback=result.fallback)
+    return Summary(headline, "open", advice, result.explanation, result.fallback)
 
 
 def report_of(result: Result) -> Report:

@@ -127,7 +127,7 @@ def solve(
         searching = Control(_SHARE_BEFORE_HARDENING * control.remaining, seed, control.workers)
     run = Run(scenario, searching, start_plan, model, criteria, log.changed)
     # A fallback would ignore the rules that a user has added to a model.
-    standby = Standby(scenario, control, seconds, fallback and model is None)
+    standby = Standby(scenario, control, seconds, fallback and model is None, explain)
     run.share_with(standby.beside)
     reported = None
 
@@ -170,6 +170,8 @@ def solve(
             log.note("looking for the cause and for cures")
             explanation = kind.explain(scenario, Prober(partial(attempt, control), control))
     nearest = standby.fallback(state.status, stop, explanation)
+    if state.status is Status.UNKNOWN:
+        explanation = standby.cures(nearest)
     if nearest is not None:
         log.note(f"a fallback has passed the replay: {figures(nearest.objective)}")
     result = Result(

@@ -24,7 +24,7 @@ from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.methods import credited_to
 from sidings.cpmodels.runtime.portfolio import Steps
 from sidings.cpmodels.runtime.results import Status, Stop
-from sidings.explanations.explanation import Explanation
+from sidings.explanations.explanation import Explanation, of_cures
 from sidings.explanations.fallback import Fallback
 from sidings.kinds import kind_of
 from sidings.scenarios.core.kinds import PlanT, Scenario, ScenarioT
@@ -72,6 +72,7 @@ class Standby(Generic[ScenarioT, PlanT]):
         control: The clock of the solve.
         time_limit: The limit that the user gave, with nothing reserved.
         is_wanted: If not, or if the kind has no fallbacks, the methods do nothing.
+        seeks_cures: Whether the user has asked for an explanation.
 
     Attributes:
         warnings: Why there is no fallback, if one was due.
@@ -83,11 +84,12 @@ class Standby(Generic[ScenarioT, PlanT]):
         control: Control,
         time_limit: float,
         is_wanted: bool,
+        seeks_cures: bool,
     ) -> None:
         kind = kind_of(scenario)
         self.warnings: tuple[str, ...] = ()
         self._fallbacks = kind.fallbacks(scenario) if is_wanted else None
-        self._control = control
+        self._control, self._seeks_cures = control, seeks_cures
         self._time_limit = time_limit
         self._replay_seconds = kind.replay_seconds(scenario) if self._fallbacks else 0
         self._first_seconds = _REPLAYS_FOR_FIRST * self._replay_seconds
@@ -108,7 +110,7 @@ class Standby(Generic[ScenarioT, PlanT]):
         """
         if self._fallbacks is None:
             return solve
-        self._incumbent, turns = solve.incumbent, self._fallbacks.turns(control)
+        self._incumbent, turns = solve.incumbent, self._fallbacks.turns(control, self._seeks_cures)
 
         def with_turns(steps: Steps) -> Steps:
             with closing(steps):
@@ -220,3 +222,12 @@ class Standby(Generic[ScenarioT, PlanT]):
             self.warnings = (found,) if found else ()
             return None
         return evolve(found, seconds=self._own_seconds + control.elapsed - began)
+
+    def cures(
+        self, fallback: Fallback[Scenario[ScenarioT, PlanT], PlanT] | None
+    ) -> Explanation[Scenario[ScenarioT, PlanT], PlanT] | None:
+        """For a search that has proven nothing: the cures that were found beside it, if any."""
+        if self._fallbacks is None or not self._seeks_cures:
+            return None
+        found = tuple(self._fallbacks.cures(fallback, replays.verdict_on))
+        return of_cures(found, 0) if found else None

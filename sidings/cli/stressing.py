@@ -50,7 +50,7 @@ def stress(
     sheets: Sheets = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run a shunting plan on many nights with random delays."""
+    """Run a plan for a yard or a site on many nights with random delays."""
     reading = arguments.reading(encoding, date_order, columns, sheets)
     scenario = arguments.load_scenario(path, reading, allow_late)
     has_delay_table = os.path.isfile(delays) or os.path.isfile(move_delays)

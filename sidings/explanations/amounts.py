@@ -15,14 +15,15 @@ def least_cures(
     eased: Callable[[int], ScenarioT],
     words: Callable[[int], str],
     fails: int = 0,
+    is_patient: bool = True,
 ) -> Iterator[Cure[ScenarioT, PlanT]]:
     """Ever smaller cures of one kind. A larger amount must never take a plan away.
 
     `eased` gives the scenario for an amount, and `words` its message. `most` is the largest amount
-    to try, and `fails` one that is known to be too little.
+    to try, and `fails` one that is known to be too little. `is_patient` is as for `ascend`.
     """
     if most > fails and probe(eased(most)).has_plan:
-        smaller = ascend(most - fails, lambda more: probe(eased(fails + more)).has_plan)
+        smaller = ascend(most - fails, lambda more: probe(eased(fails + more)).has_plan, is_patient)
         for more, is_least in chain([(most - fails, most - fails == 1)], smaller):
             amount = fails + more
             cured = eased(amount)

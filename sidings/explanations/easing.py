@@ -12,7 +12,7 @@ from typing import Generic
 from attrs import frozen
 
 from sidings.cpmodels.runtime.control import Stopped
-from sidings.explanations.explanation import Cure, Explanation
+from sidings.explanations.explanation import Cure, Explanation, of_cures
 from sidings.explanations.probing import ALL_KEYS, Prober
 from sidings.scenarios.core.kinds import PlanT, ScenarioT
 
@@ -57,12 +57,4 @@ def explain_by(
                         plan=answer.plan,
                     )
                     probe.has_cure = True
-    return Explanation(
-        lost_by=None,
-        earliest=False,
-        conflict=(),
-        conflict_scenario=None,
-        cures=tuple(cures[easing.code] for easing in easings if easing.code in cures),
-        seconds=probe.seconds,
-        cause=(),
-    )
+    return of_cures((cures[each.code] for each in easings if each.code in cures), probe.seconds)

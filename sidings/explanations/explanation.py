@@ -1,5 +1,6 @@
 """Why a scenario has no plan and what would cure it, for every kind of problem."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, Generic
 
@@ -97,6 +98,21 @@ class Explanation(Generic[ScenarioT, PlanT]):
             "seconds": round(self.seconds, 3),
             "text": str(self),
         }
+
+
+def of_cures(
+    cures: Iterable[Cure[ScenarioT, PlanT]], seconds: float
+) -> Explanation[ScenarioT, PlanT]:
+    """An explanation that has cures, but names no cause."""
+    return Explanation(
+        lost_by=None,
+        earliest=False,
+        conflict=(),
+        conflict_scenario=None,
+        cures=tuple(cures),
+        seconds=seconds,
+        cause=(),
+    )
 
 
 def points(explanation: Explanation) -> tuple[Point, ...]:

@@ -122,17 +122,20 @@ class Prober(Generic[ScenarioT, PlanT]):
         return left
 
 
-def ascend(most: int, passes: Callable[[int], bool | None]) -> Iterator[tuple[int, bool]]:
+def ascend(
+    most: int, passes: Callable[[int], bool | None], is_patient: bool = True
+) -> Iterator[tuple[int, bool]]:
     """Find the least value up to `most` that passes, by doubling from 1 and then bisecting.
 
     It yields as `descend` does. Use it where low values are quicker to try, or `most` may fail.
+    If it `is_patient`, it ends at a value of which nothing is known; otherwise it goes on above.
     """
     high = 1
     while high < most:
         outcome = passes(high)
         if outcome:
             break
-        if outcome is None:
+        if outcome is None and is_patient:
             return  # a later round has more time
         high *= 2
     high = min(high, most)

@@ -1,7 +1,8 @@
 """What a new plan does differently from the old one, for every kind of problem."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 from attrs import frozen
 
@@ -31,6 +32,43 @@ class Difference:
         """Return the attributes as JSON values, with the time as a clock shows it."""
         fields = {"subject": self.subject, "aspect": self.aspect}
         return {"time": clock(self.time), **fields, "before": self.before, "after": self.after}
+
+
+Aspects = Mapping[str, tuple[timedelta, Mapping[str, str]]]
+"""For each train or unit of a plan, its time and each of its aspects in words."""
+
+
+def of_aspects(before: Aspects, after: Aspects) -> Iterator[Difference]:
+    """Yield each aspect that has changed. A subject that is gone has been cancelled."""
+    for subject, (time, aspects) in {**before, **after}.items():
+        was = before[subject][1] if subject in before else {}
+        now = aspects if subject in after else {"timetable": "cancelled"}
+        for aspect, words in now.items():
+            if words != was.get(aspect, "none"):
+                yield Difference(time, subject, aspect, was.get(aspect, "none"), words)
+
+
+class Order(NamedTuple):
+    """A move or other work in a plan. `details` has whatever the `words` do not show of it."""
+
+    time: timedelta
+    subject: str
+    aspect: str
+    words: str
+    details: object
+
+
+def of_orders(before: Sequence[Order], after: Sequence[Order]) -> Iterator[Difference]:
+    """Yield the orders added and dropped. A pair of them for the same units is one difference."""
+    kept = set(before) & set(after)
+    dropped = [order for order in before if order not in kept]
+    for new in (order for order in after if order not in kept):
+        old = next((o for o in dropped if (o.subject, o.aspect) == (new.subject, new.aspect)), None)
+        if old is not None:
+            dropped.remove(old)
+        yield Difference(new.time, new.subject, new.aspect, old.words if old else "none", new.words)
+    for old in dropped:
+        yield Difference(old.time, old.subject, old.aspect, old.words, "none")
 
 
 def as_table(differences: Sequence[Difference], when: Callable[[timedelta], str]) -> Table:

@@ -7,6 +7,7 @@ from attrs import evolve
 
 from sidings.scenarios.core.errors import InputError, inside, quoted, require, warn
 from sidings.scenarios.core.incidents import FailUnit
+from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.core.problems import Problems
 from sidings.scenarios.shunting import (
     Action,
@@ -54,9 +55,7 @@ def disrupted(
             plan cannot be kept until then.
     """
     earlier = scenario.recovery or Recovery()
-    if earlier.at is not None and (at is None or at < earlier.at):
-        problem = f"is before the last replanning, at {scenario.when(earlier.at)}"
-        raise InputError(f"{problem}; give that time or a later one", "at")
+    check_not_before(scenario, earlier.at, at)
     if at is not None and not changes.changes:
         # A recovery ends with the last train. Any later moment keeps the same plan.
         times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
@@ -79,6 +78,13 @@ def disrupted(
         problem = f"cannot be kept until {scenario.when(at or 0)} ({violation})"
         raise InputError(f"{problem}; replan from an earlier time", "plan")
     return changed
+
+
+def check_not_before(scenario: Scenario, last: timedelta | None, at: timedelta | None) -> None:
+    """Raise an InputError if a moment is before that of the `last` replanning."""
+    if last is not None and (at is None or at < last):
+        problem = f"is before the last replanning, at {scenario.when(last)}"
+        raise InputError(f"{problem}; give that time or a later one", "at")
 
 
 def less_short(whole: ShuntingScenario, short: ShuntingScenario) -> Iterator[ShuntingScenario]:

@@ -1,5 +1,7 @@
 """The types of site scenarios and plans, and Robust-Rail files. See docs/reference/site.md."""
 
+from sidings.scenarios.core.incidents import FailUnit
+from sidings.scenarios.shunting.changes import Cancel, Delay
 from sidings.scenarios.site import (
     Arrive,
     Closure,
@@ -25,15 +27,32 @@ from sidings.scenarios.site import (
     Wait,
     Walk,
 )
+from sidings.scenarios.site.changes import (
+    Absence,
+    AddArrival,
+    AddDeparture,
+    CloseFacility,
+    CloseTrack,
+    Reform,
+    SiteChanges,
+)
 from sidings.site.robust_rail import export_robust_rail, import_robust_rail
 from sidings.validators.core.particulars import Duty, LateTrain, UndoneTask
 
 __all__ = [
+    "Absence",
+    "AddArrival",
+    "AddDeparture",
     "Arrive",
+    "Cancel",
+    "CloseFacility",
+    "CloseTrack",
     "Closure",
+    "Delay",
     "Depart",
     "Duty",
     "Facility",
+    "FailUnit",
     "Gateway",
     "Hours",
     "Join",
@@ -42,8 +61,10 @@ __all__ = [
     "Part",
     "Passing",
     "Person",
+    "Reform",
     "Remaining",
     "Service",
+    "SiteChanges",
     "SitePlan",
     "SiteScenario",
     "Split",

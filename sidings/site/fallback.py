@@ -1,6 +1,7 @@
 """The fallback of a site: the ordinary solver's plan for the same night with lateness allowed.
 
-Where no lateness can help, as when units are missing, the timetable is cut first.
+Where no lateness can help, as when units are missing, the timetable is cut first. A solve
+that ends as `unknown` has no time left for an explanation, so some cures are tried on the side too.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -12,26 +13,19 @@ from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.incumbent import State
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.results import SolverBug, Status
-from sidings.explanations.cuts import Cuts, first_few
-from sidings.explanations.explanation import Cure, Point
+from sidings.explanations.cuts import Cuts
+from sidings.explanations.explanation import Cure
 from sidings.explanations.fallback import Fallback, take_turn
 from sidings.explanations.probing import ALL_KEYS, Answer, Attempt
-from sidings.scenarios.core.words import counted, listed
-from sidings.scenarios.site import SitePlan, SiteScenario, Train
-from sidings.site.shortages import within_means
-from sidings.validators.core.particulars import Particulars, particulars_of
+from sidings.scenarios.site import SitePlan, SiteScenario
+from sidings.site.easings import Easing, easings
+from sidings.site.giving_up import LATENESS_KEYS, as_cure, in_words, is_whole, relaxed
+from sidings.validators.core.particulars import particulars_of
 from sidings.validators.core.verdict import Verdict
 from sidings.validators.site import validate
 
 Prepare = Callable[[SiteScenario, Control, SitePlan | None], Solve[SitePlan]]
-
-LATENESS_KEYS = 3
-"""How many keys of the objective, under `allow_late`, count what is given up."""
-
-
-def relaxed(site: SiteScenario) -> SiteScenario:
-    """The site for which a fallback is planned."""
-    return within_means(evolve(site, allow_late=True))
+Replay = Callable[[SiteScenario, SitePlan], Verdict]
 
 
 class SiteFallbacks:
@@ -49,6 +43,7 @@ class SiteFallbacks:
         self._prepare = prepare
         self._search: Solve[SitePlan] | None = None
         self._best = Answer[SitePlan](Status.UNKNOWN, None, 0)
+        self._trials: list[tuple[Easing, Solve[SitePlan]]] = []
 
     @cached_property
     def _relaxed(self) -> SiteScenario:
@@ -62,12 +57,58 @@ class SiteFallbacks:
     def begin(self) -> None:
         """Do nothing, since only a search gives a site a draft."""
 
-    def turns(self, control: Control) -> Iterator[None]:
-        """Search in short turns in the calling thread. `gather` collects the result."""
-        if self._is_of_use:
-            self._search = self._prepare(self._relaxed, control, None)
-            while take_turn(self._search, control):
-                yield
+    def turns(self, control: Control, seeks_cures: bool) -> Iterator[None]:
+        """Search in short turns in the calling thread. `gather` collects the result.
+
+        Once the fallback has a plan, every other turn is for the cures if it `seeks_cures`.
+        """
+        search = self._prepare(self._relaxed, control, None) if self._is_of_use else None
+        self._search, trials = search, self._trial_turns(control) if seeks_cures else iter(())
+        while search and take_turn(search, control):
+            yield
+            if search.incumbent.state.solution is not None:
+                next(trials, None)
+        yield from trials
+
+    def _trial_turns(self, control: Control) -> Iterator[None]:
+        """Search each easing in turn, at a modest amount, until it has a plan or can have none."""
+        untried, searches = easings(self._scenario), list[Solve[SitePlan]]()
+        while untried or searches:
+            if untried:
+                easing = untried.pop(0)
+                search = self._prepare(easing.eased(easing.modest), control, None)
+                self._trials.append((easing, search))
+            else:
+                search = searches.pop(0)
+            if take_turn(search, control) and search.incumbent.state.solution is None:
+                searches.append(search)
+            yield
+
+    def cures(
+        self, fallback: Fallback[SiteScenario, SitePlan] | None, replay: Replay
+    ) -> Iterator[Cure[SiteScenario, SitePlan]]:
+        """The cures that the turns have found, after the fallback itself.
+
+        Raises:
+            SolverBug: A plan fails the replay.
+        """
+        if fallback is not None and fallback.scenario != self._scenario:
+            verdict = replay(fallback.scenario, fallback.plan)
+            yield as_cure(self._scenario, fallback.scenario, fallback.plan, verdict, fallback.least)
+        for easing, search in self._trials:
+            if (solution := search.incumbent.state.solution) is not None:
+                amount, plan = easing.modest, search.to_plan(solution)
+                if not (verdict := replay(cured := easing.eased(amount), plan)):
+                    raise SolverBug(f"a cure fails the replay: {verdict.violations[0]}")
+                words = easing.words(amount)
+                yield Cure(
+                    code=easing.code,
+                    message=words,
+                    amount=amount,
+                    least=False,
+                    scenario=cured,
+                    plan=plan,
+                )
 
     def gather(self, is_needed: bool) -> State[object] | None:
         """End the search of `turns`, and keep its best plan if a fallback `is_needed`.
@@ -76,13 +117,17 @@ class SiteFallbacks:
             The state of that search, if it has a plan for the scenario as written.
         """
         search, self._search = self._search, None
+        for each in filter(None, (search, *(trial for _, trial in self._trials))):
+            for task in each.tasks:
+                task.steps.close()
         if search is None:
             return None
-        for task in search.tasks:
-            task.steps.close()
         state = search.incumbent.state
-        is_whole = self._relaxed == evolve(self._scenario, allow_late=True)
-        if is_whole and state.score and not any(state.score[:LATENESS_KEYS]):
+        if (
+            is_whole(self._scenario, self._relaxed)
+            and state.score
+            and not any(state.score[:LATENESS_KEYS])
+        ):
             return evolve(state, score=state.score[LATENESS_KEYS:])
         if is_needed:
             plan = None if state.solution is None else search.to_plan(state.solution)
@@ -117,7 +162,7 @@ class SiteFallbacks:
             self._best = evolve(found, proven_keys=max(found.proven_keys, best.proven_keys))
 
     def finish(
-        self, is_infeasible: bool, replay: Callable[[SiteScenario, SitePlan], Verdict]
+        self, is_infeasible: bool, replay: Replay
     ) -> Fallback[SiteScenario, SitePlan] | str | None:
         """Replay the best plan and describe it, or say why there is none.
 
@@ -134,10 +179,9 @@ class SiteFallbacks:
         verdict = replay(eased, plan)
         if not verdict.valid:
             raise SolverBug(f"the fallback fails the replay: {verdict.violations[0]}")
-        is_whole = eased == evolve(site, allow_late=True)
-        if is_infeasible and is_whole and not (verdict.late or verdict.undone):
+        if is_infeasible and is_whole(site, eased) and not (verdict.late or verdict.undone):
             raise SolverBug("a fallback that gives up nothing contradicts a proof")
-        least = is_whole and self._best.settles(LATENESS_KEYS)
+        least = is_whole(site, eased) and self._best.settles(LATENESS_KEYS)
         cuts = Cuts(site.departures, eased.departures)
         return Fallback(
             scenario=eased,
@@ -147,44 +191,6 @@ class SiteFallbacks:
             cancelled=cuts.cancelled,
             shortened=cuts.shortened,
             least=least,
-            words=_in_words(site, eased, verdict, least),
+            words=in_words(site, eased, verdict, least),
             **particulars_of(verdict),
         )
-
-
-def given_up(site: SiteScenario, eased: SiteScenario, shortfalls: Particulars) -> list[str]:
-    """What a plan for the relaxed site gives up, in phrases such as "cancel 2 departures"."""
-    phrases = Cuts(site.departures, eased.departures).in_brief()
-    if turned_away := _turned_away(site, eased):
-        phrases.append(f"turn {counted(len(turned_away), 'arrival')} away")
-    if eased.remaining != site.remaining:
-        phrases.append("leave fewer units at the end than must remain")
-    if shortfalls.late:
-        minutes = sum(train.minutes for train in shortfalls.late)
-        phrases.append(f"run {counted(len(shortfalls.late), 'train')} late by {minutes} min in all")
-    if shortfalls.undone:
-        phrases.append(f"leave {counted(len(shortfalls.undone), 'task')} undone")
-    return phrases
-
-
-def _turned_away(site: SiteScenario, eased: SiteScenario) -> list[Train]:
-    kept = {train.name for train in eased.arrivals}
-    return [train for train in site.arrivals if train.name not in kept]
-
-
-def _in_words(site: SiteScenario, eased: SiteScenario, verdict: Verdict, least: bool) -> Point:
-    """A headline, and a line for each train and task that is given up."""
-    phrases = given_up(site, eased, verdict)
-    if not phrases:
-        return Point("Fallback, made after the search had ended: a plan that gives up nothing.")
-    turned_away = [
-        f"{site.when(t.time)} {t.name} is turned away" for t in _turned_away(site, eased)
-    ]
-    items = (
-        *Cuts(site.departures, eased.departures).in_lines(site),
-        *first_few(turned_away, "arrival"),
-        *first_few([f"{site.when(train.due)} {train}" for train in verdict.late], "train"),
-        *first_few([str(task) for task in verdict.undone], "task"),
-    )
-    doubt = "no less will do" if least else "less may do"
-    return Point(f"Fallback, not for the scenario as written: {listed(phrases)} ({doubt}).", items)

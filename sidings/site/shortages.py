@@ -7,6 +7,7 @@ from attrs import evolve
 
 from sidings.scenarios.core.values import centimetres
 from sidings.scenarios.site import Depart, Remaining, SiteScenario, Train, Unit
+from sidings.site.replan.rest import allows_standing
 
 
 def within_means(site: SiteScenario) -> SiteScenario:
@@ -85,8 +86,7 @@ def _fits_gateway(site: SiteScenario, train: Train, units: Sequence[Unit]) -> bo
 
 def _without_room(site: SiteScenario) -> set[str]:
     """The last arrivals of spare units, as far as those that stay outgrow the parking tracks."""
-    waiting = {gateway.track for gateway in site.gateways if gateway.waiting}
-    room = sum(centimetres(t.length) for t in site.tracks if t.parking or t.name in waiting)
+    room = sum(centimetres(t.length) for t in site.tracks if allows_standing(site, t.name))
     leaving = [slot for train in site.departures for slot in train.units]
     wanted = [*leaving, *(slot for train in site.remaining for slot in train.units)]
     spare = Counter(unit.type.name for unit in site.fleet.values())

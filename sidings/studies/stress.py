@@ -1,4 +1,4 @@
-"""How a shunting plan stands up to delays.
+"""How a plan for a yard or a site stands up to delays.
 
 This is a Monte Carlo study. Each night draws a delay for every arrival and move, and runs the plan
 with them. The plan holds on a night if no train has to wait longer than the tolerance.
@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from random import Random
-from typing import Any
+from typing import Any, cast
 
 from attrs import asdict, frozen
 
@@ -19,13 +19,15 @@ from sidings.cpmodels.runtime import interrupts
 from sidings.scenarios.core import values
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.files import FilePath
+from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.formats.tables import typed
 from sidings.scenarios.formats.tables.cells import Reading, Renaming
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.shunting.delays import read_delays
-from sidings.sim.shunting.delayed import DelayedReplay
+from sidings.scenarios.site import SitePlan, SiteScenario
+from sidings.studies import rehearsals
+from sidings.studies.rehearsals import Rehearsal
 from sidings.validators.core.verdict import Violation
-from sidings.validators.shunting.faults import subject
 
 DEFAULT_DELAYS, DEFAULT_MOVE_DELAYS, DEFAULT_TOLERANCE = "exponential:5", "exponential:0.5", "0:03"
 
@@ -105,8 +107,8 @@ class Stress:
 
 @interrupts.held()
 def stress(
-    scenario: ShuntingScenario,
-    plan: ShuntingPlan,
+    scenario: ShuntingScenario | SiteScenario,
+    plan: ShuntingPlan | SitePlan,
     *,
     runs: int = 1000,
     delays: FilePath = DEFAULT_DELAYS,
@@ -121,7 +123,7 @@ def stress(
     """Run a plan on many nights with random delays. Ctrl-C keeps the nights so far.
 
     Args:
-        scenario: A shunting scenario.
+        scenario: A shunting scenario or a site.
         plan: Its plan.
         runs: How many nights.
         delays: Of arrivals: `none`, a distribution with minutes, or the path of a table.
@@ -139,26 +141,30 @@ def stress(
     Raises:
         InputError: The scenario is of another kind, or an argument or a table of delays is wrong.
     """
-    if not isinstance(scenario, ShuntingScenario):
-        raise InputError("only a shunting scenario can be stressed; give one")
+    if not isinstance(scenario, ShuntingScenario | SiteScenario):
+        raise InputError("only a shunting scenario or a site can be stressed; give one")
     runs, seed = whole(runs, "runs", 1, _MOST_RUNS), checked_seed(seed)
     allowed = values.seconds(typed.period(tolerance, "tolerance"))
     reading = Reading(encoding, columns=columns, sheets=sheets)
-    arriving = read_delays(delays, "delays", scenario.cargo, reading)
+    arrivals = [train.name for train in scenario.arrivals]
+    arriving = read_delays(delays, "delays", arrivals, reading)
     moving = read_delays(move_delays, "move_delays", (), reading)
-    verdict = validate(scenario, plan)
+    verdict = validate(cast("Scenario", scenario), plan)
     if not verdict.valid:
         return Stress(runs=runs, held=0, violations=verdict.violations)
-    replay = DelayedReplay(scenario, verdict.trace)
-    tally = _Tally(replay, allowed)
+    if isinstance(scenario, SiteScenario):
+        rehearsal = rehearsals.of_site(scenario, verdict.trace)
+    else:
+        rehearsal = rehearsals.of_yard(scenario, verdict.trace)
+    tally = _Tally(rehearsal, allowed)
     with suppress(KeyboardInterrupt):
         for run in range(runs):
             chance = Random(f"{seed}/{run}")
-            late = {name: arriving(chance, name) for name in scenario.cargo}
+            late = {("arrive", name): arriving(chance, name) for name in arrivals}
             tally.add(
                 [
-                    late.get(step.train.name, 0) if step.train else moving(chance, "")
-                    for step in verdict.trace.steps
+                    moving(chance, "") if action == "move" else late.get((action, name), 0)
+                    for name, action, _ in rehearsal.stages
                 ]
             )
             if progress is not None:
@@ -172,20 +178,20 @@ def stress(
 class _Tally:
     """Runs nights and counts what happens. `allowed` is the tolerance in seconds."""
 
-    def __init__(self, replay: DelayedReplay, allowed: int) -> None:
-        self._replay, self._allowed = replay, allowed
-        self._steps = replay.trace.steps
-        self._trains = [number for number, step in enumerate(self._steps) if step.train]
-        self._waits = {n: Counter[float]() for n in self._trains if self._steps[n].kind == "depart"}
+    def __init__(self, rehearsal: Rehearsal, allowed: int) -> None:
+        self._steps, self._run, self._allowed = rehearsal.stages, rehearsal.run, allowed
+        actions = [step.action for step in self._steps]
+        self._trains = [n for n, action in enumerate(actions) if action in ("arrive", "depart")]
+        self._waits = {n: Counter[float]() for n in self._trains if actions[n] == "depart"}
         self._blame = Counter[str]()
         self._runs = 0
 
     def add(self, delays: Sequence[int]) -> None:
         """Run one night, with a delay in seconds for each step of the plan."""
-        waits = self._replay.run(delays)
+        waits = self._run(delays)
         failed = next((number for number in self._trains if waits[number] > self._allowed), None)
         if failed is not None:
-            self._blame[subject(self._steps[self._culprit(delays, failed)])] += 1
+            self._blame[self._steps[self._culprit(delays, failed)].name] += 1
         self._runs += 1
         for number, own in self._waits.items():
             own[waits[number]] += 1
@@ -207,8 +213,7 @@ class _Tally:
         tracks: set[str] = set()
         near = set()
         for number in range(failed, -1, -1):
-            step = self._steps[number]
-            own = {passage.track for passage in (step.leaves, step.enters) if passage}
+            own = set(self._steps[number].tracks)
             if number == failed or own & tracks:
                 tracks |= own
                 near.add(number)
@@ -217,7 +222,7 @@ class _Tally:
         )
         for number in suspects[:_MOST_SUSPECTS]:
             punctual = [*delays[:number], 0, *delays[number + 1 :]]
-            if self._replay.run(punctual)[failed] <= self._allowed:
+            if self._run(punctual)[failed] <= self._allowed:
                 return number
         return suspects[0]
 
@@ -226,7 +231,7 @@ class _Tally:
         left = Counter({wait: nights for wait, nights in waits.items() if wait < math.inf})
         total = sum(wait * nights for wait, nights in left.items())
         return Lateness(
-            train=subject(self._steps[number]),
+            train=self._steps[number].name,
             late=sum(nights for wait, nights in waits.items() if wait > self._allowed) / self._runs,
             stuck=waits[math.inf] / self._runs,
             mean=round(total / left.total() / 60, 2) if left else None,

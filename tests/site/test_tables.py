@@ -6,7 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from attrs import evolve
+from attrs import evolve, fields
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -84,6 +84,10 @@ def with_every_field():
         end="31:00",
         allow_late=True,
         sectional_release=True,
+        simple_shunting=True,
+        track_time="0:02",
+        switch_time="0:00",
+        slack="0:00:01",
         overtime="2:00",
         walking_time="0:04",
         gateways=[Gateway("west", "in", waiting=True)],
@@ -111,6 +115,12 @@ def with_every_field():
 @pytest.mark.parametrize("day", [None, "2026-03-14"])
 def test_every_field_reads_back(path, day):
     assert_reads_back(evolve(with_every_field(), date=day), path)
+
+
+def test_the_site_with_every_field_has_none_at_its_default():
+    full = with_every_field()
+    at_default = [f.name for f in fields(type(full)) if getattr(full, f.name) == f.default]
+    assert at_default == ["date", "recovery"]
 
 
 def test_tracks_that_meet_nothing_do_not_come_back_as_a_fan():

@@ -16,6 +16,7 @@ from sidings.validators.site.lateness import (
     undone_tasks,
 )
 from sidings.validators.site.movements import movement_faults
+from sidings.validators.site.recovery import count_changes, recovery_faults
 from sidings.validators.site.simple import simple_faults
 from sidings.validators.site.staff import crew_faults, duty_faults, duty_lists
 from sidings.validators.site.timetable import entry_faults, train_faults
@@ -45,6 +46,9 @@ def validate(scenario: SiteScenario, plan: SitePlan) -> Verdict[Trace]:
         *ending_faults(scenario, trace),
     ]
     objective = {"moves": sum(isinstance(action, Move) for action in plan.actions)}
+    if scenario.recovery:
+        violations += recovery_faults(scenario, scenario.recovery, trace.steps)
+        objective = {"changes": count_changes(scenario.recovery, trace.steps), **objective}
     if scenario.allow_late:
         objective = {
             "late_trains": len(late),

@@ -55,6 +55,8 @@ class Code(StrEnum):
     OFF_SHIFT = "off-shift"
     STAFF_BUSY = "staff-busy"
     WALK_TOO_FAST = "walk-too-fast"
+    PAST_CHANGED = "past-changed"
+    FAILED_UNIT = "failed-unit"
     NOT_SIMPLE = "not-simple"
 
 

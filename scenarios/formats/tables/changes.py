@@ -25,6 +25,7 @@ _OTHER_WORDS = {
     "cancel": "cancelled canceled cancellation opgeheven vervalt ausfall aflyst",
     "fail-unit": "fail failed failure defect defective defekt",
     "close-track": "close closed closure block blocked gestremd gesperrt sperrung spærret",
+    "absence": "absent away sick afwezig ziek abwesend krank fraværende syg",
 }
 """What people also write for each action, in English, Dutch, German and Danish."""
 

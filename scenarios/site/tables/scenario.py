@@ -111,7 +111,7 @@ class _Reader:
             self.fields["standing"] = read_each(
                 self.standing, lambda own: trains.read_standing(own, self.types, parts)
             )
-        if not ground.has_connections(tables["tracks"]):
+        if tables["tracks"] and not ground.has_connections(tables["tracks"]):
             # The tables that follow may name the parts that the fan adds.
             with problems.noted:
                 if {"parts", "gateways"} <= self.fields.keys():

@@ -87,7 +87,7 @@ class YardFallbacks:
     def secure(self, attempt: YardAttempt, control: Control) -> None:
         """Do nothing, since `begin` always makes a draft."""
 
-    def turns(self, control: Control) -> Iterator[None]:
+    def turns(self, control: Control, seeks_cures: bool) -> Iterator[None]:
         """Search in short turns in the calling thread. `gather` collects the results."""
         wanted = [(self._lenient, None)] if self._may_need_no_cut else []
         for scenario, start in (*wanted, (self._best.scenario, self._best.plan)):
@@ -185,6 +185,10 @@ class YardFallbacks:
                 self._draft = evolve(draft, is_fewest=True)
         elif draft.rank <= best.rank:
             self._draft = draft
+
+    def cures(self, fallback: object, replay: object) -> tuple[()]:
+        """None, since the cures of a yard begin with a proof that it has no plan."""
+        return ()
 
     def finish(
         self, is_infeasible: bool, replay: Callable[[ShuntingScenario, ShuntingPlan], Verdict]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from sidings.reports.differences import Difference
+from sidings.reports.differences import Aspects, Difference, Order, of_aspects, of_orders
 from sidings.scenarios.shunting import Depart, Move, ShuntingPlan, ShuntingScenario
 
 Planned = tuple[ShuntingScenario, ShuntingPlan]
@@ -11,20 +11,11 @@ Planned = tuple[ShuntingScenario, ShuntingPlan]
 
 def differences(old: Planned, new: Planned) -> Iterator[Difference]:
     """Yield what has changed about each train, each standing unit and each move."""
-    before, after = _aspects(*old), _aspects(*new)
-    for subject, (time, aspects) in (before | after).items():
-        was = before[subject][1] if subject in before else {}
-        now = aspects if subject in after else {"timetable": "cancelled"}
-        for aspect, words in now.items():
-            earlier = was.get(aspect, "none")
-            if words != earlier:
-                yield Difference(time, subject, aspect, earlier, words)
-    yield from _moves(old[1], new[1], new[0])
+    yield from of_aspects(_aspects(*old), _aspects(*new))
+    yield from of_orders(_moves(new[0], old[1]), _moves(*new))
 
 
-def _aspects(
-    scenario: ShuntingScenario, plan: ShuntingPlan
-) -> dict[str, tuple[timedelta, dict[str, str]]]:
+def _aspects(scenario: ShuntingScenario, plan: ShuntingPlan) -> Aspects:
     """Return the time and the aspects in words of each train, and of each unit that a plan places.
 
     Of several actions for one train, the first counts.
@@ -51,25 +42,9 @@ def _aspects(
     return found
 
 
-def _moves(
-    old: ShuntingPlan, new: ShuntingPlan, scenario: ShuntingScenario
-) -> Iterator[Difference]:
-    """Yield the moves added and dropped. A pair of them with the same units is one difference."""
+def _moves(scenario: ShuntingScenario, plan: ShuntingPlan) -> list[Order]:
+    def order(move: Move) -> Order:
+        words = f"{scenario.when(move.time)}, {move.from_track} to {move.to_track}"
+        return Order(move.time, " + ".join(move.units), "move", words, move)
 
-    def in_words(move: Move | None) -> str:
-        if move is None:
-            return "none"
-        return f"{scenario.when(move.time)}, {move.from_track} to {move.to_track}"
-
-    before, after = ([a for a in plan.actions if isinstance(a, Move)] for plan in (old, new))
-    kept = set(before) & set(after)
-    dropped = [move for move in before if move not in kept]
-    added = [move for move in after if move not in kept]
-    for move in added:
-        earlier = next((each for each in dropped if each.units == move.units), None)
-        if earlier is not None:
-            dropped.remove(earlier)
-        units = " + ".join(move.units)
-        yield Difference(move.time, units, "move", in_words(earlier), in_words(move))
-    for move in dropped:
-        yield Difference(move.time, " + ".join(move.units), "move", in_words(move), "none")
+    return [order(action) for action in plan.actions if isinstance(action, Move)]
