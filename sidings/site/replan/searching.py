@@ -27,6 +27,9 @@ _logger = logging.getLogger("sidings.search")
 _SHARE_OF_PROOFS = 0.2
 """The weight of the relaxation's tasks. More proves sooner, and finds fewer changes later."""
 
+_HEAD_START = 0.1
+"""The effort that the guided search has first, so that the first plan is near the old one."""
+
 _NO_WAY_ON = "no way on from the moment lets every train come and go"
 
 
@@ -49,8 +52,9 @@ def prepare_recovery(
         job.learn(relaxed)
         # One task of each method is enough, since the cores are for the guided search.
         for task in {task.name: task for task in relaxed.tasks}.values():
+            share, spent = _SHARE_OF_PROOFS * task.share, task.spent + _HEAD_START
             steps = job.proving(task.steps, relaxed)
-            tasks.append(evolve(task, steps=steps, share=_SHARE_OF_PROOFS * task.share))
+            tasks.append(evolve(task, steps=steps, share=share, spent=spent))
         if is_compiled("site"):
             from sidings.site.replan.guided import guided_tasks
 
