@@ -10,6 +10,7 @@ import threading
 from sidings.cpmodels.backends import mip
 from sidings.cpmodels.backends.compiled import NOT_COMPILED, is_compiled
 from sidings.cpmodels.diagrams.job import DiagramsJob
+from sidings.cpmodels.diagrams.known import refuse_unknown_rules
 from sidings.cpmodels.diagrams.prechecks import precheck
 from sidings.cpmodels.diagrams.proving import Proving
 from sidings.cpmodels.diagrams.roster import Roster
@@ -28,6 +29,7 @@ def prepare(
     scenario: DiagramsScenario, control: Control, start: DiagramsPlan | None
 ) -> Solve[DiagramsPlan]:
     """Set up the search. `start` is a valid plan to improve on, and must name every unit's type."""
+    refuse_unknown_rules(scenario)
     job, has_begun = DiagramsJob(scenario, control), threading.Event()
     if start is not None or not scenario.trips:
         with credited_to(PRECHECKS if start is None else START_PLAN):

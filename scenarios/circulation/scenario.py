@@ -16,7 +16,14 @@ from sidings.scenarios.core import limits, values
 from sidings.scenarios.core.errors import InputError, inside, quoted, require
 from sidings.scenarios.core.horizon import Horizon
 from sidings.scenarios.core.kinds import Scenario
-from sidings.scenarios.core.network import Trip, UnitType, check_network, trip_warnings, unit_limit
+from sidings.scenarios.core.network import (
+    DIAGRAMS_FIELDS,
+    Trip,
+    UnitType,
+    check_network,
+    trip_warnings,
+    unit_limit,
+)
 from sidings.scenarios.core.problems import check_all, check_each
 from sidings.scenarios.core.records import index_by_name, located
 from sidings.scenarios.core.words import listed
@@ -143,6 +150,9 @@ class CirculationScenario(Scenario["CirculationScenario", CirculationPlan]):
         def check_names(index: int, trip: Trip) -> None:
             require("station", trip.origin, self.station_named, f"trips[{index}].from")
             require("station", trip.destination, self.station_named, f"trips[{index}].to")
+            for name in DIAGRAMS_FIELDS:
+                if getattr(trip, name):
+                    raise InputError('is for kind "diagrams"; remove it', f"trips[{index}].{name}")
             require("trip", trip.next, trips, f"trips[{index}].next")
             if trip.next is not None and follows.setdefault(trip.next, trip.name) != trip.name:
                 problem = f"{trip.next} is the next of both {follows[trip.next]} and {trip.name}"

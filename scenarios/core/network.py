@@ -8,7 +8,7 @@ from attrs.converters import optional
 
 from sidings.scenarios.core import limits, values
 from sidings.scenarios.core.errors import InputError, quoted, require, unknown
-from sidings.scenarios.core.records import located
+from sidings.scenarios.core.records import located, one_of
 from sidings.scenarios.core.words import listed
 
 PRICE = {"schema": {"maximum": limits.PRICE}}
@@ -56,6 +56,32 @@ class UnitType:
     cost: float = field(converter=values.price, default=0, kw_only=True, metadata=PRICE)
 
 
+def _side(value: str) -> str:
+    return values.choice(value, ("A", "B"))
+
+
+@frozen(field_transformer=located)
+class Stop:
+    """A call that a trip makes on its way. It is only shown, and no rule depends on it.
+
+    Attributes:
+        station: Where it calls. This need not be one of the scenario's stations.
+        time: When it calls there.
+        km: The distance from the trip's origin, if it is known.
+    """
+
+    station: str = field(converter=values.name)
+    time: timedelta = field(converter=values.time)
+    km: float | None = field(converter=optional(values.kilometres), default=None, kw_only=True)
+
+
+DIAGRAMS_FIELDS = (
+    *("number", "line", "stops", "pool"),
+    *("from_platform", "to_platform", "from_side", "to_side"),
+)
+"""The fields of a trip that only unit diagrams have."""
+
+
 @frozen(field_transformer=located)
 class Trip:
     """A train's run between two stations at which its units could change.
@@ -73,6 +99,14 @@ class Trip:
         barred: The unit types that may not run it.
         next: In a circulation, the trip that its train runs next.
         turns: Whether the train changes direction before that trip.
+        number: The train number that people know it by. This and the rest are for diagrams only.
+        line: The line that it belongs to.
+        stops: Its calls on the way, in order.
+        pool: A unit runs only trips of one pool, such as those of one mode or one operator.
+        from_platform: The platform that it leaves.
+        to_platform: The platform at which it arrives.
+        from_side: The side of its origin through which it leaves, `A` or `B`.
+        to_side: The side of its destination through which it arrives.
     """
 
     name: str = field(converter=values.name)
@@ -89,6 +123,18 @@ class Trip:
     barred: tuple[str, ...] = field(converter=values.names, default=(), kw_only=True)
     next: str | None = field(converter=optional(values.name), default=None, kw_only=True)
     turns: bool = field(converter=values.flag, default=False, kw_only=True)
+    number: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    line: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    stops: tuple[Stop, ...] = field(converter=values.items, default=(), kw_only=True)
+    pool: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    from_platform: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    to_platform: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    from_side: str | None = field(
+        converter=optional(_side), default=None, kw_only=True, metadata=one_of("A", "B")
+    )
+    to_side: str | None = field(
+        converter=optional(_side), default=None, kw_only=True, metadata=one_of("A", "B")
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.arrives <= self.departs:
@@ -97,6 +143,13 @@ class Trip:
                 f"arrive at {values.clock(self.arrives)}; after midnight, write 24:10 for 00:10",
                 "arrives",
             )
+        earliest = self.departs
+        for index, stop in enumerate(self.stops):
+            if not earliest <= stop.time <= self.arrives:
+                span = f"{values.clock(earliest)} to {values.clock(self.arrives)}"
+                problem = f"is out of order in trip {quoted(self.name)}; give a time from {span}"
+                raise InputError(problem, f"stops[{index}].time")
+            earliest = stop.time
 
 
 def check_network(unit_types: Sequence[UnitType], stations: Sized, trips: Sequence[Trip]) -> None:

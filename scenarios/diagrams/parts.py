@@ -8,7 +8,7 @@ from attrs.converters import optional
 from sidings.scenarios.core import values
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.network import PRICE
-from sidings.scenarios.core.records import located
+from sidings.scenarios.core.records import located, one_of
 
 
 @frozen(field_transformer=located)
@@ -20,6 +20,7 @@ class Station:
         coupling: Whether units may be coupled and uncoupled here.
         couple_time: How long one coupling takes, in place of the scenario's time.
         uncouple_time: How long one uncoupling takes, in place of the scenario's time.
+        stabling: The metres of units that may stay overnight, in place of the scenario's.
     """
 
     name: str = field(converter=values.name)
@@ -30,6 +31,30 @@ class Station:
     uncouple_time: timedelta | None = field(
         converter=optional(values.time), default=None, kw_only=True
     )
+    stabling: float | None = field(converter=optional(values.distance), default=None, kw_only=True)
+
+
+_RULES = ("required", "through", "banned")
+
+
+def _rule(value: str) -> str:
+    return values.choice(value, _RULES)
+
+
+@frozen(field_transformer=located)
+class Connection:
+    """A rule about one trip following another.
+
+    Attributes:
+        trip: The earlier trip.
+        next: The later trip.
+        rule: `required` if a unit must run them in a row, `through` if it must and needs no time
+            to turn, or `banned` if no unit may.
+    """
+
+    trip: str = field(converter=values.name)
+    next: str = field(converter=values.name)
+    rule: str = field(converter=_rule, default="required", metadata=one_of(*_RULES))
 
 
 @frozen(field_transformer=located, kw_only=True)
@@ -69,12 +94,19 @@ class LengthTurnaround:
         minimum: The time that they need.
         station: Where it applies; by default everywhere.
         family: The family that it applies to; by default all.
+        since: When the band of time in which it applies begins.
+        until: When that band is over.
     """
 
     cars: int = field(converter=values.at_least_one)
     minimum: timedelta = field(converter=values.time)
     station: str | None = field(converter=optional(values.name), default=None, kw_only=True)
     family: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    since: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
+    until: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        values.check_band(self.since, self.until)
 
 
 @frozen(field_transformer=located)
@@ -98,6 +130,8 @@ class CarLimit:
 class EmptyRun:
     """A way to get from one trip's end to another's start, in this direction only.
 
+    A run within one station is for changing platform, and for the way to and from a visit there.
+
     Attributes:
         origin: The station that it leaves.
         destination: The station that it goes to.
@@ -111,10 +145,6 @@ class EmptyRun:
     duration: timedelta = field(converter=values.time)
     km: float = field(converter=values.kilometres, default=0, kw_only=True)
     cost: float = field(converter=values.price, default=0, kw_only=True, metadata=PRICE)
-
-    def __attrs_post_init__(self) -> None:
-        if self.origin == self.destination:
-            raise InputError("is where the run begins; name another station", "to")
 
 
 @frozen(field_transformer=located, kw_only=True)

@@ -1,7 +1,7 @@
 """A diagrams scenario: trips without connections, a fleet, and the rules of turning round."""
 
 import datetime
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Mapping
 from datetime import timedelta
 from functools import cached_property
 from typing import ClassVar
@@ -9,16 +9,18 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.converters import optional
 
-from sidings.scenarios.core import limits, values
-from sidings.scenarios.core.errors import InputError, require
+from sidings.scenarios.core import values
+from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.horizon import Horizon
 from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.core.network import Trip, UnitType, check_network, trip_warnings, unit_limit
-from sidings.scenarios.core.problems import check_all, check_each
 from sidings.scenarios.core.records import index_by_name, located
 from sidings.scenarios.core.words import listed
+from sidings.scenarios.diagrams.checks import check_scenario
+from sidings.scenarios.diagrams.maintenance import Depot, Handover, Maintenance
 from sidings.scenarios.diagrams.parts import (
     CarLimit,
+    Connection,
     Costs,
     EmptyRun,
     LengthTurnaround,
@@ -50,6 +52,16 @@ class DiagramsScenario(Scenario["DiagramsScenario", DiagramsPlan]):
         stations: Where trips begin and end.
         empty_runs: The ways to get to another station between two trips.
         trips: The timetable.
+        connections: The trips that must follow one another, and those that may not.
+        period: The time after which the timetable and the plan repeat; None if they do not.
+        stabling: The metres of units that may stay overnight at a station; None for any number.
+        night: The time of day at which the units that stay overnight are counted.
+        reorder_time: The wait in which units can be shunted into any order. The order of units in
+            trains is planned only if this is given.
+        maintenance: How often units must visit a depot.
+        depots: Where they are maintained.
+        starts: The units that there are, if the plan continues an earlier one.
+        ends: The units that it must leave for a later one.
     """
 
     kind: ClassVar[str] = "diagrams"
@@ -71,15 +83,21 @@ class DiagramsScenario(Scenario["DiagramsScenario", DiagramsPlan]):
     stations: tuple[Station, ...] = field(converter=values.items, default=())
     empty_runs: tuple[EmptyRun, ...] = field(converter=values.items, default=())
     trips: tuple[Trip, ...] = field(converter=values.items, default=())
+    connections: tuple[Connection, ...] = field(converter=values.items, default=())
+    period: timedelta | None = field(converter=optional(values.time), default=None)
+    stabling: float | None = field(converter=optional(values.distance), default=None)
+    night: timedelta = field(converter=values.time, default=timedelta(hours=3))
+    reorder_time: timedelta | None = field(converter=optional(values.time), default=None)
+    maintenance: tuple[Maintenance, ...] = field(converter=values.items, default=())
+    depots: tuple[Depot, ...] = field(converter=values.items, default=())
+    starts: tuple[Handover, ...] = field(converter=values.items, default=())
+    ends: tuple[Handover, ...] = field(converter=values.items, default=())
 
     def __attrs_post_init__(self) -> None:
         check_network(self.unit_types, self.stations, self.trips)
         if not self.type_named:
             raise InputError('is empty; give at least one, such as {"name": "unit"}', "unit_types")
-        for name in ("turnarounds", "length_turnarounds", "car_limits"):
-            limits.check_count(getattr(self, name), limits.RULES, "rules", name)
-        limits.check_count(self.empty_runs, limits.ROUTES, "empty runs", "empty_runs")
-        check_all(self._check_trips, self._check_fleet, self._check_places)
+        check_scenario(self)
 
     @cached_property
     def type_named(self) -> Mapping[str, UnitType]:
@@ -102,67 +120,37 @@ class DiagramsScenario(Scenario["DiagramsScenario", DiagramsPlan]):
         """The empty runs, by the names of the stations that they leave and reach."""
         return {(run.origin, run.destination): run for run in self.empty_runs}
 
+    @cached_property
+    def depot_named(self) -> Mapping[str, Depot]:
+        """The depots by name."""
+        return index_by_name(self.depots, "depots", "depots")
+
+    @cached_property
+    def connection_rules(self) -> Mapping[tuple[str, str], str]:
+        """The `rule` of each connection, by the names of its two trips."""
+        return {(each.trip, each.next): each.rule for each in self.connections}
+
+    @property
+    def limits_stabling(self) -> bool:
+        """Whether any station has a limit on the units that stay overnight."""
+        return any(each.stabling is not None for each in (self, *self.stations))
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is allowed but is probably a mistake."""
-        found = list(trip_warnings(self.trips, km_matter=bool(self.costs.car_km)))
+        km_matter = bool(self.costs.car_km or any(rule.max_km for rule in self.maintenance))
+        found = list(trip_warnings(self.trips, km_matter))
         found += (
             f"the limit on cars for {listed(limit.types)} has no effect: they are not of one family"
             for limit in self.car_limits
             if len({self.type_named[name].family for name in limit.types}) > 1
         )
-        return tuple(found)
-
-    def _check_trips(self) -> None:
-        limits.check_count(self.station_named, limits.STATIONS, "stations", "trips")
-        check_all(lambda: self.trip_named, lambda: check_each(self.trips, self._check_trip))
-
-    def _check_trip(self, index: int, trip: Trip) -> None:
-        require("station", trip.origin, self.station_named, f"trips[{index}].from")
-        require("station", trip.destination, self.station_named, f"trips[{index}].to")
-        if trip.next is not None or trip.turns:
-            raise InputError(
-                'is for kind "circulation", since diagrams choose the connections; remove it',
-                f"trips[{index}].{'turns' if trip.next is None else 'next'}",
-            )
-
-    def _check_fleet(self) -> None:
-        for name in self.fleet:
-            require("unit type", name, self.type_named, "fleet")
-        for index, limit in enumerate(self.car_limits):
-            for name in limit.types:
-                require("unit type", name, self.type_named, f"car_limits[{index}].types")
-        _check_once((frozenset(limit.types) for limit in self.car_limits), "car_limits", "types")
-        families = dict.fromkeys(unit_type.family for unit_type in self.unit_types)
-        for index, rule in enumerate(self.length_turnarounds):
-            require("family", rule.family, families, f"length_turnarounds[{index}].family")
-
-    def _check_places(self) -> None:
-        stations = self.station_named
-        # A scenario without trips holds the rules for a GTFS feed, whose stations are unknown yet.
-        if self.trips:
-            for name in ("turnarounds", "length_turnarounds"):
-                for index, rule in enumerate(getattr(self, name)):
-                    require("station", rule.station, stations, f"{name}[{index}].station")
-            for index, run in enumerate(self.empty_runs):
-                require("station", run.origin, stations, f"empty_runs[{index}].from")
-                require("station", run.destination, stations, f"empty_runs[{index}].to")
-        _check_once(((r.origin, r.destination) for r in self.empty_runs), "empty_runs", "stations")
-        _check_once(
-            ((rule.cars, rule.station, rule.family) for rule in self.length_turnarounds),
-            "length_turnarounds",
-            "cars, station and family",
+        found += (
+            f"depot {depot.name} is never open for as long as a visit takes, so it cannot be used"
+            for depot in self.depots
+            if depot.hours and all(each.until - each.since < depot.duration for each in depot.hours)
         )
-
-
-def _check_once(keys: Iterable[Hashable], place: str, what: str) -> None:
-    """Raise InputError at the first item of a list that has the same key as an earlier one."""
-    first: dict[Hashable, int] = {}
-    for index, key in enumerate(keys):
-        if first.setdefault(key, index) != index:
-            raise InputError(
-                f"has the same {what} as an earlier one; keep one", f"{place}[{index}]"
-            )
+        return tuple(found)
 
 
 def horizon(scenario: DiagramsScenario) -> Horizon:
