@@ -20,7 +20,7 @@ _LATE_SECONDS = 10
 _ANSWER_SECONDS = 30
 _PROOF_SECONDS = 60
 _MOST_GAP = 0.1
-_RIVAL_SECONDS = 10
+_RIVAL_SECONDS = 20
 
 
 @frozen
@@ -73,12 +73,12 @@ def acceptance(case: Case, setup: Setup) -> Row:
 
 
 def first_plans(case: Case, setup: Setup) -> Row:
-    """Both solvers until their first plan without conflicts, for at most 10 s of CPU time."""
+    """Both solvers until their first plan without conflicts, for at most 20 s of CPU time."""
     return _side_by_side(case.site, setup, first_plan=True)
 
 
 def best_plans(case: Case, setup: Setup) -> Row:
-    """Both solvers for 10 s, on a core each."""
+    """Both solvers for 20 s, on a core each."""
     return _side_by_side(case.site, setup, first_plan=False)
 
 
@@ -132,6 +132,7 @@ TRIALS = {
     "punctual": Trial(punctual, ("plain", "serviced", "congested")),
     "gap": Trial(gap, ("plain", "serviced")),
     "acceptance": Trial(acceptance, needs="evaluator"),
-    "first-plans": Trial(first_plans, needs="solver"),
+    # Their solver counts a wait on the gateway as a conflict, so a congested night is no fair case.
+    "first-plans": Trial(first_plans, ("plain", "serviced", "shipped"), needs="solver"),
     "best-plans": Trial(best_plans, ("plain", "serviced"), needs="solver"),
 }
