@@ -187,7 +187,7 @@ def test_the_unified_dialect_keeps_the_depot_rules(case, tmp_path_factory):
         ("unified", {"gateways": [Gateway("west", "in", waiting=True)]}, "that no train uses"),
         ("unified", {"allow_late": True}, "that trains may be late"),
         ("unified", {"sectional_release": True}, "released part by part"),
-        ("tors", {"gateways": [Gateway("west", "in", waiting=True)]}, "in is written with parking"),
+        ("tors", {"gateways": [Gateway("west", "in", waiting=True)]}, "in has parkingAllowed"),
     ],
 )
 def test_what_a_dialect_cannot_say_is_told(tmp_path, dialect, fields, words):

@@ -6,6 +6,7 @@ from attrs import evolve
 import sidings
 from sidings.site import Arrive, Depart, Gateway, Join, Service, SitePlan, Split
 from tests.site.sites import move, site, standing
+from tests.site.test_files import SAMPLES
 
 WAITING = [Gateway("west", "in", waiting=True)]
 
@@ -98,3 +99,9 @@ def test_each_rule_forbids_only_its_own_case(simple, beyond, words):
     assert faults(*simple, True) == faults(*beyond, False) == ()
     (fault,) = faults(*beyond, True)
     assert (fault.code, words in fault.message) == ("not-simple", True)
+
+
+def test_the_saved_sample_keeps_the_rule():
+    scenario = sidings.load(SAMPLES / "version-1.1" / "site-simple.json")
+    verdict = sidings.validate(scenario, SitePlan(actions=[Split("1:00", ["1.1"])]))
+    assert [fault.code for fault in verdict.violations] == ["not-simple"]

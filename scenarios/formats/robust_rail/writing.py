@@ -125,17 +125,18 @@ class Writer:
         types = [self._type(kind) for kind in scenario.unit_types]
         return self.headed({**times, "trainUnitTypes": types, **lists, **self._depot_rules()})
 
-    def changes(self, *, location: bool, timetable: bool) -> Iterator[str]:
-        """What the files that are written say otherwise than the site, and why."""
-        if location and self._parking_gateways:
+    def changes(self) -> Iterator[str]:
+        """Where the dialect's files differ from the site so that their evaluator can take them."""
+        if self._parking_gateways:
             yield (
-                f"{listed(sorted(self._parking_gateways))} is written with parkingAllowed, since "
-                "the evaluator for the dialect tors lets no train stop on a gateway without it"
+                f"in the dialect tors, {listed(sorted(self._parking_gateways))} has "
+                "parkingAllowed, or no train could stop there; give their evaluator the location "
+                "that export writes"
             )
-        if timetable and self.numbers.trains != Numbering(self.scenario).trains:
+        if self.numbers.trains != Numbering(self.scenario).trains:
             yield (
-                f"trains are numbered in steps of {TRAIN_SPACING}, since the evaluator for the "
-                "dialect tors confuses a part of a split train with the train of the next number"
+                f"in the dialect tors, trains are numbered in steps of {TRAIN_SPACING}, or a split "
+                "could confuse them; give their evaluator the scenario that export writes"
             )
 
     def losses(self) -> Iterator[str]:

@@ -106,7 +106,7 @@ def export_robust_rail(
         files.check_writable(target)
     if (plan is None or location) and (lost := list(writer.losses())):
         warn(f"the dialect {dialect} cannot hold {listed(lost)}")
-    for change in writer.changes(location=bool(location), timetable=plan is None):
+    for change in writer.changes():
         warn(change)
     if renamed := [f"{u} is {n}" for u, n in writer.numbers.units.items() if u != str(n)]:
         warn(f"units are numbered in the order of the scenario, so that {listed(renamed)}")

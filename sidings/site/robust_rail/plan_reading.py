@@ -85,7 +85,8 @@ def read_plan(root: Node, scenario: SiteScenario) -> SitePlan:
         raise root.error("is an evaluator's run; give the solver's plan")
     if root.data != {}:  # how protobuf writes a plan without actions
         check_kind(root, "plan", "actions")
-    root["trackParts"].skip()
+    for key in ("trackParts", "feasibility", "origin"):  # These say nothing about the actions.
+        root[key].skip()
     actions = _leavers_first(list(_Reader(root, scenario).actions()))
     plan = SitePlan(actions=name_exits(scenario, actions))
     tell_unread(root)
