@@ -1,4 +1,4 @@
-"""The validator, and the whole of `solve`, held against the exhaustive search, with all rules mixed."""
+"""The validator, and the whole of `solve`, against the exhaustive search, with all rules mixed."""
 
 import random
 from collections import Counter
