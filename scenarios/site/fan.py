@@ -17,11 +17,10 @@ def longest_train(formations: Iterable[Iterable[str]], lengths: Mapping[str, flo
     return min(limits.METRES, math.ceil(max(own, default=0) / 100))
 
 
-def usual_throat(roads: Sequence[Part], longest: float) -> tuple[Part, Gateway]:
-    """A throat that takes any train, and its gateway. Trains may wait on it, but it is no road."""
+def usual_throat(roads: Sequence[Part], longest: float) -> Part:
+    """A throat that takes any train. It is no road, so no train may be parked on it."""
     name = next(_unused(("throat", *(f"throat {n}" for n in range(2, len(roads) + 2))), roads))
-    length = max([longest, *(road.length for road in roads)])
-    return Part(name, length=length, parking=False), Gateway(name, name, waiting=True)
+    return Part(name, length=max([longest, *(road.length for road in roads)]), parking=False)
 
 
 def fan(tracks: Sequence[Part], gateway: Gateway) -> list[Part]:

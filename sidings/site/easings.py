@@ -22,7 +22,7 @@ _MINUTE = timedelta(minutes=1)
 
 # The largest amounts that are tried. Larger ones cure worse nights, but hardly anybody could grant
 # them, and each doubling costs another solve.
-_MOST_MINUTES = 512
+_MOST_MINUTES = 480
 _MOST_PEOPLE = 8
 _MOST_PLACES = 4
 _MOST_METRES = 256

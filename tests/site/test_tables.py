@@ -139,11 +139,20 @@ def test_roads_without_connections_make_a_fan_behind_one_throat():
         ("switch 2", ("switch 1",), ("1", "2")),
         ("switch 1", ("throat",), ("switch 2", "Wash")),
     ]
-    assert depot.gateways == (Gateway("throat", "throat", waiting=True),)
+    assert depot.gateways == (Gateway("throat", "throat"),)
     assert (depot.part_named["throat"].length, depot.part_named["throat"].parking) == (200, False)
     assert depot.facilities == (Facility("wash", tracks=["Wash"], tasks=["wash"]),)
     assert [unit.tasks for unit in depot.fleet.values()] == [(WASH,), (WASH,), ()]
     assert_reads_back(depot, "again.xlsx")
+
+
+def test_trains_may_be_allowed_to_wait_on_the_usual_throat():
+    depot = read(gateways="gateway,track,waiting\nin,Throat,yes\n")
+    assert (depot.parts, depot.gateways) == (
+        read(gateways="").parts,
+        (Gateway("in", "throat", waiting=True),),
+    )
+    assert_reads_back(depot, "again/")
 
 
 def test_a_gateway_makes_its_road_the_throat():

@@ -91,15 +91,14 @@ def as_fan(
 ) -> tuple[list[Part], Sequence[Gateway]]:
     """The parts and the gateway of a depot whose table of tracks has no connections.
 
-    `rows` are those of the gateways. Without any, a throat is added.
+    `rows` are those of the gateways. Unless one names a road, the usual throat is added.
     """
     if len(gateways) > 1:
         problem = "is a second gateway, but a plain fan has one throat"
         raise rows[1]["gateway"].refusal(f"{problem}; connect the tracks in the columns a and b")
-    if gateways:
-        return fan(roads, gateways[0]), gateways
-    throat, gateway = usual_throat(roads, longest_train)
-    return fan([*roads, throat], gateway), [gateway]
+    throat = usual_throat(roads, longest_train)
+    gateway = gateways[0] if gateways else Gateway(throat.name, throat.name)
+    return fan([*roads, throat] if gateway.track == throat.name else roads, gateway), [gateway]
 
 
 def _check_road(row: Row, reading: Reading) -> None:

@@ -9,12 +9,12 @@ from sidings.scenarios.core.problems import Problems, read_each
 from sidings.scenarios.formats.tables import columns
 from sidings.scenarios.formats.tables.books import Book, built
 from sidings.scenarios.formats.tables.cells import Cell
-from sidings.scenarios.formats.tables.names import Names
+from sidings.scenarios.formats.tables.names import AnyName, Names
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.settings import SETTINGS, read_settings
 from sidings.scenarios.formats.tables.times import moments
 from sidings.scenarios.shunting.tables import timetable, units
-from sidings.scenarios.site.fan import longest_train
+from sidings.scenarios.site.fan import longest_train, usual_throat
 from sidings.scenarios.site.scenario import SiteScenario
 from sidings.scenarios.site.staff import Walk
 from sidings.scenarios.site.tables import ground, hours, layouts, trains
@@ -106,16 +106,21 @@ class _Reader:
         with problems.noted:
             self.fields["unit_types"] = ground.read_types(tables["types"], reading)
         with problems.noted:
-            self.fields["gateways"] = ground.read_gateways(tables["gateways"], parts)
-        with problems.noted:
             self.fields["standing"] = read_each(
                 self.standing, lambda own: trains.read_standing(own, self.types, parts)
             )
-        if tables["tracks"] and not ground.has_connections(tables["tracks"]):
+        is_fan = not ground.has_connections(tables["tracks"])
+        if is_fan and (roads := self.fields.get("parts")):
             # The tables that follow may name the parts that the fan adds.
             with problems.noted:
-                if {"parts", "gateways"} <= self.fields.keys():
-                    self.parts = Names("track", (part.name for part in self._as_fan(0)["parts"]))
+                names = Names("track", (p.name for p in (*roads, usual_throat(roads, 0))))
+                self.fields["gateways"] = ground.read_gateways(tables["gateways"], names)
+                self.parts = Names("track", (part.name for part in self._as_fan(0)["parts"]))
+        elif is_fan:
+            self.parts = AnyName()
+        else:
+            with problems.noted:
+                self.fields["gateways"] = ground.read_gateways(tables["gateways"], parts)
         with problems.noted:
             self.fields["walks"] = columns.records(
                 Walk,

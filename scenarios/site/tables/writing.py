@@ -18,7 +18,7 @@ from sidings.scenarios.formats.tables.writing import (
 from sidings.scenarios.shunting.tables.writing import id_list
 from sidings.scenarios.site.closures import Closure, Passing
 from sidings.scenarios.site.fan import fan, longest_train, usual_throat
-from sidings.scenarios.site.layout import Gateway, Hours, Part
+from sidings.scenarios.site.layout import Hours, Part
 from sidings.scenarios.site.scenario import FleetUnit, SiteScenario
 from sidings.scenarios.site.stock import Task, Train, Unit, UnitType
 from sidings.scenarios.site.tables import layouts
@@ -40,7 +40,7 @@ def scenario_tables(site: SiteScenario) -> dict[str, Rows]:
     """
     if site.recovery:
         raise InputError("a recovery is saved as JSON only; give a plan to export")
-    parts, gateways, is_fan = _ground(site)
+    parts, is_fan = _ground(site)
     places, day = _places_of_tasks(site), site.date
     trains = [
         *(row for train in site.arrivals for row in _train(train, "arrival", day)),
@@ -90,7 +90,7 @@ def scenario_tables(site: SiteScenario) -> dict[str, Rows]:
         ),
         "gateways": [
             layouts.GATEWAYS.columns,
-            *((g.name, g.track, g.side, yes_or_no(g.waiting)) for g in gateways),
+            *((g.name, g.track, g.side, yes_or_no(g.waiting)) for g in site.gateways),
         ],
         "settings": _settings(site),
     }
@@ -121,18 +121,19 @@ def _table(columns: Sequence[str], records: Iterable[Fields]) -> Rows:
     return as_rows([*columns, *(name for name in rare if any(r.get(name) for r in rows))], rows)
 
 
-def _ground(site: SiteScenario) -> tuple[Sequence[Part], Sequence[Gateway], bool]:
-    """The parts and the gateways that need rows, and whether the site is a plain fan."""
+def _ground(site: SiteScenario) -> tuple[Sequence[Part], bool]:
+    """The parts that need rows, and whether the site is a plain fan."""
     tracks = [evolve(track, a=(), b=()) for track in site.tracks]
     if len(site.gateways) != 1 or site.part_named[site.gateways[0].track] not in site.tracks:
-        return site.parts, site.gateways, False
+        return site.parts, False
     if tuple(fan(tracks, site.gateways[0])) != site.parts:
-        return site.parts, site.gateways, False
+        return site.parts, False
     formations = ([u.type for u in train.units] for train in (*site.arrivals, *site.departures))
     longest = longest_train(formations, {kind.name: kind.length for kind in site.unit_types})
-    if tracks[1:] and (tracks[-1], *site.gateways) == usual_throat(tracks[:-1], longest):
-        return tracks[:-1], (), True
-    return tracks, site.gateways, True
+    *roads, last = tracks
+    is_usual = last.name == site.gateways[0].track and last == usual_throat(roads, longest)
+    is_in_use = any(train.track == last.name for train in site.standing)
+    return (roads if roads and is_usual and not is_in_use else tracks), True
 
 
 def _id(number: int | None) -> str | None:
