@@ -21,6 +21,8 @@ Fields = Mapping[str, Value]
 SUFFIXES = (".csv", ".xlsx")
 _WIDEST_COLUMN = 60
 """In characters. Wider columns show long cells whole, but shrink the printed page."""
+_EMPTY_COLUMN = 14
+"""The least width in a table without rows, which leaves room for what is typed in later."""
 
 
 def as_rows(columns: Sequence[str], records: Iterable[Fields]) -> Rows:
@@ -138,7 +140,8 @@ def _workbook(tables: Mapping[str, Rows]) -> bytes:
                     cell.font = Font(bold=True)
         for column, cells in enumerate(zip(*rows, strict=True), 1):
             width = min(_WIDEST_COLUMN, 3 + max(len(_text(value)) for value in cells))
-            sheet.column_dimensions[get_column_letter(column)].width = width
+            least = _EMPTY_COLUMN if len(rows) == 1 else 0
+            sheet.column_dimensions[get_column_letter(column)].width = max(least, width)
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True

@@ -87,4 +87,6 @@ def _where(scenario: SiteScenario, step: Step) -> str:
         via = f" via {', '.join(passed)}" if passed else ""
         return f"{action.route[0]} to {action.route[-1]}{via}"
     track = step.entering.track if step.entering else next(iter(step.tracks), "")
-    return f"{track}, {action.facility}" if isinstance(action, Service) else track
+    if isinstance(action, Service) and action.facility != action.task:
+        return f"{track}, {action.facility}"
+    return track
