@@ -12,6 +12,7 @@ import sidings
 from sidings.site import (
     Arrive,
     Closure,
+    Depart,
     Gateway,
     Hours,
     Join,
@@ -19,7 +20,9 @@ from sidings.site import (
     Person,
     Remaining,
     SitePlan,
+    Standing,
     Train,
+    Unit,
     Walk,
     export_robust_rail,
 )
@@ -200,6 +203,29 @@ def test_hip_tells_their_solver_when_trains_must_remain(tmp_path):
     scenario = evolve(standing(_1="x"), end="5:00", remaining=[Remaining(track="2", units=["S"])])
     export_robust_rail(scenario, tmp_path / "s.json", dialect="hip")
     assert json.loads((tmp_path / "s.json").read_text())["endTime"] == "18000"
+
+
+@pytest.mark.parametrize("dialect", ["unified", "tors"])
+def test_late_exits_are_told_apart_by_the_order_of_their_units(tmp_path, dialect):
+    fields = {"allow_late": True, "gateways": [Gateway("west", "in", waiting=True)]}
+    scenario = standing(fields=fields, _1="xl")
+    scenario = evolve(
+        scenario,
+        standing=[
+            scenario.standing[0],
+            Standing(track="2", units=[Unit("L", "m"), Unit("S", "y")]),
+        ],
+        departures=[Train("d1", "1:00", ["S", "L"]), Train("d2", "1:10", ["L", "S"])],
+    )
+    actions = [
+        move("1:20", "m y", "2", "in"),
+        Depart("d2", ["m", "y"], time="1:30"),
+        move("1:40", "x l", "1", "in"),
+        Depart("d1", ["x", "l"], time="1:50"),
+    ]
+    written(tmp_path, scenario, actions, dialect=dialect)
+    plan = sidings.load_plan(scenario, tmp_path / "out.json")
+    assert [each.train for each in sidings.validate(scenario, plan).late] == ["d2", "d1"]
 
 
 def test_a_late_plan_declares_itself_infeasible(tmp_path):

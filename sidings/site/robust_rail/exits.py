@@ -1,15 +1,41 @@
 """An Exit names no departure, so each is given the one that it is most like."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 
 from attrs import evolve
 
-from sidings.scenarios.site import Action, Depart, SiteScenario, Train, Wait
+from sidings.scenarios.site import Action, Depart, SitePlan, SiteScenario, Train, Wait
+from sidings.sim.site import replay
 
 
-def name_exits(scenario: SiteScenario, actions: Sequence[Action]) -> Iterator[Action]:
+def name_exits(scenario: SiteScenario, actions: Sequence[Action]) -> SitePlan:
+    """A plan of these actions, with each departure named.
+
+    Where trains may be late, the time says little, and the order of the units must decide. Their
+    files do not give that order reliably, so it is taken from a replay of a first guess.
+    """
+    plan = SitePlan(actions=_named(scenario, actions, _unlikeness))
+    if not scenario.allow_late:
+        return plan
+    front_first = {
+        id(step.action): step.units[:: -1 if step.leaving.side == "B" else 1]
+        for step in replay(scenario, plan).steps
+        if isinstance(step.action, Depart) and step.leaving and not step.absent
+    }
+    ordered = [
+        evolve(action, units=front_first[id(named)]) if id(named) in front_first else action
+        for action, named in zip(actions, plan.actions, strict=True)
+    ]
+    return SitePlan(actions=_named(scenario, ordered, _unlikeness_if_late))
+
+
+def _named(
+    scenario: SiteScenario,
+    actions: Sequence[Action],
+    unlikeness: Callable[[SiteScenario, Depart, Train], tuple[object, ...]],
+) -> Iterator[Action]:
     """The same actions, with each departure named. The likeliest pairs are matched first.
 
     An Exit that only marks a train that remains becomes a wait. One that is left over gets a name
@@ -18,7 +44,7 @@ def name_exits(scenario: SiteScenario, actions: Sequence[Action]) -> Iterator[Ac
     exits = {index: action for index, action in enumerate(actions) if isinstance(action, Depart)}
     names, taken = dict[int, str](), set[str]()
     ranked = sorted(
-        (_unlikeness(scenario, action, train), index, train.name)
+        (unlikeness(scenario, action, train), index, train.name)
         for index, action in exits.items()
         for train in scenario.departures
         if not _is_staying(scenario, action) or train.time == action.time
@@ -58,3 +84,11 @@ def _unlikeness(scenario: SiteScenario, action: Depart, train: Train) -> tuple[o
     is_on_time = action.time == train.time
     # Late trains keep their order more often than they keep near their time.
     return has_others, not is_on_time, is_elsewhere, train.time, types != wanted
+
+
+def _unlikeness_if_late(scenario: SiteScenario, action: Depart, train: Train) -> tuple[object, ...]:
+    """As `_unlikeness`, but any pair that may be valid comes first. The units are front first."""
+    has_others, is_off_time, is_elsewhere, time, is_mirrored = _unlikeness(scenario, action, train)
+    is_early = (action.time or timedelta(0)) < train.time
+    names_no_unit = not any(slot.id for slot in train.units)
+    return has_others, is_elsewhere, is_mirrored, is_early, names_no_unit, is_off_time, time

@@ -88,7 +88,7 @@ def read_plan(root: Node, scenario: SiteScenario) -> SitePlan:
     for key in ("trackParts", "feasibility", "origin"):  # These say nothing about the actions.
         root[key].skip()
     actions = _leavers_first(list(_Reader(root, scenario).actions()))
-    plan = SitePlan(actions=name_exits(scenario, actions))
+    plan = name_exits(scenario, actions)
     tell_unread(root)
     return plan
 
