@@ -194,9 +194,9 @@ class Fallbacks(Protocol[S, P]):
         """
 
     def cures(
-        self, fallback: Fallback[S, P] | None, replay: Callable[[S, P], Verdict], /
+        self, fallback: Fallback[S, P] | None, is_infeasible: bool, /
     ) -> Iterable[Cure[S, P]]:
-        """The cures that are known without a proof that there is no plan. A yard has none."""
+        """The cures that this work has found, beside those of any explanation."""
 
 
 class Concessions(Protocol[S]):

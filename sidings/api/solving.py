@@ -170,8 +170,7 @@ def solve(
             log.note("looking for the cause and for cures")
             explanation = kind.explain(scenario, Prober(partial(attempt, control), control))
     nearest = standby.fallback(state.status, stop, explanation)
-    if state.status is Status.UNKNOWN:
-        explanation = standby.cures(nearest)
+    explanation = standby.with_cures(state.status, explanation, nearest)
     if nearest is not None:
         log.note(f"a fallback has passed the replay: {figures(nearest.objective)}")
     result = Result(

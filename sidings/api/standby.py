@@ -223,11 +223,13 @@ class Standby(Generic[ScenarioT, PlanT]):
             return None
         return evolve(found, seconds=self._own_seconds + control.elapsed - began)
 
-    def cures(
-        self, fallback: Fallback[Scenario[ScenarioT, PlanT], PlanT] | None
-    ) -> Explanation[Scenario[ScenarioT, PlanT], PlanT] | None:
-        """For a search that has proven nothing: the cures that were found beside it, if any."""
+    def with_cures(
+        self, status: Status, explanation: Explanation | None, fallback: Fallback | None
+    ) -> Explanation | None:
+        """An explanation, or the lack of one, with the cures added that this work has found."""
         if self._fallbacks is None or not self._seeks_cures:
-            return None
-        found = tuple(self._fallbacks.cures(fallback, replays.verdict_on))
-        return of_cures(found, 0) if found else None
+            return explanation
+        found = tuple(self._fallbacks.cures(fallback, status is Status.INFEASIBLE))
+        if explanation is None:
+            return of_cures(found, 0) if found else None
+        return evolve(explanation, cures=(*found, *explanation.cures))

@@ -100,8 +100,10 @@ def _of_rules(site: SiteScenario) -> Iterator[Easing]:
     yield once("sectional-release", words, evolve(site, sectional_release=True))
     words = "allow any shunting: set simple_shunting to false"
     yield once("free-shunting", words, evolve(site, simple_shunting=False))
-    closed = listed(dict.fromkeys(closure.part for closure in site.closures))
-    yield once("open-parts", f"do not close {closed}", evolve(site, closures=()))
+    sudden = site.recovery.closed if site.recovery else ()
+    closed = listed(dict.fromkeys(closure.part for closure in (*site.closures, *sudden)))
+    recovery = site.recovery and evolve(site.recovery, closed=())
+    yield once("open-parts", f"do not close {closed}", evolve(site, closures=(), recovery=recovery))
     passing = listed(dict.fromkeys(traffic.name for traffic in site.passing))
     yield once("divert-traffic", f"keep {passing} off the site", evolve(site, passing=()))
 

@@ -6,6 +6,7 @@ that ends as `unknown` has no time left for an explanation, so some cures are tr
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from attrs import evolve
 
@@ -25,7 +26,34 @@ from sidings.validators.core.verdict import Verdict
 from sidings.validators.site import validate
 
 Prepare = Callable[[SiteScenario, Control, SitePlan | None], Solve[SitePlan]]
-Replay = Callable[[SiteScenario, SitePlan], Verdict]
+
+
+# The most seconds for a first plan, and those for improving it before the explanation begins. More
+# gives more sites a good fallback, but keeps the user waiting where there is none.
+_SECONDS_FOR_FIRST = 15.0
+_SECONDS_TO_IMPROVE = 2.0
+
+
+class _Trial(NamedTuple):
+    """The search for a plan of the site that one easing has `cured`."""
+
+    easing: Easing
+    cured: SiteScenario
+    search: Solve[SitePlan]
+
+    def as_cure(self) -> Cure[SiteScenario, SitePlan]:
+        """The cure that the search has found. Raises SolverBug if its plan fails the replay."""
+        plan, amount = self.search.to_plan(self.search.incumbent.state.solution), self.easing.modest
+        if not (verdict := validate(self.cured, plan)):
+            raise SolverBug(f"a cure fails the replay: {verdict.violations[0]}")
+        return Cure(
+            code=self.easing.code,
+            message=self.easing.words(amount),
+            amount=amount,
+            least=False,
+            scenario=self.cured,
+            plan=plan,
+        )
 
 
 class SiteFallbacks:
@@ -43,7 +71,9 @@ class SiteFallbacks:
         self._prepare = prepare
         self._search: Solve[SitePlan] | None = None
         self._best = Answer[SitePlan](Status.UNKNOWN, None, 0)
-        self._trials: list[tuple[Easing, Solve[SitePlan]]] = []
+        self._searches: list[Solve[SitePlan]] = []
+        """Those of the cures that have been tried."""
+        self._cures: list[Cure[SiteScenario, SitePlan]] = []
 
     @cached_property
     def _relaxed(self) -> SiteScenario:
@@ -72,43 +102,21 @@ class SiteFallbacks:
 
     def _trial_turns(self, control: Control) -> Iterator[None]:
         """Search each easing in turn, at a modest amount, until it has a plan or can have none."""
-        untried, searches = easings(self._scenario), list[Solve[SitePlan]]()
-        while untried or searches:
+        untried, trials = easings(self._scenario), list[_Trial]()
+        while untried or trials:
             if untried:
                 easing = untried.pop(0)
-                search = self._prepare(easing.eased(easing.modest), control, None)
-                self._trials.append((easing, search))
+                cured = easing.eased(easing.modest)
+                trial = _Trial(easing, cured, self._prepare(cured, control, None))
+                self._searches.append(trial.search)
             else:
-                search = searches.pop(0)
-            if take_turn(search, control) and search.incumbent.state.solution is None:
-                searches.append(search)
+                trial = trials.pop(0)
+            has_work = take_turn(trial.search, control)
+            if trial.search.incumbent.state.solution is not None:
+                self._cures.append(trial.as_cure())
+            elif has_work:
+                trials.append(trial)
             yield
-
-    def cures(
-        self, fallback: Fallback[SiteScenario, SitePlan] | None, replay: Replay
-    ) -> Iterator[Cure[SiteScenario, SitePlan]]:
-        """The cures that the turns have found, after the fallback itself.
-
-        Raises:
-            SolverBug: A plan fails the replay.
-        """
-        if fallback is not None and fallback.scenario != self._scenario:
-            verdict = replay(fallback.scenario, fallback.plan)
-            yield as_cure(self._scenario, fallback.scenario, fallback.plan, verdict, fallback.least)
-        for easing, search in self._trials:
-            if (solution := search.incumbent.state.solution) is not None:
-                amount, plan = easing.modest, search.to_plan(solution)
-                if not (verdict := replay(cured := easing.eased(amount), plan)):
-                    raise SolverBug(f"a cure fails the replay: {verdict.violations[0]}")
-                words = easing.words(amount)
-                yield Cure(
-                    code=easing.code,
-                    message=words,
-                    amount=amount,
-                    least=False,
-                    scenario=cured,
-                    plan=plan,
-                )
 
     def gather(self, is_needed: bool) -> State[object] | None:
         """End the search of `turns`, and keep its best plan if a fallback `is_needed`.
@@ -117,7 +125,7 @@ class SiteFallbacks:
             The state of that search, if it has a plan for the scenario as written.
         """
         search, self._search = self._search, None
-        for each in filter(None, (search, *(trial for _, trial in self._trials))):
+        for each in filter(None, (search, *self._searches)):
             for task in each.tasks:
                 task.steps.close()
         if search is None:
@@ -135,34 +143,25 @@ class SiteFallbacks:
         return None
 
     def secure(self, attempt: Attempt[SiteScenario, SitePlan], control: Control) -> None:
-        """Search with all cores for a first plan, if there is none yet."""
+        """If there is no plan yet, search with all cores for one, and improve it briefly."""
         if self._is_of_use and self._best.plan is None:
-            self._best = attempt(self._relaxed, control.remaining, 0, None)
+            seconds = min(control.remaining, _SECONDS_FOR_FIRST)
+            self._best = attempt(self._relaxed, seconds, 0, None)
+            self.improve(attempt, Control(min(control.remaining, _SECONDS_TO_IMPROVE)))
 
     def adopt(self, cures: Iterable[Cure[SiteScenario, SitePlan]]) -> bool:
-        """Take over the plan of the cure that is this fallback, unless it is the worse one.
-
-        Returns:
-            False, since a cure has had only a part of the explanation's time.
-        """
-
-        def score(plan: SitePlan) -> list[float]:
-            return list(validate(self._relaxed, plan).objective.values())
-
-        for cure in (cure for cure in cures if cure.scenario == self._relaxed):
-            if self._best.plan is None or score(cure.plan) < score(self._best.plan):
-                self._best = Answer(Status.FEASIBLE, cure.plan, self._best.proven_keys)
+        """Take over nothing, since the explanation's cures change the site itself."""
         return False
 
     def improve(self, attempt: Attempt[SiteScenario, SitePlan], control: Control) -> None:
         """Search with all cores, until the plan is proven best or the time of `control` is over."""
         best = self._best
-        if best.plan is not None and not best.settles(ALL_KEYS):
+        if best.plan is not None and not best.settles(ALL_KEYS) and control.remaining:
             found = attempt(self._relaxed, control.remaining, ALL_KEYS, best.plan)
             self._best = evolve(found, proven_keys=max(found.proven_keys, best.proven_keys))
 
     def finish(
-        self, is_infeasible: bool, replay: Replay
+        self, is_infeasible: bool, replay: Callable[[SiteScenario, SitePlan], Verdict]
     ) -> Fallback[SiteScenario, SitePlan] | str | None:
         """Replay the best plan and describe it, or say why there is none.
 
@@ -194,3 +193,10 @@ class SiteFallbacks:
             words=in_words(site, eased, verdict, least),
             **particulars_of(verdict),
         )
+
+    def cures(
+        self, fallback: Fallback[SiteScenario, SitePlan] | None, is_infeasible: bool
+    ) -> list[Cure[SiteScenario, SitePlan]]:
+        """The fallback as a cure, and without a proof also the cures that the turns have found."""
+        gives_up = [as_cure(self._scenario, fallback)] if fallback else []
+        return gives_up if is_infeasible else [*gives_up, *self._cures]

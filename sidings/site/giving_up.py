@@ -4,6 +4,7 @@ from attrs import evolve
 
 from sidings.explanations.cuts import Cuts, first_few
 from sidings.explanations.explanation import Cure, Point
+from sidings.explanations.fallback import Fallback
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.site import SitePlan, SiteScenario, Train
 from sidings.site.shortages import within_means
@@ -25,19 +26,19 @@ def is_whole(site: SiteScenario, eased: SiteScenario) -> bool:
 
 
 def as_cure(
-    site: SiteScenario, eased: SiteScenario, plan: SitePlan, verdict: Verdict, is_least: bool
+    site: SiteScenario, fallback: Fallback[SiteScenario, SitePlan]
 ) -> Cure[SiteScenario, SitePlan]:
-    """A plan for the relaxed site as a cure. `is_least` says that no plan for that is less late."""
-    whole = is_whole(site, eased)
-    words = listed(_phrases(site, eased, verdict)) or "give up nothing"
+    """A site's fallback as one of its cures."""
+    eased = fallback.scenario
+    whole, words = is_whole(site, eased), listed(_phrases(site, eased, fallback))
     return Cure(
         code="allow-late" if whole else "cut-trains",
-        message=f"{words}: set allow_late" if whole else words,
-        amount=len(verdict.late) if whole else _places(site) - _places(eased),
-        least=whole and is_least,
-        units=tuple(unit for unit in site.fleet if unit not in eased.fleet),
+        message=f"{words or 'give up nothing'}: set allow_late" if whole else words,
+        amount=len(fallback.late) if whole else _places(site) - _places(eased),
+        least=fallback.least,
+        units=fallback.outside,
         scenario=eased,
-        plan=plan,
+        plan=fallback.plan,
     )
 
 
@@ -75,10 +76,11 @@ def in_words(site: SiteScenario, eased: SiteScenario, verdict: Verdict, least: b
     turned_away = [
         f"{site.when(t.time)} {t.name} is turned away" for t in _turned_away(site, eased)
     ]
+    late = sorted(verdict.late, key=lambda train: train.due)
     items = (
         *Cuts(site.departures, eased.departures).in_lines(site),
         *first_few(turned_away, "arrival"),
-        *first_few([f"{site.when(train.due)} {train}" for train in verdict.late], "train"),
+        *first_few([f"{site.when(train.due)} {train}" for train in late], "train"),
         *first_few([str(task) for task in verdict.undone], "task"),
     )
     doubt = "no less will do" if least else "less may do"

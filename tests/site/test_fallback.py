@@ -90,7 +90,7 @@ def test_a_search_that_ends_unknown_leaves_a_fallback_and_cures():
     assert fallbacks.gather(True) is None
     fallback = fallbacks.finish(False, sidings.validate)
     assert [(late.train, late.minutes) for late in fallback.late] == [("a1", 30)]
-    cures = list(fallbacks.cures(fallback, sidings.validate))
+    cures = fallbacks.cures(fallback, False)
     assert [cure.code for cure in cures] == ["allow-late", "allow-waiting", "open-parts"]
 
 

@@ -186,8 +186,8 @@ class YardFallbacks:
         elif draft.rank <= best.rank:
             self._draft = draft
 
-    def cures(self, fallback: object, replay: object) -> tuple[()]:
-        """None, since the cures of a yard begin with a proof that it has no plan."""
+    def cures(self, fallback: object, is_infeasible: bool) -> tuple[()]:
+        """None, since all the cures of a yard are found by its explanation."""
         return ()
 
     def finish(
