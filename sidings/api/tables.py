@@ -29,7 +29,6 @@ from sidings.scenarios.formats.tables.grids import grids_of, is_workbook
 from sidings.scenarios.formats.tables.headers import check_named_headings
 from sidings.scenarios.formats.tables.rows import Row, read_table
 from sidings.scenarios.formats.tables.writing import is_table_name, write_tables
-from sidings.scenarios.site.tables.layouts import describes_site
 
 _MOST_BEFORE_JSON = 20_000
 """The bytes of spaces and comments that may stand before the brace that opens a JSON file."""
@@ -127,6 +126,9 @@ def import_book(book: Book, kind: str | None) -> Scenario:
 
 def read_scenario(book: Book, kind: str | None) -> Scenario:
     """The scenario in a book's tables, which tell its kind unless that is given."""
+    # The readers of tables would slow the start of a command that reads none.
+    from sidings.scenarios.site.tables.layouts import describes_site
+
     kind = kind or next((own for table, own in _KIND_BY_TABLE.items() if book.has(table)), None)
     if kind is None and describes_site(book):
         kind = "site"

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from random import Random
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from attrs import asdict, frozen
 
@@ -25,9 +25,10 @@ from sidings.scenarios.formats.tables.cells import Reading, Renaming
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.shunting.delays import read_delays
 from sidings.scenarios.site import SitePlan, SiteScenario
-from sidings.studies import rehearsals
-from sidings.studies.rehearsals import Rehearsal
 from sidings.validators.core.verdict import Violation
+
+if TYPE_CHECKING:
+    from sidings.studies.rehearsals import Rehearsal
 
 DEFAULT_DELAYS, DEFAULT_MOVE_DELAYS, DEFAULT_TOLERANCE = "exponential:5", "exponential:0.5", "0:03"
 
@@ -152,6 +153,8 @@ def stress(
     verdict = validate(cast("Scenario", scenario), plan)
     if not verdict.valid:
         return Stress(runs=runs, held=0, violations=verdict.violations)
+    from sidings.studies import rehearsals  # It would slow the start of every other command.
+
     if isinstance(scenario, SiteScenario):
         rehearsal = rehearsals.of_site(scenario, verdict.trace)
     else:
@@ -178,7 +181,7 @@ def stress(
 class _Tally:
     """Runs nights and counts what happens. `allowed` is the tolerance in seconds."""
 
-    def __init__(self, rehearsal: Rehearsal, allowed: int) -> None:
+    def __init__(self, rehearsal: "Rehearsal", allowed: int) -> None:
         self._steps, self._run, self._allowed = rehearsal.stages, rehearsal.run, allowed
         actions = [step.action for step in self._steps]
         self._trains = [n for n, action in enumerate(actions) if action in ("arrive", "depart")]

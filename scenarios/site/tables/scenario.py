@@ -91,8 +91,8 @@ class _Reader:
             self._read_trains(groups, clocks, work)
         return self._build()
 
-    def _build(self, **others: Any) -> SiteScenario:
-        fields = self.fields | others
+    def _build(self) -> SiteScenario:
+        fields = self.fields
         return built(lambda: SiteScenario(**fields), self.sources, self.cells, _NAME_COLUMNS)
 
     def _read_ground(self, problems: Problems) -> None:
