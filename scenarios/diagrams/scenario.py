@@ -133,7 +133,7 @@ class DiagramsScenario(Scenario["DiagramsScenario", DiagramsPlan]):
     @property
     def limits_stabling(self) -> bool:
         """Whether any station has a limit on the units that stay overnight."""
-        return any(each.stabling is not None for each in (self, *self.stations))
+        return self.stabling is not None or any(s.stabling is not None for s in self.stations)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -53,14 +53,23 @@ class _Bands:
         return _NONE
 
 
-def _band(rule: Turnaround) -> tuple[timedelta, timedelta]:
+def _end(trip: Trip, arriving: bool) -> tuple[str, timedelta]:
+    """The station and the time of a trip's arrival or departure."""
+    return (trip.destination, trip.arrives) if arriving else (trip.origin, trip.departs)
+
+
+def _has_band(rule: Turnaround | LengthTurnaround) -> bool:
+    return rule.since is not None or rule.until is not None
+
+
+def _band(rule: Turnaround | LengthTurnaround) -> tuple[timedelta, timedelta]:
     """From when and until when a rule applies."""
     return rule.since or _NONE, rule.until or timedelta.max
 
 
 def _rank(rule: Turnaround) -> int:
     """How specific a rule is. A station counts for more than a band of time."""
-    return 2 * (rule.station is not None) + (rule.since is not None or rule.until is not None)
+    return 2 * (rule.station is not None) + _has_band(rule)
 
 
 class Stands:
@@ -79,13 +88,13 @@ class Stands:
         self._length_rules: dict[str | None, list[LengthTurnaround]] = defaultdict(list)
         for row in scenario.length_turnarounds:
             self._length_rules[row.station].append(row)
+        edges = (edge for row in scenario.length_turnarounds for edge in _band(row))
+        self._length_edges = sorted({_NONE, *edges})
         self._for_size = cache(self._time_for_size)
 
     def turn(self, trip: Trip, arriving: bool, level: str) -> timedelta:
         """The turnaround at one end of a trip. `level` is `minimum` or `desirable`."""
-        station, time = (
-            (trip.destination, trip.arrives) if arriving else (trip.origin, trip.departs)
-        )
+        station, time = _end(trip, arriving)
         scenario, raised = self._scenario, _NONE
         best = (-1, scenario.turnaround if level == "minimum" else scenario.desirable_turnaround)
         for scope in (None, station):
@@ -95,24 +104,31 @@ class Stands:
                     raised = max(raised, bands.after_journey(time, trip.arrives - trip.departs))
         return max(best[1], raised)
 
-    def by_length(self, station: str, train: Sequence[UnitType]) -> timedelta:
-        """How long a train of this length must stand, for the slowest of its families."""
+    def by_length(self, trip: Trip, arriving: bool, train: Sequence[UnitType]) -> timedelta:
+        """How long a train must stand at one end of a trip, for the slowest of its families."""
         if not self._length_rules:
             return _NONE
+        station, time = _end(trip, arriving)
+        # All times between two edges of bands have the same rules, so they share a cached result.
+        edge = self._length_edges[bisect_right(self._length_edges, time) - 1]
         cars = sum(unit.cars for unit in train)
-        return max(self._for_size(station, unit.family, cars) for unit in train)
+        return max(self._for_size(station, edge, unit.family, cars) for unit in train)
 
-    def _time_for_size(self, station: str, family: str, cars: int) -> timedelta:
+    def _time_for_size(self, station: str, time: timedelta, family: str, cars: int) -> timedelta:
         """The time in the shortest row that holds so many cars, or else in the longest."""
         here = (*self._length_rules.get(None, ()), *self._length_rules.get(station, ()))
-        rules = [rule for rule in here if rule.family in (None, family)]
+        rules = [
+            r for r in here if r.family in (None, family) and _band(r)[0] <= time < _band(r)[1]
+        ]
         if not rules:
             return _NONE
         sizes = sorted(rule.cars for rule in rules)
         size = next((size for size in sizes if size >= cars), sizes[-1])
-        fitting = [rule for rule in rules if rule.cars == size]
-        fitting.sort(key=lambda rule: (rule.station is None, rule.family is None))
-        needed: timedelta = fitting[0].minimum
+        needed: timedelta = max(
+            (rule.station is not None, rule.family is not None, _has_band(rule), rule.minimum)
+            for rule in rules
+            if rule.cars == size
+        )[-1]
         return needed
 
     def operation(self, station: str, kind: str) -> timedelta:

@@ -8,8 +8,16 @@ from sidings.scenarios.core.values import exact
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
 from sidings.sim.diagrams import Trace, replay
 from sidings.validators.core.verdict import Verdict, in_time_order, priced
-from sidings.validators.diagrams.connections import connection_faults, coupling_faults
+from sidings.validators.diagrams.connections import connection_faults, coupling_faults, rule_faults
+from sidings.validators.diagrams.order import order_faults
+from sidings.validators.diagrams.rotation import handover_faults, repeat_warnings, rotation_faults
 from sidings.validators.diagrams.trains import entry_faults, fleet_faults, train_faults
+from sidings.validators.diagrams.visits import (
+    depot_faults,
+    maintenance_faults,
+    night_faults,
+    visit_entry_faults,
+)
 
 
 def validate(scenario: DiagramsScenario, plan: DiagramsPlan) -> Verdict[Trace]:
@@ -20,13 +28,22 @@ def validate(scenario: DiagramsScenario, plan: DiagramsPlan) -> Verdict[Trace]:
         *fleet_faults(scenario, trace),
         *train_faults(scenario, trace),
         *coupling_faults(scenario, trace),
-        *connection_faults(trace),
+        *connection_faults(scenario, trace),
+        *rule_faults(scenario, trace),
+        *rotation_faults(scenario, plan),
+        *handover_faults(scenario, plan, trace),
+        *visit_entry_faults(scenario, plan),
+        *night_faults(scenario, trace),
+        *depot_faults(scenario, trace),
+        *maintenance_faults(scenario, trace),
+        *order_faults(scenario, plan, trace),
     ]
+    unrepeated = () if violations else tuple(repeat_warnings(scenario, trace))
     cost, parts, miscounted = priced(_cost_by_part(scenario, trace), plan.cost)
     return Verdict(
         in_time_order(violations, scenario.when),
         {"units": len(trace.fleet), "cost": cost},
-        scenario.warnings + miscounted,
+        scenario.warnings + miscounted + unrepeated,
         trace,
         parts,
     )
@@ -35,17 +52,23 @@ def validate(scenario: DiagramsScenario, plan: DiagramsPlan) -> Verdict[Trace]:
 def _cost_by_part(scenario: DiagramsScenario, trace: Trace) -> dict[str, Fraction]:
     """The exact cost of a replayed plan. Parts that cost nothing are left out."""
     costs, fleet = scenario.costs, trace.fleet
-    empty = [(each.empty_run, each.units) for each in trace.connections if each.empty_run]
+    empty = [(run, link.units) for link in trace.links for run in link.empty_runs]
     rides = [(scenario.trip_named[name].km, units) for name, units in trace.compositions.items()]
     rides += [(run.km, units) for run, units in empty]
     car_km = sum(exact(km) * sum(fleet[unit].type.cars for unit in units) for km, units in rides)
     couplings = sum(len(each) - 1 for each in (*trace.joined.values(), *trace.parted.values()))
-    short_turns = sum(each.after.departs < each.comfortable for each in trace.connections)
+    short_turns = sum(
+        link.departs < link.comfortable
+        for link in trace.links
+        if link.before and link.departs is not None
+    )
+    visits = (exact(link.depot.cost) * len(link.units) for link in trace.links if link.depot)
     parts = {
         "car_km": exact(costs.car_km) * car_km,
         "coupling": exact(costs.coupling) * couplings,
         "short_turn": exact(costs.short_turn) * short_turns,
         "empty_runs": sum((exact(run.cost) for run, _ in empty), Fraction(0)),
+        "maintenance": sum(visits, Fraction(0)),
         "units": sum((exact(unit.type.cost) for unit in fleet.values()), Fraction(0)),
     }
     return {part: cost for part, cost in parts.items() if cost}
@@ -59,6 +82,7 @@ def spelled_out(plan: DiagramsPlan, verdict: Verdict[Trace]) -> DiagramsPlan:
         diagrams=[
             evolve(diagram, type=trace.fleet[diagram.unit].type.name)
             for diagram in plan.diagrams
-            if diagram.trips
+            if diagram.unit in trace.fleet
         ],
+        compositions=plan.compositions,
     )

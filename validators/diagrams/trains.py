@@ -15,9 +15,10 @@ def entry_faults(scenario: DiagramsScenario, plan: DiagramsPlan) -> Faults:
     for unit, times in Counter(diagram.unit for diagram in plan.diagrams).items():
         if times > 1:
             yield fault(Code.REPEATED, f"unit {unit} has {times} diagrams", units=[unit])
+    starting = {start.name for start in scenario.starts}
     for diagram in plan.diagrams:
         who, units = f"unit {diagram.unit}", [diagram.unit]
-        if diagram.type is None and len(scenario.unit_types) > 1:
+        if diagram.type is None and len(scenario.unit_types) > 1 and diagram.unit not in starting:
             words = f"{who} has no type, and the scenario has several"
             yield fault(Code.UNKNOWN_TYPE, words, units=units)
         elif diagram.type is not None and diagram.type not in scenario.type_named:
