@@ -15,12 +15,21 @@ from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan
 
 
 class OldMove(NamedTuple):
-    """A move that a unit makes in the guide, in a train of `size` units. The driver may be NONE."""
+    """A move that a unit makes in the guide.
+
+    Attributes:
+        leg: The number of its leg.
+        begin: When it begins.
+        size: How many units move together.
+        driver: The number of its driver, or NONE.
+        is_ride: Whether those units neither come nor go in one train.
+    """
 
     leg: int
     begin: int
     size: int
     driver: int
+    is_ride: bool
 
 
 class OldService(NamedTuple):
@@ -53,7 +62,8 @@ class Guide:
         facilities = _numbers([each.name for each in scenario.facilities])
         sinks = _numbers([each.name for each in scenario.departures])
         legs = {route: number for number, route in enumerate(problem.network.routes)}
-        for action in plan.actions:
+        # The departures come first, because they tell which moves are rides.
+        for action in sorted(plan.actions, key=lambda each: not isinstance(each, Depart)):
             own = [units[unit] for unit in action.units or () if unit in units]
             if isinstance(action, Arrive | Depart) and action.time is not None:
                 self.times[action.train] = seconds(action.time)
@@ -63,7 +73,7 @@ class Guide:
                 elif isinstance(action, Move) and action.route in legs:
                     driver = people.get(action.driver or "", NONE)
                     leg, begin = legs[action.route], seconds(action.time)
-                    self.moves[u].append(OldMove(leg, begin, len(own), driver))
+                    self.moves[u].append(OldMove(leg, begin, len(own), driver, self._is_ride(own)))
                 elif isinstance(action, Service) and action.facility in facilities:
                     staff = [people[name] for name in action.staff if name in people]
                     self.services[u] += [
@@ -99,6 +109,12 @@ class Guide:
             return None
         mates = map(assignment.right_mate, range(units))
         return [place if place < slots else NONE for place in mates]
+
+    def _is_ride(self, units: Sequence[int]) -> bool:
+        """Whether some units are of several sources, and do not all depart in one train."""
+        sinks = {self.sink_of[u] for u in units}
+        is_one_departure = len(sinks) == 1 and NONE not in sinks
+        return len({self._problem.units[u].source for u in units}) > 1 and not is_one_departure
 
     def _wanted_slots(self) -> dict[int, int]:
         """The slot that each unit fills in the guide, as far as that can be told."""

@@ -3,7 +3,8 @@
 That search cuts each source into pieces: neighbouring units that go to the same sink. A piece's
 journey is a list of visits to tracks. It travels first with its whole source, then alone, and last
 with its whole sink. So what a whole train does is in the journey of each of its pieces, and the
-splits and joins are implied where the company changes.
+splits and joins are implied where the company changes. Pieces that are alone may still make the
+same moves from one parking track to the next. They are joined for that ride, and split after it.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from sidings.cpmodels.site.legs import B
 from sidings.cpmodels.site.packing import Packed
 from sidings.cpmodels.site.problem import NONE
-from sidings.cpmodels.site.writing import Draft
+from sidings.cpmodels.site.writing import Draft, Span
 from sidings.scenarios.site import Join, SitePlan, Split
 
 # The company in which a piece comes to a track or leaves it. The C++ has the same numbers.
@@ -21,7 +22,9 @@ WITH_SOURCE, ALONE, WITH_SINK = range(3)
 Work = tuple[int, int, int, int, int, Sequence[int]]
 """A service: its company, its chore, its facility, its begin, its end and its staff."""
 
-Journey = tuple[int, int, int, Sequence[tuple[int, int, int, int, int, int, int, Sequence[Work]]]]
+Journey = tuple[
+    int, int, int, Sequence[tuple[int, int, int, int, int, int, int, int, Sequence[Work]]]
+]
 """A piece's first unit, its size, its sink and its visits."""
 
 
@@ -35,6 +38,7 @@ class _Visit(NamedTuple):
         until: When it leaves.
         comes: The company in which it came.
         goes: The company in which it leaves.
+        seat: If it came alone, its rank from the A end among the pieces that made that move.
         driver: Who drove it there, or NONE.
         services: Those that it gets there, in order of time.
     """
@@ -45,6 +49,7 @@ class _Visit(NamedTuple):
     until: int
     comes: int
     goes: int
+    seat: int
     driver: int
     services: Sequence[Work]
 
@@ -65,8 +70,14 @@ class _Writer:
         self._draft = Draft(packed.problem)
         self._pieces_of: dict[int, list[range]] = {}
         self._units_of: dict[int, list[int]] = {}
-        for first, size, sink, _ in journeys:
+        self._riders: dict[tuple[int, int], list[tuple[int, range]]] = {}
+        """By the leg and the start of a move, the seat and the units of each piece on it."""
+        self._joins: list[tuple[Span, Sequence[int]]] = []
+        for first, size, sink, visits in journeys:
             own = range(first, first + size)
+            for visit in map(_Visit._make, visits):
+                if visit.leg != NONE and visit.comes == ALONE:
+                    self._riders.setdefault((visit.leg, visit.begin), []).append((visit.seat, own))
             self._pieces_of.setdefault(self._problem.units[first].source, []).append(own)
             self._units_of.setdefault(sink, []).extend(own)
         self._ready_to_join: dict[int, list[int]] = {}
@@ -83,11 +94,14 @@ class _Writer:
         self._departures[sink] = visits[-1].until
         for visit in visits:
             free = max(visit.since, source.ready, source.time)
-            if visit.leg != NONE and company[visit.comes][0] == own[0]:
+            if visit.leg != NONE and visit.comes == ALONE:
+                free = self._ride(own, visit)
+            elif visit.leg != NONE and company[visit.comes][0] == own[0]:
                 span = visit.begin, visit.since
                 self._draft.move(span, company[visit.comes], visit.leg, visit.driver)
             if visit.comes == WITH_SOURCE and visit.goes != WITH_SOURCE:
-                free = self._split(number, own, free)
+                front_first = self._pieces_of[number][:: 1 if source.came_by == B else -1]
+                free = self._split(front_first, own, free)
             for work in visit.services:
                 if company[work[0]][0] == own[0]:
                     self._serve(company[work[0]], work)
@@ -97,6 +111,8 @@ class _Writer:
 
     def plan(self) -> SitePlan:
         """Add the joins and the departures, and return the plan."""
+        for span, riders in self._joins:
+            self._draft.regroup(Join, span, riders)
         for sink, times in self._ready_to_join.items():
             units = self._units_of[sink]
             time = (len(times) - 1) * max(self._problem.units[u].couple for u in units)
@@ -105,19 +121,29 @@ class _Writer:
             self._draft.depart(sink, self._units_of[sink], self._departures[sink])
         return self._draft.plan()
 
-    def _split(self, source: int, own: range, begin: int) -> int:
-        """Split a source from the front, piece by piece, and return when all are apart.
-
-        The splits are written when its first piece comes here.
-        """
-        pieces = self._pieces_of[source]
-        time = max(self._problem.units[u].split for piece in pieces for u in piece)
+    def _ride(self, own: range, visit: _Visit) -> int:
+        """Write the move of a piece that is alone or on a ride. Returns when it is free again."""
+        problem, leg = self._problem, self._problem.legs[visit.leg]
+        seated = sorted(self._riders[visit.leg, visit.begin], key=lambda rider: rider[0])
+        pieces = [piece for _, piece in seated]
+        units = [u for piece in pieces for u in piece]
         if own == pieces[0]:
-            front_first = pieces if self._packed.sources[source].came_by == B else pieces[::-1]
-            for place, piece in enumerate(front_first[:-1]):
-                self._draft.regroup(
-                    Split, (begin + place * time, begin + (place + 1) * time), piece
-                )
+            self._draft.move((visit.begin, visit.since), units, visit.leg, visit.driver)
+            if len(pieces) > 1 and problem.tracks[leg.origin].parking:
+                time = (len(pieces) - 1) * max(problem.units[u].couple for u in units)
+                self._joins.append(((visit.begin - time, visit.begin), units))
+        if not problem.tracks[leg.goal].parking:
+            return visit.since
+        return self._split(pieces, own, visit.since)
+
+    def _split(self, pieces: Sequence[range], own: range, begin: int) -> int:
+        """Split pieces off a train one after the other, and return when all are apart.
+
+        The splits are written only if the first of the pieces is one's `own`.
+        """
+        time = max(self._problem.units[u].split for piece in pieces for u in piece)
+        for place, piece in enumerate(pieces[:-1] if own == pieces[0] else ()):
+            self._draft.regroup(Split, (begin + place * time, begin + (place + 1) * time), piece)
         return begin + time * (len(pieces) - 1)
 
     def _serve(self, train: Sequence[int], work: Work) -> None:

@@ -26,6 +26,7 @@ struct Narrowing {
 Bookings::Bookings(const Problem& problem)
     : tracks(problem),
       roster(problem),
+      rides(problem),
       problem_(problem),
       holds_(problem.closed.size()),
       claims_(problem.closed.size()),
@@ -169,6 +170,14 @@ Span Bookings::move_starts(int number, Span times, const Courtesy& courtesy) con
   return {};
 }
 
+int Bookings::first_exit(int track, int side, int time) const {
+  const Leg& throat = problem_.throats[2 * track + side];
+  for (int each = 0; each < count(throat.holds); ++each) {
+    time = unheld(holds_[throat.holds[each]], time, throat.releases[each]).first;
+  }
+  return time;
+}
+
 // Returns the first span from `time` on in which a facility is open and has room, for a duration.
 Span Bookings::facility_starts(int number, int time, int duration) const {
   const Facility& facility = problem_.facilities[number];
@@ -204,6 +213,12 @@ Span Bookings::service_starts(int chore, int facility, int track, int duration, 
     times.first = starts.span.first;
   }
   return {};
+}
+
+int Bookings::unclaimed_until(int track, int time, const Courtesy& courtesy) const {
+  int resource = problem_.tracks[track].resource;
+  if (resource == kNone || !courtesy.heeds_claims) return kForever;
+  return unclaimed(resource, time, 0, courtesy).last;
 }
 
 Span Bookings::gateway_times(int track, int time) const {

@@ -4,6 +4,7 @@
 // Taking a journey out only frees things, but for the walks that roster.hpp describes.
 #pragma once
 
+#include "rides.hpp"
 #include "roster.hpp"
 #include "tracks.hpp"
 
@@ -30,13 +31,18 @@ class Bookings {
   // Returns the first span within `times` in which a move can begin on a leg: the tracks that it
   // passes are empty, and its resources and a driver are free for as long as it needs them.
   Span move_starts(int leg, Span times, const Courtesy& courtesy) const;
+  // Returns a second from `time` on before which no move can leave a track by one end.
+  int first_exit(int track, int side, int time) const;
   // Returns the first span within `times` in which a facility and staff can begin a chore.
   Span service_starts(int chore, int facility, int track, int duration, Span times) const;
   // Returns the first span from `time` on in which a train can come or go on a gateway.
   Span gateway_times(int track, int time) const;
+  // Returns until when a train that is on a gateway from `time` on is in the way of no claim.
+  int unclaimed_until(int track, int time, const Courtesy& courtesy) const;
 
   Tracks tracks;
   Roster roster;
+  Rides rides;
 
  private:
   // A use of a resource. Two clash if each begins before the other ends. So a train that comes or

@@ -17,6 +17,7 @@ Draft::Draft(const Problem& problem, const Matching& matching)
       bookings_(problem),
       journeys_(problem.units.size()),
       planned_in_(problem.trains()),
+      undone_(problem.units.size()),
       units_out_(count(problem.units)) {
   for (int train = 0; train < problem.trains(); ++train)
     times_.push_back(problem.train(train).time);
@@ -28,13 +29,20 @@ bool Draft::is_own(const Piece& piece, int company) const {
   return !has_planned(company == kWithSource ? piece.source : problem_.train_of_sink(piece.sink));
 }
 
+// Whether a journey that is not booked would have to book the move to one of its visits.
+bool Draft::is_own_move(const Journey& journey, int index) const {
+  const Visit& visit = journey.visits[index];
+  if (visit.leg == kNone) return false;
+  return is_own(journey.piece, visit.in.company) && !bookings_.rides.is_shared(journey, index);
+}
+
 // Calls `use` with the duty, the skills, the people and the `is_old` of each move and service that
 // a piece has to book, in order of time. The piece must be out.
 template <typename Use>
 void Draft::for_duties(Journey& journey, Use use) const {
   for (int index = 0; !problem_.staff.empty() && index < count(journey.visits); ++index) {
     Visit& visit = journey.visits[index];
-    if (visit.leg != kNone && is_own(journey.piece, visit.in.company)) {
+    if (is_own_move(journey, index)) {
       Duty duty{visit.begin, visit.since, problem_.legs[visit.leg].origin, visit.track};
       use(duty, kOneDriver, &visit.driver, visit.is_old);
     }
@@ -54,12 +62,15 @@ bool Draft::choose_staff(Journey& journey, Random& random) {
   bool is_staffed = true;
   for_duties(journey, [&](const Duty& duty, const Numbers& skills, int* people, bool& is_old) {
     Numbers wanted;
-    for (int unit = piece.first; is_old && unit < piece.first + piece.size; ++unit) {
+    // A duty that has only been retimed keeps its people too, if they are free.
+    for (int unit = piece.first; problem_.has_guide && unit < piece.first + piece.size; ++unit) {
       for (const OldMove& old : problem_.units[unit].old_moves) {
-        if (old.begin == duty.begin) wanted = {old.driver};
+        const Leg& leg = problem_.legs[old.leg];
+        bool is_alike = leg.origin == duty.origin && leg.goal == duty.goal && wanted.empty();
+        if (old.begin == duty.begin || is_alike) wanted = {old.driver};
       }
       for (const OldService& old : problem_.units[unit].old_services) {
-        if (old.begin == duty.begin) wanted = old.staff;
+        if (&problem_.chores[old.chore].skills == &skills) wanted = old.staff;
       }
     }
     Crew crew;
@@ -96,13 +107,15 @@ void Draft::book(Journey& journey, int sign) {
   auto count_planned = [&] {
     planned_in_[piece.source] += sign;
     if (sink != kNone) planned_in_[sink] += sign;
+    bookings_.rides.book(journey, sign);
   };
   if (sign < 0) count_planned();
   if (!has_planned(piece.source)) count_train(piece.source, journey.visits.front().begin, sign);
   if (sink != kNone && !has_planned(sink)) count_train(sink, journey.visits.back().until, sign);
-  for (const Visit& visit : journey.visits) {
+  for (int index = 0; index < count(journey.visits); ++index) {
+    const Visit& visit = journey.visits[index];
     bookings_.tracks.book(visit.track, bookings_.tracks.stay_of(piece, visit), sign);
-    if (visit.leg == kNone || !is_own(piece, visit.in.company)) continue;
+    if (!is_own_move(journey, index)) continue;
     bookings_.book_move(visit, sign);
     score_[kMoves] += sign;
     score_[kChanges] += sign * (problem_.keeps_guide && !visit.is_old);
@@ -126,7 +139,9 @@ void Draft::book(Journey& journey, int sign) {
     for (auto [chore, time] : unit.tasks) {
       auto does_it = [chore = chore](const Service& service) { return service.chore == chore; };
       if (std::any_of(journey.services.begin(), journey.services.end(), does_it)) continue;
-      score_[problem_.chores[chore].is_optional ? kOptionalUndone : kUndone] += sign;
+      bool is_optional = problem_.chores[chore].is_optional;
+      score_[is_optional ? kOptionalUndone : kUndone] += sign;
+      undone_[number] += sign * !is_optional;
     }
   }
   units_out_ -= sign * piece.size;

@@ -1,7 +1,8 @@
 // A plan in the making: a matching, the journeys of some of its pieces, and their bookings.
 //
-// A draft never breaks a rule. A piece that has no journey is out, and is nowhere at all. What
-// siblings do together is booked and counted once, by whichever of them is planned first.
+// A draft breaks no rule, except that tasks may be left undone. A piece that has no journey is out,
+// and is nowhere at all. What siblings do together is booked and counted once, by whichever of them
+// is planned first.
 #pragma once
 
 #include "bookings.hpp"
@@ -51,17 +52,23 @@ class Draft {
   // Returns the keys of the objective, for the pieces that are planned.
   const Score& score() const { return score_; }
   int units_out() const { return units_out_; }
+  // Returns how many required tasks of a planned unit are left undone.
+  int undone(int unit) const { return undone_[unit]; }
   // Returns the seconds of all moves together.
   int64_t running_time() const { return running_time_; }
   // Whether work goes on after the end although no train is late, which the rules forbid.
   bool overruns() const { return overruns_ > 0 && score_[kLateTrains] == 0; }
   // Whether the draft is a valid plan.
-  bool is_plan() const { return !units_out_ && !overruns() && !bookings_.roster.missed_walks(); }
+  bool is_plan() const {
+    if (score_[kUndone] && !problem_.allow_late) return false;
+    return !units_out_ && !overruns() && !bookings_.roster.missed_walks();
+  }
 
  private:
   template <typename Use>
   void for_duties(Journey& journey, Use use) const;
   bool is_own(const Piece& piece, int company) const;
+  bool is_own_move(const Journey& journey, int visit) const;
   bool choose_staff(Journey& journey, Random& random);
   void book(Journey& journey, int sign);
   void count_train(int train, int time, int sign);
@@ -71,6 +78,7 @@ class Draft {
   Bookings bookings_;
   std::vector<Journey> journeys_;  // By head.
   Numbers planned_in_, times_;     // By train.
+  Numbers undone_;                 // By unit.
   Score score_{};
   int units_out_, overruns_ = 0;
   int64_t running_time_ = 0;

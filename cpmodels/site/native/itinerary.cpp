@@ -35,6 +35,7 @@ bool Router::begin() {
   if (request.sink.count > 1 && request.sink.whole.mixed) return false;
   noise_seed_ = random_.next();
   noise_ = random_.percent(10) ? 2 * kMove : kMove / 2;
+  idle_cost_ = random_.percent(5) ? 6 * kMove : 0;
   time_cost_ = random_.below(kMove / 2);
   early_exit_cost_ = random_.percent(75) ? 3 * kMove / 2 : 0;
   timing_ = random_.below(3);
@@ -56,7 +57,7 @@ bool Router::begin() {
   }
   Label first{};
   first.track = source.track;
-  first.leg = first.way_out = kNone;
+  first.leg = first.way_out = first.driver = kNone;
   first.since = {source.since, source.since};
   first.arrival = source.time;
   first.bearing = {request.source.count > 1 ? kWithSource : kAlone, false};
@@ -64,11 +65,11 @@ bool Router::begin() {
   if (count(tasks_) > kMostTasks) return false;
   first.due = (1u << tasks_.size()) - 1;
   if (!take_shared_visits(first)) return false;
-  const Track& track = problem_.tracks[first.track];
-  first.may_stand = problem_.is_simple && source.side == kNone ? track.parking : track.standing;
+  first.may_stand = problem_.tracks[first.track].standing;
 
   moves_to_goal_ = &distances_.to(goal_, kNone);
   for (Task& task : tasks_) task.moves = &distances_.to(goal_, task.chore);
+  note_ride_savings();
   first_lasting_entry_ = 0;
   if (last_side_ != kNone) {
     int length = meeting_ ? own_.length : request.sink.whole.length;
@@ -106,7 +107,8 @@ void Router::list_tasks() {
       }
       task->time[kAlone] = std::min(task->time[kAlone] + time, kForever);
       task->price += request.prices[is_optional ? kOptionalUndone : kUndone];
-      if (!is_optional && !problem_.allow_late) task->price = kPriceless;
+      if (!is_optional) task->price += (*request.surcharges)[request.piece.first + number];
+      if (!is_optional && !request.prices[kUndone]) task->price = kPriceless;
       for (const OldService& old : unit.old_services) {
         if (old.chore == chore) task->old = &old;
       }
@@ -187,8 +189,8 @@ Visit Router::visit_of(const Label& label, int since) const {
   int begin = label.leg != kNone     ? since - problem_.legs[label.leg].time
               : source.side == kNone ? source.time
                                      : since;
-  return {label.track, label.leg, begin, since,        label.bearing, label.bearing,
-          kNone,       0,         false, label.is_old, kNone};
+  return {label.track,  label.leg,    begin, since, label.bearing, label.bearing, kNone, 0, false,
+          label.is_old, label.driver, 0,     0};
 }
 
 // Lists the ways in which a piece can leave a track: as it came, split off, or joined to its sink.
@@ -196,9 +198,10 @@ Visit Router::visit_of(const Label& label, int since) const {
 int Router::list_bearings(const Label& label, Bearing (&found)[4]) const {
   const Request& request = *request_;
   const Piece& piece = request.piece;
-  auto [company, is_turned] = label.bearing;
+  int company = label.bearing.company;
+  bool is_turned = label.bearing.is_turned;
   int size = 0;
-  if (company != kWithSource || !request.source.planned) found[size++] = label.bearing;
+  if (company != kWithSource || !request.source.planned) found[size++] = {company, is_turned};
   if (company == kWithSink || !problem_.tracks[label.track].parking) return size;
   bool may_join = request.sink.count > 1;
   if (problem_.is_simple) {
@@ -265,7 +268,7 @@ Span Router::leaving_times(const Label& label, Span since, WayOut& way,
   bool reverses = way.side != kNone && way.side == came_by(label);
   if (since.empty() || (reverses && !problem_.tracks[label.track].reversing)) return {};
   int comes = label.bearing.company, goes = way.bearing.company;
-  int company = comes == goes ? comes : kAlone, first_busy = 0;
+  int company = comes == goes ? comes : kAlone, first_busy = label.split;
   if (const Terminal& source = problem_.sources[request.piece.source];
       label.leg == kNone && source.side == kNone) {
     // A train that was idle before the start had a reason only if it is reversing.
@@ -311,9 +314,14 @@ Span Router::leaving_times(const Label& label, Span since, WayOut& way,
   if (comes != kWithSink && goes == kWithSink) {
     busy += (request.sink.count - 1) * request.sink.whole.couple;
   }
-  way.dwell = std::max(busy, reverses ? consist(goes).reversal() : 0);
-  if (label.may_stand) entries.last = kForever;
-  return entries.shifted(way.dwell) & Span{0, problem_.horizon};
+  way.work = busy += way.join;
+  way.dwell = std::max(busy, reverses ? std::max(way.reversal, consist(goes).reversal()) : 0);
+  if (!label.may_stand) return entries.shifted(way.dwell) & Span{0, problem_.horizon};
+  int last = problem_.horizon;
+  if (!problem_.tracks[label.track].parking) {
+    last = std::min(last, bookings_.unclaimed_until(label.track, since.first, courtesy_));
+  }
+  return {since.first + way.dwell, last};
 }
 
 // Chooses when the piece comes to a track on which it may stand until it leaves as `way` says. That
@@ -357,7 +365,8 @@ void Router::trace_back(int way_out, Journey& journey) {
   journey.visits.clear();
   journey.services.clear();
   journey.done_at = 0;
-  int own_visits = labels_[ways_out_[way_out].label].moves + 1;
+  int own_visits = 0;
+  for (int way = way_out; way != kNone; way = labels_[ways_out_[way].label].way_out) ++own_visits;
   if (const Journey* planned = request.source.planned) {
     journey.visits.assign(planned->visits.begin(), planned->visits.begin() + visits_before_ + 1);
     for (const Service& service : planned->services) {
@@ -369,13 +378,13 @@ void Router::trace_back(int way_out, Journey& journey) {
   for (int index = count(journey.visits) - 1; way_out != kNone; --index) {
     WayOut way = ways_out_[way_out];
     const Label& label = labels_[way.label];
-    int since = !label.may_stand                         ? until - way.dwell
-                : label.way_out == kNone || label.is_old ? label.since.first
-                                                         : choose_time(label, way, until);
+    int since = !label.may_stand                           ? until - way.dwell
+                : label.way_out == kNone || label.is_fixed ? label.since.first
+                                                           : choose_time(label, way, until);
     size_t earlier = journey.services.size();
     Span ready = leaving_times(label, {since, since}, way, &journey.services);
     assert(label.since.contains(since) && ready.contains(until));
-    for (; earlier < journey.services.size(); ++earlier) journey.services[earlier].visit = index;
+
     Visit visit = visit_of(label, since);
     if (label.way_out == kNone && request.source.planned) visit = journey.visits[index];
     visit.out = way.bearing;
@@ -383,6 +392,14 @@ void Router::trace_back(int way_out, Journey& journey) {
     visit.until = until;
     visit.is_last = index + 1 == count(journey.visits) && (!meeting_ || meeting_->is_last);
     if (way.side == kNone) journey.done_at = ready.first;
+    int spare = std::max(0, (way.side == kNone ? problem_.end : until) - since - way.work);
+    visit.split_room = label.split + spare / 2;
+    visit.join_room = way.join + spare / 2;
+    if (earlier < journey.services.size()) {
+      visit.split_room = journey.services[earlier].begin - since;
+      visit.join_room = way.join + spare;
+    }
+    for (; earlier < journey.services.size(); ++earlier) journey.services[earlier].visit = index;
     journey.visits[index] = visit;
     until = visit.begin;
     way_out = label.way_out;

@@ -25,6 +25,7 @@ struct Bearing {
   // Whether its order from the A end is the reverse of its source's, or of its sink's once it is
   // coupled with that.
   bool is_turned;
+  int seat = 0;  // Orders the pieces on a ride from the A end; see rides.hpp.
 };
 
 // The people of a duty, one for each skill that it needs. The first is kNone until they are chosen.
@@ -48,6 +49,8 @@ struct Visit {
   bool is_last;      // Whether it ends with the sink rather than with a move.
   bool is_old;       // Whether the guide has that move too.
   int driver;        // Of that move, or kNone.
+  // The idle seconds at its beginning and at its end, in which a ride can be split and joined.
+  int split_room, join_room;
 };
 
 // All that a piece does. What it does with its siblings is in the journey of each of them.

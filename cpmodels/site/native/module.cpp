@@ -38,7 +38,7 @@ Unit read_unit(py::handle each) {
           get<int>(each, "couple"),
           get<Pairs>(each, "tasks"),
           get<int>(each, "old_sink"),
-          records<OldMove, int, int, int, int>(each, "old_moves"),
+          records<OldMove, int, int, int, int, bool>(each, "old_moves"),
           records<OldService, int, int, int, Numbers>(each, "old_services")};
 }
 
@@ -90,7 +90,8 @@ py::list journeys(Search& search) {
       }
       const Visit& visit = journey.visits[index];
       visits.append(py::make_tuple(visit.leg, visit.begin, visit.since, visit.until,
-                                   visit.in.company, visit.out.company, visit.driver, services));
+                                   visit.in.company, visit.out.company, visit.in.seat, visit.driver,
+                                   services));
     }
     const Piece& piece = journey.piece;
     if (!journey.visits.empty()) {

@@ -76,8 +76,9 @@ struct Chore {
 // A move that a unit makes in the guide, which is an earlier plan to start from or to keep to.
 struct OldMove {
   int leg, begin;
-  int size;    // How many units move together.
-  int driver;  // Or kNone.
+  int size;      // How many units move together.
+  int driver;    // Or kNone.
+  bool is_ride;  // Whether it has units that neither come nor go in one train.
 };
 
 // A service that a unit gets in the guide.
@@ -174,11 +175,15 @@ struct Problem {
   bool keeps_guide;  // Whether differences from that plan count, before moves.
 
   // `derive` works out the rest.
-  Numbers sink_of;                             // By slot.
-  std::vector<Numbers> units_of_type;          // By type.
-  std::vector<std::vector<Link>> links_from;   // By 2 * track + the end that they leave by.
+  Numbers sink_of;                            // By slot.
+  std::vector<Numbers> units_of_type;         // By type.
+  std::vector<std::vector<Link>> links_from;  // By 2 * track + the end that they leave by.
+  std::vector<Leg>
+      throats;  // By the same: the resources that all its legs hold, and for how long at least.
   std::vector<Numbers> ends_before;            // By 2 * track + end: the ends with a link to it.
   int shortest_leg = kForever, usual_leg = 1;  // The least and the mean time of a link.
+
+  int longest_walk = 0;  // The most that any unit adds to a reversal.
 
   // Fills in the derived fields. Call it once, when the others are set.
   void derive();

@@ -36,7 +36,9 @@ bool Router::find(const Request& request, Journey& journey) {
     if (step.kind == Step::kFollow) follow(step);
     if (step.kind == Step::kExpand) {
       finish(step.index);
-      if (labels_[step.index].moves < request.most_moves) expand(step.index);
+      const Label& label = labels_[step.index];
+      if (label.moves < request.most_moves || problem_.tracks[label.track].parking)
+        expand(step.index);
     }
     if (step.kind == Step::kFinish) {
       trace_back(step.index, journey);
@@ -76,6 +78,7 @@ Router::Rest Router::rest_from(int track, int came_by, int company, unsigned due
     if (!(due >> number & 1)) continue;
     const Task& task = tasks_[number];
     int moves = look_up(*task.moves);
+    if (moves < kNoWay) moves = std::max(direct, moves - task.saving);
     if (task.price == kPriceless) rest.moves = std::max(rest.moves, moves);
     Cost done = moves < kNoWay ? moves * kMove : kPriceless;
     rest.price = std::max(rest.price, std::min(done, direct * kMove + task.price));
@@ -113,11 +116,10 @@ Cost Router::track_noise(int track) const {
 
 // Returns the earliest time at which any label comes or leaves so, of the times up to `last`. Steps
 // are taken roughly in order of cost, so a later one is worth nothing unless it is earlier.
-int& Router::earliest(int track, int side, Bearing bearing, unsigned due, int last,
-                      bool is_leaving) {
-  assert(track >> 11 == 0 && due >> 21 == 0 && 0 <= last && last <= kForever);
-  uint64_t state = (((track * 2 + side) * 4 + bearing.company) * 2 + bearing.is_turned) * 2;
-  return reached_[((state + is_leaving) << 21 | due) << 27 | last];
+int& Router::earliest(int track, int side, Bearing bearing, unsigned due, int last, State kind) {
+  assert(track >> 11 == 0 && due >> 20 == 0 && 0 <= last && last <= kForever);
+  uint64_t state = (((track * 2 + side) * 4 + bearing.company) * 2 + bearing.is_turned) * 4;
+  return reached_[((state + kind) << 20 | due) << 27 | last];
 }
 
 // Queues a label to be expanded.
@@ -183,7 +185,7 @@ void Router::finish(int index) {
       WayOut way{index, last_side_, bearing, done, {}, 0};
       Span since = label.since, times = leaving_times(label, since, way);
       // Where it may not stand, the piece can be ready at several separate spans.
-      while (!times.empty() && times.last < last_times_.first) {
+      while (!label.may_stand && !times.empty() && times.last < last_times_.first) {
         since.first = times.last - way.dwell + 1;
         times = leaving_times(label, since, way);
       }
@@ -209,7 +211,7 @@ void Router::finish(int index) {
           way.times = {time, time};
           ways_out_.push_back(way);
           push({Step::kFinish, count(ways_out_) - 1, nullptr, {}, 0, price + departure_price(time)},
-               price_of(label), label.noise, label.moves);
+               price_of(label), label.noise + (label.way_out == kNone) * idle_cost_, label.moves);
           return;
         }
         times.first = bookings_.tracks.period_at(label.track, stay.out).last + 1;
@@ -223,6 +225,7 @@ void Router::expand(int index) {
   const Label label = labels_[index];
   Stay stay = bookings_.tracks.stay_of(request_->piece, visit_of(label, label.since.first));
   stay.length = 0;
+  bool is_parking = problem_.tracks[label.track].parking;
   bool may_serve = !problem_.is_simple || label.bearing.company != kWithSink;
   unsigned possible = may_serve && label.due ? label.due & offered(label.track) : 0;
   Bearing bearings[4];
@@ -238,6 +241,12 @@ void Router::expand(int index) {
     for (const Exit& exit : exits_) {
       for_task_sets(possible, [&](unsigned done) {
         WayOut way{index, exit.side, bearing, done, {}, 0};
+        if (bearing.company == kAlone && is_parking) try_rides(way, exit.times);
+        if (label.moves >= request_->most_moves) return;
+        if (bearing.company == kAlone && label.may_stand && (is_parking || label.has_parked)) {
+          way.join = is_parking * request_->spare_seats * own_.couple;
+          way.reversal = own_.reversal() + request_->spare_seats * problem_.longest_walk;
+        }
         for (Span since = label.since; !since.empty() && count(steps_) < kMostSteps;) {
           Span times = leaving_times(label, since, way);
           work_ += done ? 3 : 1;
@@ -257,8 +266,11 @@ void Router::leave(WayOut way) {
   const Request& request = *request_;
   if (request.prices[kChanges]) follow_guide(way);
   const Label& from = labels_[way.label];
+  if (problem_.links_from[2 * from.track + way.side].empty()) return;
+  way.times.first = bookings_.first_exit(from.track, way.side, way.times.first);
+  if (way.times.empty()) return;
   unsigned due = from.due & ~way.done;
-  int& known = earliest(from.track, way.side, way.bearing, due, way.times.last, true);
+  int& known = earliest(from.track, way.side, way.bearing, due, way.times.last, kLeaving);
   if (known <= way.times.first) return;
   way.times.last = std::min(way.times.last, known - 1);
   known = way.times.first;
@@ -271,6 +283,9 @@ void Router::leave(WayOut way) {
   for (const Link& link : problem_.links_from[2 * from.track + way.side]) {
     if (length > problem_.tracks[link.goal].length) continue;
     int time = problem_.legs[link.legs.front()].time;
+    Span roomy = way.times;
+    roomy.first = bookings_.tracks.first_room(link.goal, way.times, length);
+    if (roomy.empty()) continue;
     auto queue = [&](Span times, bool may_finish) {
       Rest rest = rest_from(link.goal, link.into, way.bearing.company, due, may_finish);
       if (times.empty() || from.moves + 1 + rest.moves > request.most_moves) return;
@@ -281,10 +296,10 @@ void Router::leave(WayOut way) {
       push(step, price + late, noise + own, from.moves + 1);
     };
     if (link.goal == goal_) {
-      queue(way.times & Span{0, first_lasting_entry_ - 1}, false);
-      queue(way.times & Span{first_lasting_entry_, kForever}, true);
+      queue(roomy & Span{0, first_lasting_entry_ - 1}, false);
+      queue(roomy & Span{first_lasting_entry_, kForever}, true);
     } else {
-      queue(way.times, true);
+      queue(roomy, true);
     }
   }
   work_ += problem_.links_from[2 * from.track + way.side].size() / 4;
@@ -297,7 +312,9 @@ void Router::follow_guide(const WayOut& way) {
   for (const OldMove& old : problem_.units[request_->piece.first].old_moves) {
     const Leg& leg = problem_.legs[old.leg];
     if (leg.origin != labels_[way.label].track || leg.out != way.side) continue;
-    if (old.size != train.size || !way.times.contains(old.begin)) continue;
+    // A piece that is alone may begin a ride, but not a move of one of its own trains.
+    bool may_be_ride = way.bearing.company == kAlone && old.is_ride;
+    if ((old.size != train.size && !may_be_ride) || !way.times.contains(old.begin)) continue;
     const auto& links = problem_.links_from[2 * leg.origin + leg.out];
     auto leads_there = [&](const Link& link) { return link.goal == leg.goal; };
     if (std::none_of(links.begin(), links.end(), leads_there)) continue;
@@ -307,7 +324,7 @@ void Router::follow_guide(const WayOut& way) {
     if (period.load + train.length > problem_.tracks[leg.goal].length) continue;
     ways_out_.push_back(way);
     Label label = moved(count(ways_out_) - 1, old.leg, starts, period);
-    label.is_old = true;
+    label.is_old = label.is_fixed = true;
     add_label(label);
   }
 }
@@ -344,12 +361,17 @@ Router::Label Router::moved(int way_out, int number, Span starts, const Period& 
   label.bearing = way.bearing;
   // A train that enters by the same end as it left by has its order from the A end reversed.
   label.bearing.is_turned ^= leg.out == leg.into && consist(way.bearing.company).size > 1;
+  if (leg.out == leg.into) label.bearing.seat = -label.bearing.seat;
   label.due &= ~way.done;
   label.moves += 1;
   label.price += kMove;
   label.may_stand = problem_.is_simple ? goal.parking : goal.standing;
   label.is_sliding &= !label.may_stand;
-  label.is_old = false;
+  label.is_old = label.is_fixed = false;
+  label.has_parked |= problem_.tracks[leg.origin].parking;
+  label.driver = kNone;
+  bool ends_ride = way.bearing.company == kAlone && label.has_parked && goal.parking;
+  label.split = ends_ride * request_->spare_seats * own_.split;
   return label;
 }
 
@@ -398,7 +420,7 @@ void Router::follow(const Step& step) {
       last = period.last;
       label.since.last = std::min(times.last, last) + time;
     }
-    int& known = earliest(link.goal, link.into, label.bearing, label.due, last, false);
+    int& known = earliest(link.goal, link.into, label.bearing, label.due, last, kComing);
     if (label.since.first < known) {
       known = label.since.first;
       label.price += request_->prices[kChanges];

@@ -31,11 +31,15 @@ struct Siblings {
 struct Request {
   Piece piece;
   Siblings source, sink;
-  Prices prices;  // Optional tasks are done only if they have a price.
+  // Optional tasks are done only if they have a price. Required ones are always done if they have
+  // none.
+  Prices prices;
+  const std::vector<Cost>* surcharges;  // By unit: what each of its undone tasks costs besides.
   Cost most_cost;
   int most_moves;
   bool may_overrun;   // Whether another train is late, so that the night has overtime already.
   bool heeds_claims;  // See `Courtesy`.
+  int spare_seats;    // For how many other pieces it should leave time on its rides.
 };
 
 // The router keeps its memory from one request to the next. Its arguments must outlive it.
@@ -55,6 +59,7 @@ class Router {
     int time[3];            // By company: how long it takes for all units that need it.
     Cost price;             // Of leaving it undone.
     const Numbers* moves;   // The fewest moves to the goal by way of a facility for it.
+    int saving;             // The most of those moves that a ride might save.
     const OldService* old;  // In the guide, if it is there.
   };
   // A way to come to a track.
@@ -63,13 +68,17 @@ class Router {
     Span since;   // When the piece can be there.
     int way_out;  // By which it left the track before, or kNone.
     Bearing bearing;
-    unsigned due;  // A bit for each task that is still to be done.
-    int moves;
+    unsigned due;       // A bit for each task that is still to be done.
+    int moves;          // Without those on which it rides along.
     Cost price, noise;  // So far, without the lateness of the source.
     int arrival;        // When the source comes, if the piece is here at its earliest.
     bool may_stand;     // Otherwise it must go on as soon as its work is over.
     bool is_sliding;    // Whether it can be here later only if the source comes later too.
     bool is_old;        // Whether the guide has the move.
+    bool is_fixed;      // Whether the move's time is given, by the guide or by other riders.
+    bool has_parked;    // Whether it has been on a parking track before this one.
+    int driver;         // Of a ride that it shares, or kNone.
+    int split;          // The time that it leaves for the move's riders to be split.
   };
   // A way to leave a label's track, by a move or with the sink.
   struct WayOut {
@@ -77,7 +86,9 @@ class Router {
     Bearing bearing;
     unsigned done;  // The tasks that are done on that track.
     Span times;
-    int dwell;  // The least time from coming to leaving.
+    int dwell;                   // The least time from coming to leaving.
+    int join = 0, reversal = 0;  // The times that it leaves for a ride to be joined and to reverse.
+    int work = 0;                // The part of `dwell` that is not just for reversing.
   };
   // Something that waits in the queue.
   struct Step {
@@ -88,6 +99,8 @@ class Router {
     int moves_to_go;
     Cost price_to_go;
   };
+  // The kinds of state that `earliest` tells apart.
+  enum State { kComing, kLeaving, kRiding };
   // The least that a journey has still to do.
   struct Rest {
     int moves;
@@ -109,7 +122,12 @@ class Router {
   Cost price_of(const Label& label) const;
   Cost departure_price(int time) const;
   Cost track_noise(int track) const;
-  int& earliest(int track, int side, Bearing bearing, unsigned due, int last, bool is_leaving);
+  int& earliest(int track, int side, Bearing bearing, unsigned due, int last, State state);
+
+  // riding.cpp
+  void note_ride_savings();
+  void try_rides(const WayOut& way, Span exit);
+  void ride(WayOut way, const Rider* riders, int size, int end);
 
   // itinerary.cpp
   bool begin();
@@ -146,12 +164,14 @@ class Router {
   Courtesy courtesy_;
   uint64_t noise_seed_;
   int noise_;            // The most random cost of going to a track.
+  int idle_cost_;        // The cost of making no move at all, which may be in everyone's way.
   int time_cost_;        // The cost of a leg of the usual time.
   int early_exit_cost_;  // The cost of leaving by an end at which an unplanned sibling stands.
   int timing_;           // Whether moves are made early, late or at random.
-  bool tries_any_leg_;   // Whether the legs of a link are tried in random order.
-  bool follows_guide_;   // Whether services keep the guide's times if they can.
-  bool holds_outside_;   // Whether a late arrival waits outside rather than on its gateway.
+
+  bool tries_any_leg_;  // Whether the legs of a link are tried in random order.
+  bool follows_guide_;  // Whether services keep the guide's times if they can.
+  bool holds_outside_;  // Whether a late arrival waits outside rather than on its gateway.
 
   std::vector<Label> labels_;
   std::vector<WayOut> ways_out_;

@@ -93,8 +93,9 @@ void Search::build() {
   } else {
     stepper_.step(static_cast<Cost>(-250 * std::log(random_.fraction())));
   }
-  if (draft_.units_out() < fewest_out_ || !untried_.empty()) {
-    fewest_out_ = draft_.units_out();
+  int64_t missing = 2 * draft_.units_out() + (problem_.allow_late ? 0 : draft_.score()[kUndone]);
+  if (missing < fewest_out_ || !untried_.empty()) {
+    fewest_out_ = missing;
     int patience = problem_.allow_late ? kPatienceIfLate * builds_ : kPatience;
     patience_ = steps_ + int64_t(patience) * count(problem_.units);
   }
@@ -122,6 +123,7 @@ void Search::begin_building() {
   } else if (problem_.allow_late && (builds_ + problem_.has_guide) % 2) {
     put_trains_off();
   }
+  if (!problem_.allow_late && !is_guided) prices[kUndone] = 4000;
   stepper_.aim_at(kLateTrains, prices);
   Numbers order;
   for (int unit = 0; unit < count(problem_.units); ++unit) {

@@ -52,9 +52,9 @@ class Search {
   // While it builds.
   bool is_building_ = true;
   int builds_ = 0;
-  Numbers untried_;       // The heads that are still to be routed once, the last first.
-  int fewest_out_ = 0;    // The fewest units that have been out in this build.
-  int64_t patience_ = 0;  // The step at which it begins again, unless fewer are out before.
+  Numbers untried_;         // The heads that are still to be routed once, the last first.
+  int64_t fewest_out_ = 0;  // The least that has been missing in this build, of units and tasks.
+  int64_t patience_ = 0;    // The step at which it begins again, unless fewer are out before.
 
   // While it anneals.
   int key_ = kKeys;  // That the stage is about.

@@ -30,7 +30,10 @@ Stepper::Stepper(const Problem& problem, Draft& draft, Random& random)
       distances_(problem),
       router_(problem, draft.bookings(), distances_, random),
       weights_(problem.units.size()),
-      varied_(draft.matching()) {}
+      surcharges_(problem.units.size()),
+      varied_(draft.matching()) {
+  request_.surcharges = &surcharges_;
+}
 
 // Leaving a unit out must cost more than two trains that are a day late.
 void Stepper::aim_at(Key key, const Prices& prices) {
@@ -39,6 +42,7 @@ void Stepper::aim_at(Key key, const Prices& prices) {
   first_weight_ = kFirstWeight * (kMove + prices[kChanges] + prices[kUndone]) +
                   2 * (prices[kLateTrains] + 24 * 60 * prices[kLateMinutes]);
   std::fill(weights_.begin(), weights_.end(), first_weight_);
+  std::fill(surcharges_.begin(), surcharges_.end(), 0);
 }
 
 // Returns the cost of the pieces that are planned. Time on the move costs a little, since it is in
@@ -48,6 +52,9 @@ Cost Stepper::planned_cost() const {
   const Prices& prices = request_.prices;
   Cost total = draft_.running_time() * Cost(0) / problem_.usual_leg;
   for (int key = 0; key < kKeys; ++key) total += prices[key] * draft_.score()[key];
+  for (int unit = 0; draft_.score()[kUndone] && unit < count(surcharges_); ++unit) {
+    total += surcharges_[unit] * draft_.undone(unit);
+  }
   return total + draft_.overruns() * (prices[kLateTrains] + 2 * prices[kLateMinutes]);
 }
 
@@ -105,12 +112,28 @@ int Stepper::choose_unit() {
   for (int unit = 0; draft_.units_out() && unit < count(weights_); ++unit) {
     if (draft_.matching().begins_piece(unit) && !draft_.is_planned(unit)) was_out_.push_back(unit);
   }
-  if (was_out_.empty() || random_.percent(30)) return random_.below(count(weights_));
+  if (random_.percent(30)) return random_.below(count(weights_));
+  if (was_out_.empty()) return choose_unserved_unit();
   const Piece piece = draft_.matching().piece(random_.pick(was_out_));
   for (int unit = piece.first; unit < piece.first + piece.size; ++unit) {
     weights_[unit] += first_weight_ / Cost(kTriesToDouble);
   }
   return piece.first + random_.below(piece.size);
+}
+
+// Returns a unit with an undone task, which then gains weight, if such tasks matter now. Otherwise
+// it returns any unit.
+int Stepper::choose_unserved_unit() {
+  Cost price = request_.prices[kUndone];
+  if (!draft_.score()[kUndone] || price <= kMove || key_ > kUndone || random_.percent(30)) {
+    return random_.below(count(weights_));
+  }
+  int unit = 0;
+  for (int left = random_.below(static_cast<int>(draft_.score()[kUndone]));
+       (left -= draft_.undone(unit)) >= 0;)
+    ++unit;
+  surcharges_[unit] += price / kTriesToDouble;
+  return unit;
 }
 
 // Takes out a piece and a few that are near to it, and sometimes changes the matching.
@@ -254,7 +277,7 @@ Cost Stepper::queue_pieces(int first) {
       waiting.moves += must_move && !is_marked_[train] && !draft_.has_planned(train);
       is_marked_[train] = true;
     }
-    if (is_whole && !problem_.allow_late) waiting.moves = usual_moves(piece);
+    if (is_whole && !request_.prices[kLateTrains]) waiting.moves = usual_moves(piece);
     if (is_whole) waiting.moves = std::min(waiting.moves, usual_moves(piece));
   }
   return left_out;
@@ -273,7 +296,7 @@ bool Stepper::recreate(int first, Cost limit, int most_moves) {
     Cost most_cost = limit - planned_cost() - moves_to_come * kMove;
     if (most_cost < 0) return false;
     int moves = random_.percent(15) ? kMostExtraMoves : random_.between(0, 3);
-    if (was_out_.empty() && !problem_.allow_late) moves = kMostExtraMoves;
+    if (was_out_.empty() && !request_.prices[kUndone]) moves = kMostExtraMoves;
     moves += usual_moves(draft_.matching().piece(waiting.head));
     moves = static_cast<int>(std::min<int64_t>(moves, most_moves - draft_.score()[kMoves]));
     if (route(waiting.head, most_cost, moves)) continue;
@@ -294,6 +317,9 @@ bool Stepper::route(int head, Cost most_cost, int most_moves) {
   }
   request_.most_cost = std::min(most_cost, kPriceless / 2);
   request_.most_moves = most_moves;
+  bool is_sociable = !problem_.is_simple && (!problem_.allow_late || key_ > kLateMinutes) &&
+                     !request_.prices[kChanges] && random_.percent(50);
+  request_.spare_seats = is_sociable ? 1 + random_.percent(25) : 0;
   request_.may_overrun = draft_.score()[kLateTrains] > 0;
   if (!router_.find(request_, found_)) return false;
   work_ += 30 * count(found_.visits);

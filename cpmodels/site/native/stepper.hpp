@@ -2,8 +2,9 @@
 // again.
 //
 // A piece that finds no journey stays out, and weighs more each time that it is tried, until others
-// make way for it. A step is kept if it raises the cost of the draft by no more than a threshold.
-// That limit also prunes the router, so a hopeless step ends early.
+// make way for it. An undone task gains weight in the same way. A step is kept if it raises the
+// cost of the draft by no more than a threshold. That limit also prunes the router, so a hopeless
+// step ends early.
 #pragma once
 
 #include "draft.hpp"
@@ -37,6 +38,7 @@ class Stepper {
   };
 
   int choose_unit();
+  int choose_unserved_unit();
   void ruin(const Piece& piece);
   void take_out_neighbours(const Piece& piece, const Journey& journey);
   void vary_matching(const Piece& piece);
@@ -56,7 +58,8 @@ class Stepper {
   Router router_;
   Request request_{};
   Key key_ = kLateTrains;
-  std::vector<Cost> weights_;  // By unit: what it costs to leave it out.
+  std::vector<Cost> weights_;     // By unit: what it costs to leave it out.
+  std::vector<Cost> surcharges_;  // By unit: what each of its undone tasks costs above the price.
   Cost first_weight_ = 0;
   int64_t work_ = 0;
 

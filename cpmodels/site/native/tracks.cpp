@@ -13,7 +13,7 @@ constexpr int kLongestTrain = 32;
 
 // Returns a number that orders a piece within its train, from the A end.
 int place(const Piece& piece, Bearing bearing) {
-  if (bearing.company == kAlone) return 0;
+  if (bearing.company == kAlone) return kLongestTrain / 2 + bearing.seat;
   int own = bearing.company == kWithSource ? piece.place_in_source : piece.place_in_sink;
   assert(0 <= own && own < kLongestTrain);
   return bearing.is_turned ? kLongestTrain - 1 - own : own;
@@ -128,6 +128,16 @@ Period Tracks::period_after(int track, const Period& period) const {
     if (last > period.last) return {index, last, events[index - 1].load};
   }
   return {count(events), kForever, events.back().load};
+}
+
+int Tracks::first_room(int track, Span times, int length) const {
+  const Events& events = events_[track];
+  int room = problem_.tracks[track].length - length, time = times.first;
+  for (int index = index_after(events, move_tick(time), kComes);
+       time <= times.last && events[index - 1].load > room; ++index) {
+    time = index < count(events) ? second_after(events[index].tick) : kForever;
+  }
+  return time;
 }
 
 Span Tracks::vacant(int track, int time) const {

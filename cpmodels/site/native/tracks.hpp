@@ -59,6 +59,8 @@ class Tracks {
   Period period_at(int track, Tick tick) const;
   // Returns the period of a move that begins as soon as `period` is over.
   Period period_after(int track, const Period& period) const;
+  // Returns the first of some times at which a move finds room for a length, or a later time.
+  int first_room(int track, Span times, int length) const;
   // Returns the first span from `time` on in which a move can begin to run through a track.
   Span vacant(int track, int time) const;
   // Lists when a move may take away a train that has come as `stay` says, in a period.
