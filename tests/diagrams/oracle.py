@@ -1,6 +1,6 @@
 """Exhaustive search for unit diagrams, straight from docs/reference/diagrams.md.
 
-It shares no logic.
+It shares no logic. It knows rules 1 to 7; `operating_oracle.py` adds the others.
 """
 
 from collections import Counter
@@ -137,7 +137,8 @@ class DiagramsOracle:
         each = getattr(scenario if getattr(station, kind) is None else station, kind)
         turn = self.level(trip, arriving, station.name, "minimum", scenario.turnaround)
         wish = self.level(trip, arriving, station.name, "desirable", scenario.desirable_turnaround)
-        return turn, each * operations, self.by_length(station.name, train), wish
+        time = trip.arrives if arriving else trip.departs
+        return turn, each * operations, self.by_length(station.name, train, time), wish
 
     def level(self, trip, arriving, station, level, default):
         time = trip.arrives if arriving else trip.departs
@@ -159,13 +160,15 @@ class DiagramsOracle:
         raised = [r for r in rules if arriving and r.journey is not None and ride >= r.journey]
         return max([default, *(getattr(rule, level) for rule in raised)])
 
-    def by_length(self, station, train):
+    def by_length(self, station, train, time):
         cars = sum(unit.cars for unit in train)
         rules = [
             rule
             for rule in self.scenario.length_turnarounds
             if rule.station in (None, station) and rule.family in (None, train[0].family)
+            if (rule.since or ZERO) <= time and (rule.until is None or time < rule.until)
         ]
+        rules.sort(key=lambda r: ((r.since, r.until) == (None, None), -r.minimum))
         rules.sort(
             key=lambda r: (r.cars < cars, abs(r.cars - cars), r.station is None, r.family is None)
         )

@@ -61,7 +61,8 @@ def test_a_through_train_needs_no_turn_but_a_required_connection_does():
     assert verdict.valid
     assert verdict.parts == {"car_km": 80}
     assert told(through, unit("1", "out"), unit("2", "back")) == [
-        "missing-connection: 09:00 no unit goes straight on from out to back, which is a through train"
+        "missing-connection: 09:00 no unit goes straight on from out to back, "
+        "which is a through train"
     ]
     required = evolve(through, connections=[Connection("out", "back")])
     assert codes(required, unit("1", "out back")) == ["turnaround"]
@@ -178,7 +179,8 @@ def test_the_nights_before_and_after_a_single_day_count():
     assert told(with_yard(50), unit("1", "out back", morning))[0].startswith("no-stabling: 27:00")
     early = with_yard(50, night="8:00")
     assert told(early, unit("1", "out back", evening)) == [
-        "no-stabling: unit 1 cannot spend the night before the first day at A, which has no stabling"
+        "no-stabling: unit 1 cannot spend the night before the first day at A, "
+        "which has no stabling"
     ]
 
 
@@ -226,13 +228,15 @@ def maintained(name, start, following=None):
         (
             {"max_km": 170.999},
             [
-                "overdue-km: 12:00 unit 1 runs 171 km without maintenance before its visit to Works; the limit is 170.999 km"
+                "overdue-km: 12:00 unit 1 runs 171 km without maintenance "
+                "before its visit to Works; the limit is 170.999 km"
             ],
         ),
         (
             {"max_time": "43:59"},
             [
-                "overdue-time: 12:00 unit 1 goes 44:00 hours without maintenance before its visit to Works; the limit is 43:59"
+                "overdue-time: 12:00 unit 1 goes 44:00 hours without maintenance "
+                "before its visit to Works; the limit is 43:59"
             ],
         ),
     ],
