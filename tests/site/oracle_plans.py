@@ -30,7 +30,9 @@ def deed_of(oracle, action):
     """Only a move may say when it ends. Anything else takes its least time."""
     time = oracle.due[action.train] if action.time is None else seconds(action.time)
     units, details = frozenset(action.units or ()), ()
-    if isinstance(action, Arrive | Depart):
+    if isinstance(action, Arrive):
+        units, details = frozenset(), (action.train,)
+    elif isinstance(action, Depart):
         details = (action.train,)
     elif isinstance(action, Move):
         until = seconds(action.until) if action.until else time + oracle.running(action.route)
