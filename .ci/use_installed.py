@@ -47,7 +47,7 @@ def check_commands(folder: Path) -> None:
         print(f"{example} is solved, checked and drawn.", flush=True)
     sidings(folder, "solve", "four-trains", "-o", "plan.xlsx")
     sidings(folder, "validate", "four-trains", "plan.xlsx")
-    sidings(folder, "solve", "haahr-lusby", "hallsberg", "-o", "plans")
+    sidings(folder, "solve", "haahr-lusby", "three-stations", "-o", "plans")
 
 
 def main() -> None:

@@ -193,7 +193,8 @@ def main() -> None:
     """Read the parent's module search path, and then answer its requests until it has gone."""
     # A scheduler signals every process of a job. This one ends when its parent does.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    threading.Thread(target=_end_when_orphaned, args=[os.getppid()], daemon=True).start()
+    if hasattr(os, "fork"):  # Windows has no forks, and is slow to say who the parent is.
+        threading.Thread(target=_end_when_orphaned, args=[os.getppid()], daemon=True).start()
     pipe, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows, importing NumPy hangs while another thread waits for standard input.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
