@@ -32,6 +32,7 @@ class _Diagrams(Kind[DiagramsScenario, DiagramsPlan, Trace]):
     explain = staticmethod(explain)
     read_scenario = staticmethod(tables.read_scenario)
     read_plan = staticmethod(tables.read_plan)
+    scenario_tables = staticmethod(tables.scenario_tables)
     plan_tables = staticmethod(tables.plan_tables)
 
     def replay_seconds(self, scenario: DiagramsScenario) -> float:

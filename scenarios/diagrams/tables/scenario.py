@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from sidings.scenarios.core import values
 from sidings.scenarios.core.network import UnitType
 from sidings.scenarios.core.problems import Problems
@@ -16,47 +14,20 @@ from sidings.scenarios.diagrams.parts import (
     Turnaround,
 )
 from sidings.scenarios.diagrams.scenario import DiagramsScenario
+from sidings.scenarios.diagrams.tables import layouts, operating
 from sidings.scenarios.formats.tables import clocks, columns, networks, settings
 from sidings.scenarios.formats.tables.books import Book, built
 from sidings.scenarios.formats.tables.cells import Cell, Reading
-from sidings.scenarios.formats.tables.layouts import Layout
-from sidings.scenarios.formats.tables.names import Names
+from sidings.scenarios.formats.tables.names import Names, optional_name
 from sidings.scenarios.formats.tables.rows import Row
 
-TYPES = evolve(
-    networks.TYPES,
-    optional={**networks.TYPES.optional, "count": ("fleet", "units")},
-    summed=("count",),
-)
-EMPTY_RUNS = Layout(
-    ("empty_runs",),
-    required={"from": ("origin",), "to": ("destination",), "duration": ("time",)},
-    optional={"km": ("distance",), "cost": ()},
-)
-_STATIONS = Layout(
-    ("stations", "station"),
-    required={"station": ("name",)},
-    optional=dict.fromkeys(("coupling", "couple_time", "uncouple_time"), ()),
-)
-_TURNAROUNDS = Layout(
-    ("turnarounds",),
-    required={"minimum": ()},
-    optional=dict.fromkeys(("station", "since", "until", "journey", "desirable"), ()),
-)
-_LENGTHS = Layout(
-    ("length_turnarounds",),
-    required={"cars": (), "minimum": ()},
-    optional={"station": (), "family": ()},
-)
-_CAR_LIMITS = Layout(("car_limits",), required={"types": (), "max_cars": ()})
-_PRICES = ("car_km", "coupling", "short_turn")
-_PERIODS = ("turnaround", "desirable_turnaround", "couple_time", "uncouple_time")
 _READERS = {
     **settings.COMMON,
     "max_cars": settings.count,
     "max_units": settings.count,
-    **dict.fromkeys(_PERIODS, settings.period),
-    **dict.fromkeys(_PRICES, settings.price),
+    "stabling": settings.metres,
+    **dict.fromkeys(layouts.TIMES, settings.period),
+    **dict.fromkeys(layouts.PRICES, settings.price),
 }
 
 
@@ -64,10 +35,7 @@ def read_scenario(book: Book) -> DiagramsScenario:
     """The scenario in a book's tables. The error tells of every cell that is wrong."""
     reading = book.reading
     with book.problems as problems:
-        tables = book.tables(
-            (TYPES, networks.TRIPS),
-            (_STATIONS, EMPTY_RUNS, _TURNAROUNDS, _LENGTHS, _CAR_LIMITS, settings.SETTINGS),
-        )
+        tables = book.tables((layouts.TYPES, layouts.TRIPS), (*layouts.OPTIONAL, settings.SETTINGS))
         fields, cells = settings.read_settings(
             tables["settings"], book.given, _READERS, reading, problems
         )
@@ -85,11 +53,36 @@ def read_scenario(book: Book) -> DiagramsScenario:
                 coupling=columns.flags,
                 couple_time=columns.durations,
                 uncouple_time=columns.durations,
+                stabling=columns.room(reading),
             )
         with problems.noted:
             fields["trips"], fields["date"], day_start = networks.read_trips(
-                tables["trips"], stations, types, reading, fields.get("date"), day_start
+                tables["trips"],
+                stations,
+                types,
+                reading,
+                fields.get("date"),
+                day_start,
+                layouts.TRIP_TITLES,
+                **dict.fromkeys(
+                    ("number", "line", "pool", "from_platform", "to_platform"),
+                    columns.every(optional_name),
+                ),
+                **dict.fromkeys(("from_side", "to_side"), columns.choices("A", "B")),
             )
+        reader = operating.Reader(reading, stations, types, fields.get("date"), day_start or 0)
+        if "trips" in fields:
+            with problems.noted:
+                fields["trips"] = reader.with_stops(fields["trips"], tables["stops"])
+            with problems.noted:
+                fields["connections"] = reader.connections(fields["trips"], tables["connections"])
+        with problems.noted:
+            fields["maintenance"] = reader.maintenance(tables["maintenance"])
+        with problems.noted:
+            fields["depots"] = reader.depots(tables["depots"], tables["depot_hours"])
+        for name in ("starts", "ends"):
+            with problems.noted:
+                fields[name] = reader.handovers(tables[name], name)
         with problems.noted:
             times = clocks.bands(tables["turnarounds"], reading, fields.get("date"), day_start or 0)
             fields["turnarounds"] = columns.records(
@@ -103,14 +96,18 @@ def read_scenario(book: Book) -> DiagramsScenario:
             )
         with problems.noted:
             families = Names("family", (each.family for each in fields.get("unit_types", ())))
+            rows = tables["length_turnarounds"]
+            edges = clocks.bands(rows, reading, fields.get("date"), day_start or 0)
             fields["length_turnarounds"] = columns.records(
                 LengthTurnaround,
-                tables["length_turnarounds"],
+                rows,
                 {},
                 cars=columns.amounts(reading),
                 minimum=columns.durations,
                 station=columns.references(stations),
                 family=columns.references(families),
+                since=lambda _: edges,
+                until=lambda _: edges,
             )
         with problems.noted:
             fields["car_limits"] = columns.records(
@@ -121,15 +118,16 @@ def read_scenario(book: Book) -> DiagramsScenario:
                 max_cars=columns.amounts(reading),
             )
         fields["empty_runs"] = read_empty_runs(tables["empty_runs"], stations, reading)
-    if not fields["stations"]:
+    if not fields["stations"] and not book.has("stations"):
         fields["stations"] = map(Station, networks.station_names(tables["trips"]))
     return built(
         lambda: DiagramsScenario(
-            costs=Costs(**{name: fields.pop(name) for name in _PRICES if name in fields}), **fields
+            costs=Costs(**{name: fields.pop(name) for name in layouts.PRICES if name in fields}),
+            **fields,
         ),
         {"trips": tables["trips"], "unit_types": tables["types"], **tables},
         cells,
-        {"unit_types": "type", "stations": "station", "trips": "trip"},
+        {"unit_types": "type", "stations": "station", "trips": "trip", "depots": "depot"},
     )
 
 

@@ -13,6 +13,7 @@ from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.network import Seats, seat_numbers
 from sidings.scenarios.core.problems import read_each
 from sidings.scenarios.diagrams import EmptyRun, UnitType
+from sidings.scenarios.diagrams.tables import layouts
 from sidings.scenarios.diagrams.tables import scenario as tables
 from sidings.scenarios.formats.gtfs.selection import Route, routes_named
 from sidings.scenarios.formats.gtfs.timetable import Journey
@@ -23,9 +24,9 @@ from sidings.scenarios.formats.tables.names import Names, split
 from sidings.scenarios.formats.tables.rows import Row, read_file
 
 _FLEET = evolve(
-    tables.TYPES,
-    names=("fleet", *tables.TYPES.names),
-    optional={**tables.TYPES.optional, "routes": ("route",)},
+    layouts.TYPES,
+    names=("fleet", *layouts.TYPES.names),
+    optional={**layouts.TYPES.optional, "routes": ("route",)},
 )
 _DEMAND = Layout(
     ("demand",),
@@ -61,7 +62,7 @@ def read_fleet(
 
 def read_empty_runs(path: FilePath, stations: Iterable[str], reading: Reading) -> list[EmptyRun]:
     """Read the table of empty runs between the given stations."""
-    rows = _rows(path, tables.EMPTY_RUNS, reading)
+    rows = _rows(path, layouts.EMPTY_RUNS, reading)
     return tables.read_empty_runs(rows, Names("station", sorted(set(stations))), reading)
 
 

@@ -30,6 +30,8 @@ _MOST_ROWS = {
     "types": limits.UNIT_TYPES,
     "routes": limits.ROUTES,
     "trips": limits.TRIPS,
+    "stops": limits.LIST_ITEMS,
+    "connections": limits.LIST_ITEMS,
 }
 """The most rows of some tables. A larger one is refused before its cells are read."""
 _MAY_BE_EMPTY = ("trains", "arrivals", "departures", "groups")

@@ -108,8 +108,13 @@ def read_trips(
     reading: Reading,
     first_day: date | None,
     day_start: int | None,
+    titles: Mapping[str, str] | None = None,
+    **further: columns.Column,
 ) -> Timetable:
-    """Read the table of trips. Without a `day_start`, the times show if they pass midnight."""
+    """Read the table of trips. Without a `day_start`, the times show if they pass midnight.
+
+    `further` has the readers of fields that only one kind has, and `titles` has their columns.
+    """
     clocks = Clocks(
         [row[column] for row in rows for column in ("departs", "arrives")],
         reading,
@@ -127,7 +132,7 @@ def read_trips(
     trips = columns.records(
         Trip,
         rows,
-        {"name": "trip", "origin": "from", "destination": "to"},
+        {"name": "trip", "origin": "from", "destination": "to", **(titles or {})},
         name=columns.names("trips") if clocks.are_read else columns.every(lambda c: c.text or None),
         origin=columns.known_names(stations),
         destination=columns.known_names(stations),
@@ -140,6 +145,7 @@ def read_trips(
         barred=columns.each(types.several),
         next=columns.every(lambda cell: timetable.first_from(cell, arrives.get(cell))),
         turns=columns.flags,
+        **further,
     )
     # A trip without a distance costs nothing, and does not count towards a unit's limit.
     blank = [row["km"] for row in rows if row["km"].is_blank]

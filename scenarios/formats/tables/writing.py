@@ -105,6 +105,8 @@ def _text(value: Value) -> str:
         return value.isoformat(" ", "seconds" if value.second else "minutes")
     if isinstance(value, timedelta):
         return clock(value)
+    if isinstance(value, float) and len(str(value).partition(".")[2]) == 3:
+        return f"{value}0"  # Without the zero, 1.234 could be read as 1234.
     return "" if value is None else str(value)
 
 

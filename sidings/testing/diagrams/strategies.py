@@ -23,6 +23,7 @@ from sidings.scenarios.diagrams import (
     UnitType,
 )
 from sidings.testing.cases import Case, checked_features, checked_size
+from sidings.testing.diagrams.operating import OPERATING_FEATURES, with_operating_rules
 from sidings.validators.diagrams import validate
 
 FEATURES = ("coupling", "types", "fleet", "bans", "bands", "lengths", "empty_runs", "prices")
@@ -46,13 +47,14 @@ def solvable(
     """A strategy for a scenario with a plan that is valid, though not always the best.
 
     Args:
-        features: Those of `FEATURES` that the scenario may have.
+        features: Those of `FEATURES` and `OPERATING_FEATURES` that the scenario may have.
         max_trips: The most trips, from 1 to 200.
 
     Raises:
         InputError: A feature is unknown, or `max_trips` is out of range.
     """
-    return _solvable(checked_features(features, FEATURES), checked_size(max_trips, "max_trips"))
+    chosen = checked_features(features, FEATURES + OPERATING_FEATURES)
+    return _solvable(chosen, checked_size(max_trips, "max_trips"))
 
 
 def timetables(
@@ -92,7 +94,8 @@ def _solvable(draw: st.DrawFn, features: frozenset[str], max_trips: int) -> _Cas
     plan = _plan(draw, scenario, formed)
     used = Counter(diagram.type for diagram in plan.diagrams)
     limited = [each.name for each in types if "fleet" in features and draw(st.booleans())]
-    return Case(evolve(scenario, fleet={name: used[name] for name in limited}), plan)
+    case = Case(evolve(scenario, fleet={name: used[name] for name in limited}), plan)
+    return with_operating_rules(draw, case, features)
 
 
 def _trips(draw: st.DrawFn, stations: str, most: int) -> list[Trip]:
