@@ -3,7 +3,7 @@
 `passages` says which trains must make a move of their own, whatever the plan. For each leg that
 such a train might take, the move is a `Run`. Two things prove that there is no plan.
 
-- A train has no run at all.
+- A train has no run at all, or may not wait and has none that is open and has a driver.
 - Two trains may not wait on their gateways, so that the times of their runs are known, and every
   two of those runs hold one resource at the same time.
 
@@ -21,7 +21,9 @@ from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.site.legs import Leg
 from sidings.cpmodels.site.passages import Passages
 from sidings.cpmodels.site.problem import NONE, Problem, Terminal
+from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import listed
+from sidings.scenarios.site.staff import DRIVE, Person
 
 
 class Run(NamedTuple):
@@ -67,6 +69,13 @@ class Gateways:
             if each.train.side != NONE and each not in may_not_move
         }
         self._forced = sorted(forced.values(), key=lambda each: each.train.time)
+        # The trains whose runs have known times.
+        self._on_the_dot = [
+            each
+            for each in self._forced
+            if each.runs and problem.tracks[each.train.track].is_strict
+            if not problem.scenario.allow_late
+        ]
         # An arrival and a departure that one move, from gateway to gateway, might serve.
         self._through_pairs = {
             frozenset((forced[each.source], forced[each.departure]))
@@ -77,14 +86,12 @@ class Gateways:
     def reasons(self) -> Iterator[str]:
         """Each proof that there is no plan, in words."""
         yield from (self._stuck(each) for each in self._forced if not each.runs)
+        yield from filter(None, map(self._held_up, self._control.each(self._on_the_dot)))
         yield from (self._in_words(*pair) for pair in self._close_pairs() if self._clash(*pair))
 
     def _close_pairs(self) -> Iterator[tuple[Forced, Forced]]:
         """The pairs of trains whose runs are near enough in time to meet, the earlier first."""
-        problem = self._problem
-        if problem.scenario.allow_late:
-            return
-        forced = [f for f in self._forced if f.runs and problem.tracks[f.train.track].is_strict]
+        forced = self._on_the_dot
         reaches = (
             max(r.end - f.train.time, f.train.time - r.begin) for f in forced for r in f.runs
         )
@@ -143,6 +150,27 @@ class Gateways:
             _always_meet(a, b) for a, b in product(one.runs, other.runs)
         )
 
+    def _held_up(self, forced: Forced) -> str:
+        """The reason for a train whose runs are all closed or lack a driver; else empty."""
+        if not all(map(self._obstacle_to, forced.runs)):
+            return ""
+        problem, train = self._problem, forced.train
+        words = f"{problem.scenario.when(train.time)} train {train.name} may not wait"
+        way = "on from" if forced.arrives else "to"
+        words += f" on {problem.tracks[train.track].name}, and has no way {way} it then"
+        return f"{words}: {listed(dict.fromkeys(map(self._obstacle_to, forced.runs)))}"
+
+    def _obstacle_to(self, run: Run) -> str:
+        """Why a run cannot be made at its time; empty if we see no reason."""
+        network, scenario = self._problem.network, self._problem.scenario
+        for name in network.routes[run.leg][1:]:
+            for since, until in network.closed.get(name, ()):
+                if run.begin < until and since < run.holds.get(network.resources[name], since):
+                    return f"{name} is closed from {scenario.when(since)} to {scenario.when(until)}"
+        drivers = (person for person in scenario.staff if DRIVE in person.skills)
+        has_driver = not scenario.staff or any(_is_on_shift(each, run) for each in drivers)
+        return "" if has_driver else "no driver is on shift"
+
     def _stuck(self, forced: Forced) -> str:
         """The reason for a train that has no run."""
         problem, train = self._problem, forced.train
@@ -179,6 +207,14 @@ class Gateways:
         common = [name for name in routes[0] if all(name in route for route in routes)]
         shared = f"both need {common[0]}" if common else "their routes always meet"
         return f"{need(one)}; {need(other)}; neither may wait on its gateway, and {shared}"
+
+
+def _is_on_shift(person: Person, run: Run) -> bool:
+    """Whether someone is at work for the whole of a run."""
+    return not person.shifts or any(
+        seconds(shift.since) <= run.begin and run.end <= seconds(shift.until)
+        for shift in person.shifts
+    )
 
 
 def _always_meet(one: Run, other: Run) -> bool:

@@ -30,10 +30,10 @@ from sidings.cpmodels.site.survey import (
 )
 from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
 
-__all__ = ["MOST_REASONS", "SiteJob", "Survey"]
+__all__ = ["MOST_REASONS", "NOT_EVEN_LATE", "SiteJob", "Survey"]
 
 _SEARCHED_IN_VAIN = "no choice of matching, moves and work lets every train come and go in time"
-_NOT_EVEN_LATE = "no choice of matching and moves lets every train come and go, however late"
+NOT_EVEN_LATE = "no choice of matching and moves lets every train come and go, however late"
 _TOO_MANY_ROUTES = "the layout has too many routes to list, so only the quickest are tried"
 
 
@@ -43,6 +43,7 @@ class SiteJob(Job[SitePlan]):
     Attributes:
         scenario: The site.
         most_moves: No plan has more moves than this. It is set by the survey.
+        moves_by_kin: By allowance and kinship, a lower bound on the moves of those units alone.
     """
 
     def __init__(self, scenario: SiteScenario, control: Control) -> None:
@@ -62,6 +63,7 @@ class SiteJob(Job[SitePlan]):
             } | ceilings
         super().__init__(control, Incumbent(tuple(ceilings), tuple(ceilings.values())))
         self.most_moves = NO_CEILING
+        self.moves_by_kin: dict[Allowance, dict[int, int]] = {}
         # Empty until the survey is made, and then its one result.
         self._surveys: list[Survey | None] = []
         # No plan leaves fewer tasks undone, however late it is.
@@ -110,7 +112,7 @@ class SiteJob(Job[SitePlan]):
         if moves > self._most_moves(allowance):
             self.rule_out(allowance, [_SEARCHED_IN_VAIN])
         elif self.scenario.allow_late:
-            self.incumbent.raise_bound([*allowance, moves], _NOT_EVEN_LATE)
+            self.incumbent.raise_bound([*allowance, moves], NOT_EVEN_LATE)
         else:
             self.incumbent.raise_bound([moves], _SEARCHED_IN_VAIN)
 
@@ -140,7 +142,7 @@ class SiteJob(Job[SitePlan]):
             minutes, tasks = trains, 0
         allowance = Allowance(trains, minutes, max(tasks, self._least_undone))
         if allowance > self.allowance:
-            self.incumbent.raise_bound(allowance, _NOT_EVEN_LATE)
+            self.incumbent.raise_bound(allowance, NOT_EVEN_LATE)
             if self._surveys and (survey := self._surveys[0]):
                 self._count_passages(survey)
 
@@ -191,7 +193,7 @@ class SiteJob(Job[SitePlan]):
         self.most_moves = most_moves(problem, widest_allowance(problem))
         if self.scenario.allow_late:
             if survey.least_moves > self.most_moves:
-                self.incumbent.refute([_NOT_EVEN_LATE])
+                self.incumbent.refute([NOT_EVEN_LATE])
                 return None
             survey = evolve(survey, punctual=self._survey_on_time(problem))
             self._count_passages(survey)
@@ -227,7 +229,7 @@ class SiteJob(Job[SitePlan]):
         moves = Passages(problem, allowance, self.control).least_moves
         # Ruling the allowance out is left to the tasks, or this might go through all of them.
         moves = min(moves, most_moves(problem, allowance))
-        self.incumbent.raise_bound([*allowance, moves], _NOT_EVEN_LATE)
+        self.incumbent.raise_bound([*allowance, moves], NOT_EVEN_LATE)
 
 
 def _narrowed(survey: Survey, allowance: Allowance) -> Survey:

@@ -90,16 +90,25 @@ class Passages:
         """The passages of all tracks."""
         return [each for line in self.lines.values() for each in line]
 
+    @property
+    def spared(self) -> set[Passage]:
+        """The passages that some shortcut would spare."""
+        return {end for each in self.shortcuts for end in (each.source, each.departure) if end}
+
     def order(self) -> list[Passage] | None:
         """The order of all passages. None if that is not known, or if some train has none."""
         trains = (*self._problem.sources, *self._problem.sinks)
         if any(train.side != NONE and train.track not in self.lines for train in trains):
             return None
         found = sorted(self.all, key=lambda each: (each.train.time, not each.arrives))
-        for one, other in pairwise(found):
-            is_in_file = one.train.track == other.train.track in self.single_file
-            if not is_in_file and one.latest >= other.earliest:
+        # By track, the last second at which any passage so far can begin.
+        latest: dict[int, float] = {}
+        for passage in found:
+            own = passage.train.track
+            others = (time for k, time in latest.items() if k != own or k not in self.single_file)
+            if max(others, default=-math.inf) >= passage.earliest:
                 return None
+            latest[own] = max(passage.latest, latest.get(own, 0))
         return None if any(each.moves for each in self.shortcuts) else found
 
     @property
@@ -134,13 +143,17 @@ class Passages:
         return sorted(line, key=lambda each: (each.train.time, not each.arrives))
 
     def _is_single_file(self, track: int) -> bool:
-        """Whether all trains use one end that leads nowhere else, and none can overtake another."""
-        problem = self._problem
+        """Whether the track is a dead end, and no delay can change the order of its trains."""
         trains = [each.train for each in self.lines[track] if each.train.side != NONE]
-        side, delay = trains[0].side, self.allowance.seconds
-        if any(train.side != side for train in trains):
-            return False
-        if delay and any(other.time - one.time <= delay for one, other in pairwise(trains)):
+        delay = self.allowance.seconds
+        may_swap = delay and any(other.time - one.time <= delay for one, other in pairwise(trains))
+        return not may_swap and self.is_dead_end(track)
+
+    def is_dead_end(self, track: int) -> bool:
+        """Whether all trains of a gateway track come and go by one end, which no move can use."""
+        problem = self._problem
+        side, *others = {each.train.side for each in self.lines[track]} - {NONE}
+        if others:
             return False
         part_named = problem.scenario.part_named
         part = part_named[problem.tracks[track].name]
@@ -195,8 +208,7 @@ class Passages:
 
     def _narrow_windows(self) -> None:
         """In single file, a train must make way for others. Take that into the windows."""
-        staying = {end for each in self.shortcuts for end in (each.source, each.departure)}
-        delay = self.allowance.seconds
+        staying, delay = self.spared, self.allowance.seconds
         for track in self.single_file:
             line, room = self.lines[track], self._problem.tracks[track].length
             for index, own in enumerate(self._control.each(line)):

@@ -12,7 +12,7 @@ our own.
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 
 from sidings.cpmodels.runtime.control import Control
@@ -53,6 +53,16 @@ class Reach:
         self.may_stay: list[bool] = []
         self.may_fill = [self._slots_for(u) for u in range(len(problem.units))]
         self.ways = [[self._ways(one, other) for other in problem.sinks] for one in problem.sources]
+
+    def times(self, u: int, start: Place, with_tasks: bool) -> Mapping[Place, int]:
+        """The least seconds until a unit from `start` is ready at each place that it can reach.
+
+        A place with an end means that it can leave by that end, and one with NONE that it can stay.
+        The track NONE stands for any track.
+        """
+        unit = self._problem.units[u]
+        # Without its source's number, like units from one place share a cached result.
+        return self._times(start, unit._replace(source=0, tasks=unit.tasks if with_tasks else ()))
 
     def matching(self) -> list[int] | None:
         """For each unit a slot, or NONE if it stays, so that all slots are filled.
@@ -111,10 +121,8 @@ class Reach:
         self._control.check()
         problem, unit = self._problem, self._problem.units[u]
         source, name = problem.sources[unit.source], problem.ids[u]
-        # Without its source's number, like units from one place share a cached result.
         allow_late = problem.scenario.allow_late
-        unit = unit._replace(source=0, tasks=() if allow_late else unit.tasks)
-        times = self._times((source.track, source.side), unit)
+        times = self.times(u, (source.track, source.side), with_tasks=not allow_late)
         self.may_stay.append(source.time + times.get((NONE, NONE), math.inf) <= problem.late_end)
         in_time = [
             source.time + times.get((sink.track, sink.side), math.inf)
@@ -128,11 +136,7 @@ class Reach:
         ]
 
     def _least_times(self, start: Place, unit: Unit) -> dict[Place, int]:
-        """The least seconds until a unit from `start` has had its tasks and is ready at each place.
-
-        A place with an end means that it can leave by that end, and one with NONE that it can stay.
-        The track NONE stands for any track.
-        """
+        """Work out `times` for a unit that must get all its tasks."""
         problem, least = self._problem, dict[Place, int]()
         heap, seen = [(0, start, unit.tasks)], set()
         while heap:

@@ -5,7 +5,8 @@ First `prechecks` looks for a plain reason why there is no plan. Then these task
 - `search` finds plans quickly, and proves nothing.
 - `exact.prove` raises the lower bound one move at a time, and finds the optimum of a small site.
 - `exact.probe` asks the same model for any plan, as long as none is known.
-- `windows.refute` tries to prove from a few trains that there is no plan.
+- `windows.refute` tries to prove from a few trains that not all can be on time.
+- The three relaxations in `bounds` raise the lower bound of sites of any size.
 
 A plan is optimal once its moves meet the lower bound. This combination, and the methods of this
 package, are our own; none follows a paper.
@@ -47,7 +48,15 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
         # alone, and delays the proofs. The probe helps only where that search finds no plan, so
         # it starts last and takes a small share of the time.
         tasks = [
-            Task(_imported_late(job, "exact", "prove"), spent=0.1, name="exact model"),
+            Task(_imported_late(job, "bounds.moves", "by_order"), spent=0.1, name="order bound"),
+            Task(_imported_late(job, "bounds.moves", "by_flow"), spent=1, name="flow bound"),
+            Task(
+                _imported_late(job, "bounds.lateness", "by_timetable"),
+                share=0.5,
+                spent=0.15,
+                name="timetable bound",
+            ),
+            Task(_imported_late(job, "exact", "prove"), spent=0.15, name="exact model"),
             Task(_imported_late(job, "windows", "refute"), spent=0.2, name="time windows"),
             Task(_imported_late(job, "exact", "probe"), share=0.3, spent=2, name="probing model"),
         ]

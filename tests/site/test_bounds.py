@@ -81,3 +81,16 @@ def test_a_lack_of_staff_is_explained(staff, reason):
     assert (
         reason in surveyed(site([("1:00", needing("clean", "mop"))], staff=staff)).state.reasons[0]
     )
+
+
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({"closures": [Closure("w1", "1:02", "1:30")]}, "w1 is closed from 01:02 to 01:30"),
+        ({"staff": [Person("Ann", shifts=[Hours("0:00", "1:02")])]}, "no driver is on shift"),
+    ],
+)
+def test_a_train_that_may_not_wait_and_cannot_go_on_is_explained(fields, reason):
+    [found] = surveyed(site([("1:00", "S")], **fields)).state.reasons
+    assert found == f"01:00 train a1 may not wait on in, and has no way on from it then: {reason}"
+    assert surveyed(site([("1:00", "S")], **fields, **WAITING)).state.reasons == ()

@@ -109,7 +109,7 @@ def test_the_models_alone_find_the_same_optimum(monkeypatch):
     monkeypatch.setattr(solver, "is_compiled", lambda kind: False)
     result = sidings.solve(sidings.load("two-throats"))
     assert (result.status, result.objective) == ("optimal", {"moves": 10})
-    assert "without its compiled search" in result.warnings[0]
+    assert result.warnings[0] == solver.NOT_COMPILED
 
 
 def test_with_routes_left_out_only_the_moves_in_and_out_are_counted(monkeypatch):

@@ -1,0 +1,134 @@
+"""The tasks that raise the bound on the moves with the models of `order` and `flow`.
+
+Both need all routes to be listed.
+"""
+
+import math
+from collections.abc import Generator, Sequence
+from functools import partial
+
+from sidings.cpmodels.backends import cpsat, mip
+from sidings.cpmodels.runtime.portfolio import Steps
+from sidings.cpmodels.runtime.results import Answer
+from sidings.cpmodels.site.bounds.flow import FlowModel, most_variables
+from sidings.cpmodels.site.bounds.order import OrderModel, passages_by_kin
+from sidings.cpmodels.site.bounds.ways import kinships
+from sidings.cpmodels.site.job import SiteJob, Survey
+from sidings.cpmodels.site.passages import Passages
+from sidings.cpmodels.site.problem import Allowance
+
+# No model of the order has more clauses or extra moves than about this. Larger ones are slow to
+# build and seldom answered.
+_MOST_CLAUSES = 600_000
+_MOST_EXTRA_MOVES = 12
+# CP-SAT's deterministic seconds for the first question. More saves repeated attempts; less hands
+# the turn back to the other tasks sooner.
+_FIRST_EFFORT = 1.0
+
+# The most variables of a flow whose linear relaxation is solved, and of one that is solved in whole
+# numbers. HiGHS cannot be interrupted and resumed, so more would keep a core from the search.
+_MOST_VARIABLES = 30_000
+_MOST_VARIABLES_TO_BRANCH = 5_000
+# For each run in whole numbers: the effort that the other tasks get first, and its nodes.
+_RUNS = ((6, 100), (30, 2_000), (200, 20_000))
+# The flow needs no good solutions, and looking for them takes most of HiGHS's time.
+_ONLY_BOUNDS = {
+    "mip_heuristic_effort": "0.0",
+    "mip_heuristic_run_rins": "false",
+    "mip_heuristic_run_rens": "false",
+    "mip_heuristic_run_root_reduced_cost": "false",
+}
+# More than HiGHS's rounding error in a number of moves.
+_TOLERANCE = 1e-3
+
+_NO_FLOW = (
+    "the units cannot all reach their facilities and trains, and fit the tracks that they can get "
+    "to, even if moves took no time and no train were in another's way"
+)
+
+
+def by_order(job: SiteJob) -> Steps:
+    """A task that rules out one number of moves after another, first for each family alone."""
+    return job.for_each_allowance(partial(_by_order, job))
+
+
+def by_flow(job: SiteJob) -> Steps:
+    """A task that solves the flow, first in fractions and then with ever more branching."""
+    return job.for_each_allowance(partial(_by_flow, job))
+
+
+def _by_order(job: SiteJob, survey: Survey, allowance: Allowance) -> Steps:
+    passages = Passages(survey.problem, allowance, job.control)
+    if not survey.problem.network.is_complete or not passages.order():
+        return
+    least = job.moves_by_kin.setdefault(allowance, passages_by_kin(survey, passages))
+    efforts = dict.fromkeys(least, _FIRST_EFFORT)
+    while efforts and job.open_moves(allowance):
+        kin = min(efforts, key=efforts.__getitem__)
+        answer = yield from _ask(job, survey, passages, [kin], least[kin], efforts[kin])
+        if answer is Answer.IMPOSSIBLE:
+            least[kin] += 1
+            job.raise_bound(sum(least.values()), allowance)
+        elif answer is Answer.OPEN:
+            efforts[kin] *= 4
+        else:
+            del efforts[kin]
+    effort = _FIRST_EFFORT
+    while len(least) > 1 and (moves := job.open_moves(allowance)):
+        answer = yield from _ask(job, survey, passages, list(least), moves.start, effort)
+        if answer is Answer.IMPOSSIBLE:
+            job.raise_bound(moves.start + 1, allowance)
+        elif answer is Answer.OPEN:
+            effort *= 3
+        else:
+            return
+
+
+def _ask(
+    job: SiteJob, survey: Survey, passages: Passages, kin: Sequence[int], moves: int, effort: float
+) -> Generator[float, None, Answer | None]:
+    """Whether some kinships can do with so many moves; None if the model would be too large."""
+    problem, counted = survey.problem, passages_by_kin(survey, passages)
+    extra = moves - sum(counted[own] for own in kin)
+    units = sum(own in kin for own in kinships(problem))
+    clauses = (extra + 1) * (units**2 * (2 * len(problem.tracks) + 20) + 10 * len(problem.legs))
+    if extra > _MOST_EXTRA_MOVES or clauses > _MOST_CLAUSES:
+        return None
+    order = OrderModel(survey, passages, kin, moves, job.control)
+    for own, made in order.moves_of.items():
+        order.model.add(made >= job.moves_by_kin[passages.allowance][own])
+    outcome = cpsat.run(order.model, job.control, effort, **cpsat.CLAUSE_LEARNING)
+    yield outcome.effort
+    return outcome.answer
+
+
+def _by_flow(job: SiteJob, survey: Survey, allowance: Allowance) -> Steps:
+    problem, control = survey.problem, job.control
+    if not problem.network.is_complete or not problem.units:
+        return
+    passages = Passages(problem, allowance, control)
+    if (size := most_variables(problem, passages)) > _MOST_VARIABLES:
+        return
+    for wait, nodes in ((0, None), *(_RUNS if size <= _MOST_VARIABLES_TO_BRANCH else ())):
+        # A small site is not kept waiting for long.
+        yield wait * min(1, size / 1_000)
+        if not job.open_moves(allowance):
+            return
+        flow = FlowModel(problem, passages, control)
+        for kin, least in job.moves_by_kin.get(allowance, {}).items():
+            flow.require_moves(kin, least)
+        outcome = mip.run(
+            flow.program,
+            control,
+            relaxed=nodes is None,
+            grain=1 - 10 * _TOLERANCE,
+            nodes=nodes,
+            settings=_ONLY_BOUNDS,
+        )
+        if outcome.answer is Answer.IMPOSSIBLE:
+            job.rule_out(allowance, [_NO_FLOW])
+            return
+        if math.isfinite(outcome.bound):
+            job.raise_bound(math.ceil(outcome.bound - _TOLERANCE), allowance)
+        if nodes and outcome.answer is Answer.SOLVED:
+            return
