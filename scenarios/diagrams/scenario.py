@@ -153,6 +153,14 @@ class DiagramsScenario(Scenario["DiagramsScenario", DiagramsPlan]):
         return tuple(found)
 
 
+def cycle(scenario: DiagramsScenario) -> timedelta:
+    """The scenario's period, or without one the whole days after which it could be run again."""
+    departures = [trip.departs for trip in scenario.trips] or [timedelta(0)]
+    # A timetable's day runs on past midnight, so its days are counted to the nearest whole one.
+    days = round((max(departures) - min(departures)) / timedelta(days=1))
+    return scenario.period or timedelta(days=max(1, days))
+
+
 def horizon(scenario: DiagramsScenario) -> Horizon:
     """The stretch of time that the scenario covers."""
     times = (time for trip in scenario.trips for time in (trip.departs, trip.arrives))

@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, NamedTuple
 from attrs import evolve
 
 from sidings.kinds import checked_plan
+from sidings.reports.network import shown_as
 from sidings.scenarios.core import values
 from sidings.scenarios.core.errors import InputError, inside, quoted, warn
 from sidings.scenarios.core.words import counted, listed
-from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
+from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, Trip
+from sidings.scenarios.diagrams.scenario import cycle
 from sidings.scenarios.formats.tables import typed
 from sidings.scenarios.formats.tables.cells import Cell
 from sidings.scenarios.formats.tables.names import Names
 from sidings.scenarios.shunting import ShuntingScenario, Standing, Train, Unit, UnitType
 
 if TYPE_CHECKING:
-    from sidings.sim.diagrams import Trace
-
-_DAY = timedelta(days=1)
+    from sidings.sim.diagrams import Link, Trace
 
 
 class _Passage(NamedTuple):
@@ -32,6 +32,10 @@ class _Passage(NamedTuple):
     leaves: bool
     train: str
     unit: str
+
+
+_Stay = tuple[_Passage | None, _Passage | None]
+"""A unit's way into the yard and its way out. One of them is None at the ends of a day."""
 
 
 def stabling(
@@ -46,6 +50,9 @@ def stabling(
     length: float | None = None,
 ) -> ShuntingScenario:
     """The 24 hours of a station's yard, if the next day has the same diagrams.
+
+    For a longer timetable, it is all of its days, or one `period`. A plan that repeats says itself
+    how long each unit stays, even over several periods.
 
     A departure asks for types, so the yard's planner chooses which unit takes which diagram.
 
@@ -81,18 +88,24 @@ def stabling(
     trace = verdict.trace
     # A stay must leave the yard itself some time.
     shortest = max(shortest, 2 * way + max(yard.min_dwell, timedelta(minutes=1)))
-    passages = []
-    for each in _passages(trace, station, shortest):
-        at_yard = each.time - way if each.leaves else each.time + way
-        # Every day is alike, so each passage is moved into the 24 hours.
-        passages.append(each._replace(time=begin + (at_yard - begin) % _DAY))
+    repeat, passages, waiting = cycle(scenario), [], Counter[str]()
+    for into, out in _stays(trace, station, shortest):
+        for each in filter(None, (into, out)):
+            at_yard = each.time - way if each.leaves else each.time + way
+            # Every cycle is alike, so each passage is moved into the first.
+            passages.append(each._replace(time=begin + (at_yard - begin) % repeat))
+        if into and out:
+            # One unit is there at the start for each start of a cycle that the stay spans.
+            spanned = (out.time - way - begin) // repeat - (into.time + way - begin) // repeat
+            waiting[trace.fleet[into.unit].type.name] += spanned
     passages.sort()
     if not passages:
-        busiest = Counter(unit.trips[-1].destination for unit in trace.fleet.values()).most_common()
+        ends = (link for link in trace.links if link.periods or link.after is None)
+        busiest = Counter(link.station for link in ends for _ in link.units).most_common()
         others = listed((name for name, _ in busiest), "or")
         raise InputError(f"no unit stays at {quoted(station)}; choose {others}", "station")
     arrivals, departures = _trains(passages, trace)
-    standing = _standing(passages, trace, station)
+    standing = _standing(passages, waiting, trace, station)
     return evolve(
         yard,
         name=f"{scenario.name[:80] or 'Diagrams'}: the yard at {station[:80]}",
@@ -106,26 +119,37 @@ def stabling(
     )
 
 
-def _passages(trace: Trace, station: str, shortest: timedelta) -> Iterator[_Passage]:
-    """The passages at the ends of the day, and around each stay of at least `shortest`.
+def _stays(trace: Trace, station: str, shortest: timedelta) -> Iterator[_Stay]:
+    """The stays at the ends of the day, and those between trips that last at least `shortest`."""
+    for link in (link for link in trace.links if link.station == station):
+        for into, out in _stays_of(link):
+            if into and out and out.time - into.time < shortest:
+                continue
+            for name in link.units:
+                yield into and into._replace(unit=name), out and out._replace(unit=name)
 
-    A unit that runs empty does so at once, and waits where its next trip begins.
+
+def _stays_of(link: Link) -> list[_Stay]:
+    """A portion's one stay at its station, or the two around its maintenance, without their unit.
+
+    A portion that runs empty does so at once, and comes back from a visit as late as it can.
     """
-    for name, unit in trace.fleet.items():
-        first, last = unit.trips[0], unit.trips[-1]
-        if first.origin == station:
-            yield _Passage(first.departs, True, first.name, name)
-        if last.destination == station:
-            yield _Passage(last.arrives, False, last.name, name)
-    for each in (each for each in trace.connections if each.after.origin == station):
-        comes, train = each.before.arrives, each.before.name
-        for step in (step for step in each.steps if step.kind == "empty-run"):
-            comes, train = step.end, f"empty after {train[:150]}"
-        if each.after.departs - comes < shortest:
-            continue
-        for name in each.units:
-            yield _Passage(comes, False, train, name)
-            yield _Passage(each.after.departs, True, each.after.name, name)
+    came, goes = (
+        shown_as(each) if isinstance(each, Trip) else each.name if each else ""
+        for each in (link.before, link.after)
+    )
+    runs = [step for step in link.steps if step.kind == "empty-run"]
+    into = None if link.arrives is None else _Passage(link.arrives, False, came, "")
+    out = None if link.departs is None else _Passage(link.departs, True, goes, "")
+    if link.runs_out:
+        into = _Passage(runs[0].end, False, f"empty after {came[:150]}", "")
+    if link.runs_back:
+        out = _Passage(runs[-1].begin, True, f"empty for {goes[:150]}", "")
+    for step in link.steps:
+        if step.kind == "maintenance":
+            to_depot = _Passage(step.begin, True, "to the depot", "")
+            return [(into, to_depot), (_Passage(step.end, False, "from the depot", ""), out)]
+    return [(into, out)]
 
 
 def _trains(passages: Sequence[_Passage], trace: Trace) -> tuple[list[Train], list[Train]]:
@@ -153,20 +177,19 @@ def _variants(name: str) -> Iterator[str]:
     yield from (f"{name[:190]} ({number})" for number in range(2, 10**6))
 
 
-def _standing(passages: Sequence[_Passage], trace: Trace, station: str) -> list[str]:
+def _standing(
+    passages: Sequence[_Passage], waiting: Counter[str], trace: Trace, station: str
+) -> list[str]:
     """The type of each unit that is in the yard at the start.
 
-    Those are the units whose stay spans the start, and any that a departure would otherwise lack.
+    Those are the `waiting` units, whose stay spans the start, and any that a departure would
+    otherwise lack.
     """
-    waiting, stock, needed = Counter[str](), Counter[str](), Counter[str]()
-    is_in: dict[str, bool] = {}
+    stock, needed = Counter[str](), Counter[str]()
     for each in passages:
         unit = trace.fleet[each.unit]
         stock[unit.type.name] += -1 if each.leaves else 1
         needed[unit.type.name] = max(needed[unit.type.name], -stock[unit.type.name])
-        if each.leaves and each.train != unit.trips[0].name and not is_in.get(each.unit):
-            waiting[unit.type.name] += 1
-        is_in[each.unit] = not each.leaves
     for name, surplus in stock.items():
         if surplus:
             many, few = ("end", "begin") if surplus > 0 else ("begin", "end")

@@ -27,6 +27,17 @@ def axis_of(trips: Iterable[Trip], first_day: date | None) -> TimeAxis:
     return TimeAxis.around(times, first_day)
 
 
+def calls_of(trip: Trip) -> list[tuple[int, str]]:
+    """Return the time and the station of a trip's departure, of each stop, and of its arrival."""
+    stops = ((seconds(stop.time), stop.station) for stop in trip.stops)
+    return [(seconds(trip.departs), trip.origin), *stops, (seconds(trip.arrives), trip.destination)]
+
+
+def shown_as(trip: Trip) -> str:
+    """Return what people call a trip: its train number, or else its name."""
+    return trip.number or trip.name
+
+
 def routes_of(trips: Sequence[Trip]) -> list[list[str]]:
     """Return paths of stations that between them cover the section of every trip once.
 
@@ -78,6 +89,7 @@ def time_distance(
     sizes: Mapping[str, int] | None,
     in_words: Callable[[Trip], str],
     marks: Sequence[Mark],
+    lane_of: Mapping[str, Lane] | None = None,
 ) -> Chart:
     """Make the time-distance diagram: a lane for each route, and a line for each trip.
 
@@ -87,17 +99,23 @@ def time_distance(
         sizes: The number of units on each trip, or None if there is no plan.
         in_words: Gives a trip's tooltip.
         marks: The violations. Those of a trip are shown at one of its ends.
+        lane_of: The lane of each trip, with a level for each of its calls. By default the lanes
+            are routes that are found from the ends of the trips.
     """
-    lanes, lane_of = _route_lanes(trips)
+    if lane_of is None:
+        lanes, by_section = _route_lanes(trips)
+        lane_of = {trip.name: by_section[_section(trip)] for trip in trips}
+    else:
+        lanes = list({id(lane): lane for lane in lane_of.values()}.values())
     marks_of: dict[str | None, list[Mark]] = defaultdict(list)
     for mark in marks:
         marks_of[mark.violation.train].append(mark)
     for trip in trips:
-        lane = lane_of[_section(trip)]
+        lane = lane_of[trip.name]
         heights = {station: y for y, station in lane.levels}
         departs, arrives = seconds(trip.departs), seconds(trip.arrives)
-        points = [(departs, heights[trip.origin]), (arrives, heights[trip.destination])]
-        if trip.origin == trip.destination and not _stands(trip):
+        points = [(time, heights[station]) for time, station in calls_of(trip)]
+        if trip.origin == trip.destination and not trip.stops and not _stands(trip):
             # A round trip bends away from its station and back.
             points.insert(1, ((departs + arrives) // 2, lane.height / 4))
         size = 1 if sizes is None else sizes.get(trip.name, 0)
@@ -175,11 +193,12 @@ def unit_days(
 
 def trip_bar(trip: Trip, fill: int | None, tooltip: str) -> Bar:
     """Make the bar of a trip, for `unit_days`."""
-    labels = (f"{trip.name} {trip.destination}", trip.name)
+    labels = (f"{shown_as(trip)} {trip.destination}", shown_as(trip))
     return Bar(seconds(trip.departs), seconds(trip.arrives), 0, _UNIT_HEIGHT, fill, tooltip, labels)
 
 
 def trip_in_words(trip: Trip, when: Callable[[int], str]) -> str:
     """Say from where to where a trip runs, and when. `when` puts seconds into words."""
     departs, arrives = when(seconds(trip.departs)), when(seconds(trip.arrives))
-    return f"{trip.name}: {trip.origin} {departs} to {trip.destination} {arrives}"
+    line = f" ({trip.line})" if trip.line else ""
+    return f"{shown_as(trip)}{line}: {trip.origin} {departs} to {trip.destination} {arrives}"

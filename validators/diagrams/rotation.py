@@ -6,11 +6,10 @@ from datetime import timedelta
 
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, Trip
+from sidings.scenarios.diagrams.scenario import cycle
 from sidings.sim.diagrams import Trace
 from sidings.validators.core.verdict import Faults, fault
 from sidings.validators.diagrams.faults import Code
-
-_DAY = timedelta(days=1)
 
 
 def rotation_faults(scenario: DiagramsScenario, plan: DiagramsPlan) -> Faults:
@@ -85,11 +84,9 @@ def repeat_warnings(scenario: DiagramsScenario, trace: Trace) -> Iterator[str]:
     surplus = Counter[str]()
     for key, times in ends.items():
         surplus[key[0]] += max(0, len(times) - len(begins[key]))
-    # A timetable's day runs on past midnight, so its days are counted to the nearest whole one.
-    departures = [trip.departs for trip in scenario.trips]
-    days = max(1, round((max(departures) - min(departures)) / _DAY))
+    later = cycle(scenario)
     late = sum(
-        arrives > departs + days * _DAY
+        arrives > departs + later
         for key, times in ends.items()
         for arrives, departs in zip(sorted(times), sorted(begins[key]), strict=False)
     )

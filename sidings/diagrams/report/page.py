@@ -1,20 +1,22 @@
 """What a report shows of unit diagrams."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from sidings.diagrams.report.timeline import HEADER, timeline
+from sidings.diagrams.report.lines import lanes_by_line
+from sidings.diagrams.report.timeline import HEADER, following, timeline
 from sidings.reports import network
 from sidings.reports.drawing import Bar
 from sidings.reports.overview import Overview
 from sidings.reports.playback import playback_of
+from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, Trip
-from sidings.sim.diagrams import Connection, Trace
+from sidings.sim.diagrams import Link, Trace
 from sidings.validators.core.verdict import Verdict
 
-_EMPTY_RUN, _MARK = (4, 9), (3, 10)
+_EMPTY_RUN, _MARK, _VISIT = (4, 9), (3, 10), (1, 12)
 """The top and the bottom of the bars between trips, which are thinner than those of trips."""
 _SHORTEST_MARK = 60
 """Seconds. A longer mark is easier to see, but overstates a quick coupling."""
@@ -22,22 +24,30 @@ _HINT = (
     "Each row is one unit, and each bar one of its trips. A thin white bar is an empty run, "
     "and a dark mark is a coupling or an uncoupling."
 )
+_VISIT_HINT = " A thick white bar is a visit to a depot."
+_ROTATION_HINT = " The arrow names the diagram that the unit runs in the next period."
 
 
 def overview(
     scenario: DiagramsScenario, plan: DiagramsPlan | None, verdict: Verdict[Trace] | None
 ) -> Overview:
     """Describe the charts and the board of a plan, or without one, the timetable."""
-    title, axis = scenario.name or "Unit diagrams", network.axis_of(scenario.trips, scenario.date)
+    title = scenario.name or "Unit diagrams"
     facts = [counted(len(scenario.station_named), "station"), counted(len(scenario.trips), "trip")]
     trace = verdict.trace if verdict is not None else None
+    times = [time for trip in scenario.trips for time in (trip.departs, trip.arrives)]
+    steps = (step for link in (trace.links if trace else ()) for step in link.steps)
+    times += (t for s in steps if s.kind in ("empty-run", "maintenance") for t in (s.begin, s.end))
+    axis = TimeAxis.around([max(0, seconds(time)) for time in times], scenario.date)
+    has_lines = any(trip.line or trip.stops for trip in scenario.trips)
+    lanes = lanes_by_line(scenario.trips, axis) if has_lines else None
 
     def in_words(trip: Trip) -> str:
         units = f", {' + '.join(trace.compositions.get(trip.name, ['no unit']))}" if trace else ""
         return network.trip_in_words(trip, scenario.when) + units
 
     if verdict is None or trace is None:
-        trains = network.time_distance(scenario.trips, axis, None, in_words, ())
+        trains = network.time_distance(scenario.trips, axis, None, in_words, (), lanes)
         return Overview(title=title, facts=facts, charts=[trains])
     events, board = timeline(scenario, trace)
     legend = list(scenario.type_named)
@@ -47,9 +57,18 @@ def overview(
         name: [network.trip_bar(t, legend.index(unit.type.name), in_words(t)) for t in unit.trips]
         for name, unit in trace.fleet.items()
     }
-    for connection in trace.connections:
-        for name in connection.units:
-            days[name] += _between_trips(connection, scenario.when)
+    for link in trace.links:
+        for units, bar in _between_trips(link, scenario.when):
+            for name in units:
+                days[name].append(bar)
+    hint = _HINT + _VISIT_HINT * any(link.depot for link in trace.links)
+    rows = network.unit_days(
+        days, axis, legend, marks, hint + _ROTATION_HINT * bool(scenario.period)
+    )
+    if scenario.period and plan:
+        after = following(plan)
+        for lane in rows.lanes:
+            lane.name += f" \u2192 {after[lane.name]}"
     sizes = {trip: len(units) for trip, units in trace.compositions.items()}
     used = Counter(unit.type.name for unit in trace.fleet.values())
     by_type = (
@@ -59,28 +78,30 @@ def overview(
         title=title,
         facts=[*facts, counted(len(days), "unit") + by_type],
         charts=[
-            network.unit_days(days, axis, legend, marks, _HINT),
-            network.time_distance(scenario.trips, axis, sizes, in_words, marks),
+            rows,
+            network.time_distance(scenario.trips, axis, sizes, in_words, marks, lanes),
         ],
         playback=playback,
         board=board,
     )
 
 
-def _between_trips(connection: Connection, when: Callable[[int], str]) -> Iterator[Bar]:
-    """Yield a bar for each empty run, coupling and uncoupling between two trips."""
-    for step in connection.steps:
-        begin, end = seconds(step.begin), seconds(step.end)
-        shown_for = max(_SHORTEST_MARK, end - begin)
+def _between_trips(link: Link, when: Callable[[int], str]) -> Iterator[tuple[Sequence[str], Bar]]:
+    """Yield a bar for each empty run, visit, coupling and uncoupling, with its rows."""
+    for step in link.steps:
+        begin, end = max(0, seconds(step.begin)), max(0, seconds(step.end))
+        shown_for = max(_SHORTEST_MARK, seconds(step.end - step.begin))
         if step.kind == "empty-run":
-            goal = connection.after.origin
-            tooltip = f"empty: {step.station} {when(begin)} to {goal} {when(end)}"
-            yield Bar(begin, end, *_EMPTY_RUN, None, tooltip)
-        elif step.kind == "couple":
+            tooltip = f"empty: {step.station} {when(begin)} to {step.destination} {when(end)}"
+            yield link.units, Bar(begin, end, *_EMPTY_RUN, None, tooltip)
+        elif step.kind == "maintenance" and link.depot:
+            tooltip = f"maintenance at {link.depot.name}, {when(begin)} to {when(end)}"
+            yield link.units, Bar(begin, end, *_VISIT, None, tooltip, (link.depot.name,))
+        elif step.kind == "couple" and isinstance(link.after, Trip):
             # The replay couples as early as it can. In practice that is done just before leaving.
-            departs = seconds(connection.after.departs)
-            tooltip = f"coupling for {connection.after.name} at {step.station}"
-            yield Bar(departs - shown_for, departs, *_MARK, None, tooltip, dark=True)
-        elif step.kind == "uncouple":
-            tooltip = f"uncoupling after {connection.before.name} at {step.station}"
-            yield Bar(begin, begin + shown_for, *_MARK, None, tooltip, dark=True)
+            departs = seconds(link.after.departs)
+            tooltip = f"coupling for {network.shown_as(link.after)} at {step.station}"
+            yield link.onward, Bar(departs - shown_for, departs, *_MARK, None, tooltip, dark=True)
+        elif step.kind == "uncouple" and isinstance(link.before, Trip):
+            tooltip = f"uncoupling after {network.shown_as(link.before)} at {step.station}"
+            yield link.units, Bar(begin, begin + shown_for, *_MARK, None, tooltip, dark=True)

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from sidings.reports.board import Board, Change, Item
+from sidings.reports.network import shown_as
 from sidings.reports.playback import Event
 from sidings.reports.table import Table
 from sidings.scenarios.core.values import seconds
@@ -16,31 +16,49 @@ from sidings.validators.core.verdict import Verdict
 
 HEADER = ("Time", "Action", "Trip", "Station", "Units", "Coupling")
 
-_MOST_TRIPS_LISTED = 7
-"""A longer diagram is shown by its first and last trips, so that its row fits a terminal."""
+_MOST_TRIPS_LISTED, _MOST_LINES_LISTED = 7, 3
+"""Of more trips or lines, only the first and last are shown, so that a row fits a terminal."""
+
+
+def following(plan: DiagramsPlan) -> dict[str, str]:
+    """Return what follows each diagram, or a dash if nothing does."""
+    return {diagram.unit: diagram.next or "-" for diagram in reversed(plan.diagrams)}
 
 
 def work_list(scenario: DiagramsScenario, plan: DiagramsPlan, verdict: Verdict[Trace]) -> Table:
-    """Make a table with a row for each unit."""
+    """Make a table with a row for each unit. `Next` and `Lines` are there only if needed."""
+    trace, after = verdict.trace, following(plan)
+    asides: dict[tuple[str, str | None], str] = {}
+    for link in trace.links:
+        if link.visit or link.empty_runs or link.lacking:
+            place = link.depot.name if link.depot else link.station if link.visit else "empty"
+            before = link.before.name if isinstance(link.before, Trip) else None
+            asides.update(((unit, before), f"({place})") for unit in link.units)
     rows = []
-    for unit in verdict.trace.fleet.values():
-        first, last = unit.trips[0], unit.trips[-1]
-        begins = f"{scenario.when(first.departs)} {first.origin}"
-        ends = f"{scenario.when(last.arrives)} {last.destination}"
-        count = str(len(unit.trips))
-        rows.append((unit.name, unit.type.name, begins, ends, count, _in_short(unit.trips)))
-    return Table(("Unit", "Type", "Begins", "Ends", "Trips", "Diagram"), rows)
+    for name, unit in trace.fleet.items():
+        row = {"Unit": name, "Type": unit.type.name, "Begins": "", "Ends": ""}
+        if unit.trips:
+            first, last = unit.trips[0], unit.trips[-1]
+            row["Begins"] = f"{scenario.when(first.departs)} {first.origin}"
+            row["Ends"] = f"{scenario.when(last.arrives)} {last.destination}"
+        words = [asides.get((name, None))]
+        words += (w for trip in unit.trips for w in (shown_as(trip), asides.get((name, trip.name))))
+        lines = dict.fromkeys(trip.line for trip in unit.trips if trip.line)
+        row |= {"Next": after[name], "Trips": str(len(unit.trips))}
+        row |= {"Lines": _in_short(list(lines), _MOST_LINES_LISTED)}
+        rows.append(row | {"Diagram": _in_short(list(filter(None, words)), _MOST_TRIPS_LISTED)})
+    header = ["Unit", "Type", "Begins", "Ends", "Next", "Trips", "Lines", "Diagram"]
+    if not (scenario.period or scenario.ends):
+        header.remove("Next")
+    if not any(row["Lines"] for row in rows):
+        header.remove("Lines")
+    return Table(tuple(header), [tuple(row[column] for column in header) for row in rows])
 
 
-def _in_short(trips: Sequence[Trip]) -> str:
-    """List a unit's trips and the empty runs between them."""
-    words = [trips[0].name]
-    for before, trip in pairwise(trips):
-        if before.destination != trip.origin:
-            words.append("(empty)")
-        words.append(trip.name)
-    if len(words) > _MOST_TRIPS_LISTED:
-        words = [*words[:3], "...", *words[-2:]]
+def _in_short(words: Sequence[str], most: int) -> str:
+    """Join some words. Of more than `most`, only the first and the last few are kept."""
+    if len(words) > most:
+        words = [*words[: most // 2], "...", *words[-(most // 3) :]]
     return " ".join(words)
 
 
@@ -60,8 +78,8 @@ def timeline(scenario: DiagramsScenario, trace: Trace) -> tuple[list[Event], Boa
     fills = {name: number for number, name in enumerate(scenario.type_named)}
     items = {name: (name, fills[unit.type.name]) for name, unit in trace.fleet.items()}
     present: dict[str, dict[str, Item]] = defaultdict(dict)
-    for name, unit in trace.fleet.items():
-        present[unit.trips[0].origin][name] = items[name]
+    for name, station in _first_places(trace).items():
+        present[station][name] = items[name]
     start = {name: list(present[name].values()) for name in scenario.station_named}
     events, changes = [], []
     # At equal times, arrivals come first.
@@ -81,6 +99,16 @@ def timeline(scenario: DiagramsScenario, trace: Trace) -> tuple[list[Event], Boa
     return events, Board("Units at the stations", start, changes)
 
 
+def _first_places(trace: Trace) -> dict[str, str]:
+    """Return where each diagram begins. One that only waits through a period has no place."""
+    places = {name: unit.trips[0].origin for name, unit in trace.fleet.items() if unit.trips}
+    for link in trace.links:
+        if not isinstance(link.before, Trip):
+            station = link.before.station if link.before else link.station
+            places.update(dict.fromkeys(link.units, station))
+    return places
+
+
 def _event(scenario: DiagramsScenario, trace: Trace, movement: _Movement) -> Event:
     """Put a movement into words. It stands out if units are coupled or uncoupled for it."""
     coupling = ""
@@ -90,7 +118,7 @@ def _event(scenario: DiagramsScenario, trace: Trace, movement: _Movement) -> Eve
     row = (
         scenario.when(movement.time),
         "depart" if movement.leaves else "arrive",
-        movement.trip or "(empty)",
+        shown_as(scenario.trip_named[movement.trip]) if movement.trip else "(empty)",
         movement.station,
         " + ".join(f"{unit} ({trace.fleet[unit].type.name})" for unit in movement.units),
         coupling,
@@ -105,9 +133,10 @@ def _movements(scenario: DiagramsScenario, trace: Trace) -> Iterator[_Movement]:
         departs, arrives = seconds(trip.departs), seconds(trip.arrives)
         yield _Movement(departs, True, name, trip.origin, units, trace.joined[name])
         yield _Movement(arrives, False, name, trip.destination, units, trace.parted[name])
-    for connection in trace.connections:
-        units, goal = connection.units, connection.after.origin
-        for step in connection.steps:
-            if step.kind == "empty-run":
-                yield _Movement(seconds(step.begin), True, None, step.station, units, {})
-                yield _Movement(seconds(step.end), False, None, goal, units, {})
+    for link in trace.links:
+        for step in link.steps:
+            if step.destination:
+                # A run to a trip just after the first midnight may begin before the axis does.
+                begin, end = max(0, seconds(step.begin)), max(0, seconds(step.end))
+                yield _Movement(begin, True, None, step.station, link.units, {})
+                yield _Movement(end, False, None, step.destination, link.units, {})
