@@ -134,21 +134,25 @@ def test_without_changes_the_plan_stays_and_is_proven_best():
 @pytest.mark.parametrize(
     ("change", "differences"),
     [
-        (Delay("a3", "0:20"), [("a3", "02:20"), ("z", "02:20, in to 1")]),
+        (Delay("a3", "0:20"), [("a3", "02:20"), ("z", "02:20, in to 1, Ann")]),
         (
             Delay("d2", "0:10"),
-            [("z", "04:37:30, 1 to in"), ("d2", "04:40")],
+            [("z", "04:37:30, 1 to in, Ann"), ("d2", "04:40")],
         ),
-        (Absence("Ann", since="4:15"), [("z", "04:27:30, 1 to in")]),
+        (Absence("Ann", since="4:15"), [("z", "04:27:30, 1 to in, Bob")]),
         (CloseFacility("shed", until="1:50"), []),
     ],
 )
 def test_a_small_mishap_gets_the_one_change_that_it_needs(change, differences):
     result = replan("1:45", change)
     assert (result.status, result.objective["changes"]) == ("optimal", bool(differences))
-    assert [
-        (d.subject, d.after.removesuffix(", Ann").removesuffix(", Bob")) for d in result.differences
-    ] == differences
+    assert [(d.subject, d.after) for d in result.differences] == differences
+
+
+def test_a_service_that_stays_is_no_difference_and_one_that_moves_names_its_track():
+    assert [each.subject for each in replan("0:30", Delay("a3", "0:05")).differences] == ["a3", "z"]
+    (moved,) = replan("1:35", CloseFacility("shed", until="2:50")).differences
+    assert (moved.aspect, moved.before, moved.after) == ("clean", "01:40, on 1", "02:50, on 1")
 
 
 def test_the_spare_unit_takes_the_place_of_one_that_fails():
