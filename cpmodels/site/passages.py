@@ -14,8 +14,8 @@ passages in the order of the timetable. The method is our own.
 """
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Generator, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -163,31 +163,41 @@ class Passages:
 
     def _stays(self, track: int) -> Iterator[Shortcut]:
         """The shortcuts without any move, on one track."""
-        line = self.lines[track]
-        # The sources that might still stand there. In single file the last is outermost, and none
-        # is left once a departure has come from the site.
-        there: list[Passage] = []
-        for passage in self._control.each(line):
-            if passage.arrives:
-                there.append(passage)
-            elif track not in self.single_file:
-                sources = (each for each in line if each.arrives)
-                yield from (Shortcut(s, passage, 0) for s in sources if self._may_stay(s, passage))
-            elif there and self._may_stay(there[-1], passage):
-                yield Shortcut(there.pop(), passage, 0)
-            else:
-                there.clear()
-        problem, load = self._problem, 0
-        for passage in reversed(there):
+        problem, line = self._problem, self.lines[track]
+        sources = [each for each in line if each.arrives]
+        if track in self.single_file:
+            sources = yield from self._nested_stays(line, problem.tracks[track].length)
+        else:
+            for departure in self._control.each(each for each in line if not each.arrives):
+                yield from (
+                    Shortcut(s, departure, 0) for s in sources if self._may_stay(s, departure)
+                )
+        for passage in sources:
             train = passage.train
-            load += train.length if track in self.single_file else 0
-            if load > problem.tracks[track].length:
-                break
             is_last_moment = train.time + self.allowance.seconds >= problem.end
             has_end = problem.scenario.end is not None
             may_idle = problem.tracks[track].waiting or (has_end and is_last_moment)
             if may_idle and self._is_ready(train) and Counter(train.types) <= self._spare:
                 yield Shortcut(passage, None, 0)
+
+    def _nested_stays(
+        self, line: Sequence[Passage], room: int
+    ) -> Generator[Shortcut, None, list[Passage]]:
+        """The stays in single file. Returns the sources that might still be there at the end.
+
+        A source can stay only while all later ones stay too, further out, and so leave before it.
+        """
+        there: deque[Passage] = deque()
+        for passage in self._control.each(line):
+            if passage.arrives:
+                there.append(passage)
+                while sum(each.train.length for each in there) > room:
+                    there.popleft()
+            elif there and self._may_stay(there[-1], passage):
+                yield Shortcut(there.pop(), passage, 0)
+            else:
+                there.clear()
+        return list(there)
 
     def _is_ready(self, source: Terminal) -> bool:
         """Whether the tasks of a source are few enough to be left undone."""

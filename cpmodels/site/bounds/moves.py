@@ -65,6 +65,8 @@ def _by_order(job: SiteJob, survey: Survey, allowance: Allowance) -> Steps:
     efforts = dict.fromkeys(least, _FIRST_EFFORT)
     while efforts and job.open_moves(allowance):
         kin = min(efforts, key=efforts.__getitem__)
+        if len(least) == 1:
+            least[kin] = max(least[kin], job.open_moves(allowance).start)
         answer = yield from _ask(job, survey, passages, [kin], least[kin], efforts[kin])
         if answer is Answer.IMPOSSIBLE:
             least[kin] += 1

@@ -5,8 +5,8 @@ needs no clock. Each passage chooses a way, and a few extra moves each choose a 
 a place between two passages. The model has a state only after each extra move, and in it a unit
 that has yet to arrive counts as on the track to which its passage will take it.
 
-The model keeps the rules on order, room, empty routes and families, and asks that each unit stands
-on a track of a facility for each of its tasks. So every valid plan is a solution.
+The model keeps the rules on order, room, empty routes, splits and joins, and asks that each unit
+stands on a track of a facility for each of its tasks. So every valid plan is a solution.
 
 Units of different families never share a move, so the least moves of each family alone add up to a
 bound. That is quickly found, and is then raised with all families together. The model is our own.
@@ -38,6 +38,7 @@ class _Choice:
         out_b: Whether it leaves by the B end.
         into_b: Whether it enters by the B end.
         turns: See `Way.turns`.
+        may_regroup: Whether its origin has parking, so that trains can be split and joined there.
         is_dead: Whether some part of it is not electrified.
     """
 
@@ -47,6 +48,7 @@ class _Choice:
     out_b: Literal
     into_b: Literal
     turns: Literal
+    may_regroup: Literal
     is_dead: Literal
 
 
@@ -120,6 +122,12 @@ class OrderModel(Clauses):
         self._match()
         self._choices, spared = self._choose_passages(passages)
         self._states = [self._first_state()]
+        # By pair of one kinship, whether they came to their tracks in one train, in the last state.
+        self._together = {
+            (u, v): self.known(problem.units[u].source == problem.units[v].source)
+            for u, v in combinations(self._units, 2)
+            if self._kin_of[u] == self._kin_of[v]
+        }
         # By extra move and passage, whether the move comes after it.
         self._after: list[list[Literal]] = []
         made = [self._extra_move() for _ in range(most_moves - len(self._line) + spared)]
@@ -160,19 +168,26 @@ class OrderModel(Clauses):
     def _choose_passages(self, passages: Passages) -> tuple[list[_Choice], int]:
         """Give each passage a way or a shortcut. Also returns the most moves that those spare."""
         spared: dict[Passage, list[Literal]] = {passage: [] for passage in self._line}
+        stays = []
         for source, departure, _ in passages.shortcuts:
             if source in spared and (departure is None or departure in spared):
                 spared[source].append(is_taken := self.flag())
+                last = self._line.index(departure) if departure else None
+                stays.append((self._line.index(source), last, is_taken))
                 if departure:
                     spared[departure].append(is_taken)
                     for u, s in zip(source.train.members, departure.train.members, strict=True):
                         self.clause(~is_taken, self._slots[s].get(u, ~self.true))
-        choices = []
-        for passage, shortcuts in spared.items():
-            is_made = ~self.any_of(shortcuts)
-            self._costs[self._kin[passage]].append(is_made)
+        choices, is_made = [], {passage: ~self.any_of(own) for passage, own in spared.items()}
+        for first, last, is_taken in stays:
+            # In single file, a train that stays lets no other pass.
+            for passage in self._line[first:last]:
+                if passage.train.track == self._line[first].train.track in self._single_file:
+                    self.clause(~is_taken, ~is_made[passage])
+        for passage, flag in is_made.items():
+            self._costs[self._kin[passage]].append(flag)
             ways = [way for way in self._ways if suits(self._problem, way, passage)]
-            choices.append(self._choose(ways, is_made))
+            choices.append(self._choose(ways, flag))
         return choices, sum(map(bool, spared.values()))
 
     def _choose(self, ways: Sequence[Way], is_made: Literal) -> _Choice:
@@ -191,6 +206,7 @@ class OrderModel(Clauses):
             one_of(way for way in ways if way.out == B),
             one_of(way for way in ways if way.into == B),
             one_of(way for way in ways if way.turns),
+            one_of(way for way in ways if self._problem.tracks[way.origin].parking),
             one_of(way for way in ways if not way.electrified),
         )
 
@@ -259,8 +275,21 @@ class OrderModel(Clauses):
             self.clause(new.same[pair], *(~goes[u] for u in pair))
             self.clause(old.same[pair], *(~goes[u] for u in pair))
         self._states.append(new)
+        self._keep_whole(goes, way)
+        for (u, v), was_together in self._together.items():
+            self._together[u, v] = together = self.flag()
+            self.copy(together, was_together, ~goes[u], ~goes[v])
+            self.copy(together, goes[v], goes[u])
+            self.copy(together, goes[u], goes[v])
         self._require_room(new, present, dict(enumerate(way.goal)))
         return is_made
+
+    def _keep_whole(self, train: Mapping[int, Literal], way: _Choice) -> None:
+        """A train that leaves a track without parking has just the units that it came with."""
+        for pair, together in self._together.items():
+            for u, v in (pair, pair[::-1]):
+                if u in train:
+                    self.copy(together, train.get(v, ~self.true), train[u], ~way.may_regroup)
 
     def _place_in_line(self, is_made: Literal) -> list[Literal]:
         """By passage, whether a new extra move comes after it. One that is not made comes last."""
@@ -358,6 +387,7 @@ class OrderModel(Clauses):
                     self.clause(~goes, ~inside[v], outlasts[u, v])
             if not passage.arrives:
                 self._line_up(passage.train, ~way.turns, is_made)
+                self._keep_whole(self._departs[e], way)
         for s, state in enumerate(self._control.each(self._states)):
             for u in self._units:
                 leaves_now = self.flag()
