@@ -33,7 +33,11 @@ def plain_reasons(scenario: SiteScenario, control: Control) -> list[str]:
     if not scenario.allow_late:
         reasons += impossible_tasks(scenario).values()
         reasons = reasons or reasons_to_be_late(scenario, control)
-    return reasons or [*_missing_units(scenario), *_too_much_left(scenario)]
+    return reasons or [
+        *_missing_units(scenario),
+        *_impossible_joins(scenario),
+        *_too_much_left(scenario),
+    ]
 
 
 def reasons_to_be_late(scenario: SiteScenario, control: Control) -> list[str]:
@@ -174,6 +178,30 @@ def _missing_units(scenario: SiteScenario) -> Iterator[str]:
             yield f"the departures need {needed}, but the site gets only {stock[name]}"
         elif (wanted := must_remain[name]) > left[name]:
             yield f"of type {name}, {wanted} must remain at the end, but {left[name]} will be left"
+
+
+def _impossible_joins(scenario: SiteScenario) -> Iterator[str]:
+    """A reason for each train that is not part of any that comes, and cannot be joined either."""
+    sources = [
+        tuple(unit.type for unit in t.units) for t in (*scenario.standing, *scenario.arrivals)
+    ]
+    sources += [types[::-1] for types in sources]
+    room = max((centimetres(track.length) for track in scenario.tracks if track.parking), default=0)
+    for train in (*scenario.departures, *scenario.remaining):
+        wanted, length = tuple(unit.type for unit in train.units), _length(scenario, train.units)
+        families = sorted({scenario.type_named[name].family for name in wanted})
+        if len(wanted) == 1 or (len(families) == 1 and length <= room):
+            continue
+        if not any(
+            own[at : at + len(wanted)] == wanted for own in sources for at in range(len(own))
+        ):
+            name = "a train that must remain"
+            if isinstance(train, Train):
+                name = f"{scenario.when(train.time)} train {train.name}"
+            obstacle = f"no parking track is {in_metres(length)} long"
+            if len(families) > 1:
+                obstacle = f"the families {listed(families)} cannot be coupled"
+            yield f"{name} must be joined from several trains, but {obstacle}"
 
 
 def _too_much_left(scenario: SiteScenario) -> Iterator[str]:

@@ -9,6 +9,7 @@ from tests.site.depot_rules import BOUNDARIES
 from tests.site.known import surveyed
 from tests.site.sites import site
 
+SHORT_TRACKS = {name: {"length": 199} for name in ("1", "2", "spur")}
 WAITING = {"gateways": [Gateway("west", "in", waiting=True)]}
 
 
@@ -59,6 +60,14 @@ def test_the_survey_bounds_all_four_keys(scenario, bound):
         (site([("1:00", "LL")] * 5), "1000 m of units never depart, and the site has only 900 m"),
         (site([("1:00", "S")], parts={"w1": {"electrified": False}}), "w1, not electrified"),
         (site([("1:00", "S")], [("2:00", "L")]), "need 1 unit of type L"),
+        (
+            site([("1:00", "S"), ("2:00", "D")], [("3:00", "SD")]),
+            "03:00 train d1 must be joined from several trains, but the families D and E cannot be",
+        ),
+        (
+            site([("1:00", "L"), ("2:00", "L")], [("3:00", "LL")], SHORT_TRACKS),
+            "but no parking track is 200 m long",
+        ),
     ],
 )
 def test_what_lateness_cannot_mend_is_explained(scenario, reason):

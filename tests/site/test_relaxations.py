@@ -28,7 +28,7 @@ def after(task, scenario, allowance=None):
     if allowance and job.survey():
         job.raise_allowance(allowance)
     if not job.state.reasons:
-        list(islice(task(job), 3 if task is by_flow else 12))
+        list(islice(task(job), 4 if task is by_flow else 12))
     return job.state
 
 
@@ -98,8 +98,10 @@ def test_the_flow_counts_the_moves_that_a_small_shed_forces():
 
 def test_the_flow_refutes_units_that_fit_only_if_they_are_cut():
     parts = {"1": {"length": 190}, "2": {"length": 190}, "spur": {"length": 190}}
-    [reason] = after(by_flow, site(hourly("LLLL"), parts=parts)).reasons
-    assert "fit the tracks that they can get to" in reason
+    for allow_late in (False, True):
+        scenario = site(hourly("LLLL"), parts=parts, allow_late=allow_late)
+        [reason] = after(by_flow, scenario).reasons
+        assert "fit the tracks that they can get to" in reason
 
 
 def rush(seconds_apart):

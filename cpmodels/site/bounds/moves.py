@@ -16,6 +16,7 @@ from sidings.cpmodels.site.bounds.ways import kinships
 from sidings.cpmodels.site.job import SiteJob, Survey
 from sidings.cpmodels.site.passages import Passages
 from sidings.cpmodels.site.problem import Allowance
+from sidings.cpmodels.site.survey import widest_allowance
 
 # No model of the order has more clauses or extra moves than about this. Larger ones are slow to
 # build and seldom answered.
@@ -31,6 +32,8 @@ _MOST_VARIABLES = 30_000
 _MOST_VARIABLES_TO_BRANCH = 5_000
 # For each run in whole numbers: the effort that the other tasks get first, and its nodes.
 _RUNS = ((6, 100), (30, 2_000), (200, 20_000))
+# What each run counts for at least. Less lets a series of them keep the other tasks waiting.
+_EFFORT_FOR_A_FLOW = 0.3
 # The flow needs no good solutions, and looking for them takes most of HiGHS's time.
 _ONLY_BOUNDS = {
     "mip_heuristic_effort": "0.0",
@@ -119,18 +122,35 @@ def _by_flow(job: SiteJob, survey: Survey, allowance: Allowance) -> Steps:
         flow = FlowModel(problem, passages, control)
         for kin, least in job.moves_by_kin.get(allowance, {}).items():
             flow.require_moves(kin, least)
-        outcome = mip.run(
-            flow.program,
-            control,
-            relaxed=nodes is None,
-            grain=1 - 10 * _TOLERANCE,
-            nodes=nodes,
-            settings=_ONLY_BOUNDS,
-        )
+        outcome = _solved(job, flow, nodes)
         if outcome.answer is Answer.IMPOSSIBLE:
-            job.rule_out(allowance, [_NO_FLOW])
-            return
+            if job.scenario.allow_late and _has_no_flow_however_late(job, survey, nodes):
+                job.incumbent.refute([_NO_FLOW])
+            else:
+                job.rule_out(allowance, [_NO_FLOW])
         if math.isfinite(outcome.bound):
             job.raise_bound(math.ceil(outcome.bound - _TOLERANCE), allowance)
-        if nodes and outcome.answer is Answer.SOLVED:
+        yield _EFFORT_FOR_A_FLOW + outcome.effort
+        if outcome.answer is Answer.IMPOSSIBLE or (nodes and outcome.answer is Answer.SOLVED):
             return
+
+
+def _has_no_flow_however_late(job: SiteJob, survey: Survey, nodes: int | None) -> bool:
+    """Whether the flow has no solution even with the widest allowance."""
+    problem = survey.problem.in_overtime()
+    passages = Passages(problem, widest_allowance(problem), job.control)
+    return (
+        _solved(job, FlowModel(problem, passages, job.control), nodes).answer is Answer.IMPOSSIBLE
+    )
+
+
+def _solved(job: SiteJob, flow: FlowModel, nodes: int | None) -> mip.Outcome:
+    """Run HiGHS for so many nodes, or without them on the linear relaxation."""
+    return mip.run(
+        flow.program,
+        job.control,
+        relaxed=nodes is None,
+        grain=1 - 10 * _TOLERANCE,
+        nodes=nodes,
+        settings=_ONLY_BOUNDS,
+    )
