@@ -35,7 +35,8 @@ class Setup:
 def late(case: Case, setup: Setup) -> Row:
     """With lateness allowed, there is a plan in 10 s, or a reason why none can exist."""
     row = _solved(evolve(case.site, allow_late=True), setup.limit or _LATE_SECONDS, first_plan=True)
-    return row | {"met": row["status"] != "unknown"}
+    # The first plan may be very late. The next trial measures how good it gets.
+    return {"status": row["status"], "seconds": row["seconds"], "met": row["status"] != "unknown"}
 
 
 def least_late(case: Case, setup: Setup) -> Row:
@@ -88,7 +89,8 @@ def _solved(site: SiteScenario, limit: float, **stop: Any) -> Row:
     row = {"status": result.status.value, "seconds": round(time.perf_counter() - began, 2)}
     if result.plan is None:
         return row | {"reason": next(iter(result.reasons), "")}
-    return row | dict(result.objective) | {"bound": result.bound["moves"]}
+    # The bound is on the key that matters most: late trains if they are allowed, or else moves.
+    return row | dict(result.objective) | {"bound": result.bound[next(iter(result.objective))]}
 
 
 def _side_by_side(site: SiteScenario, setup: Setup, *, first_plan: bool) -> Row:
