@@ -7,6 +7,7 @@ pass in the plan's order gives all times. Times are in seconds.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 from sidings.scenarios.core.values import seconds
@@ -15,12 +16,20 @@ from sidings.sim.site import durations
 from sidings.sim.site.trace import Step, Trace
 
 
+class _Moment(Enum):
+    """A moment of a step. For `PASSED`, a move's delay is taken to come at its beginning."""
+
+    BEGUN = auto()
+    PASSED = auto()
+    ENDED = auto()
+
+
 class _Wait(NamedTuple):
-    """An action waits until `gap` seconds after the step `number` begins, or else ends."""
+    """An action waits until `gap` seconds after a moment of the step `number`."""
 
     number: int
     gap: int = 0
-    is_for_end: bool = True
+    moment: _Moment = _Moment.ENDED
 
 
 class DelayedReplay:
@@ -58,11 +67,11 @@ class DelayedReplay:
         for number, (step, delay) in enumerate(zip(self._steps, delays, strict=True)):
             action = step.action
             begin = due = step.time + (max(0, delay) if isinstance(action, Arrive) else 0)
-            for other, gap, is_for_end in self._waits[number]:
-                if is_for_end:
-                    begin = max(begin, ends[other] + gap)
+            for other, gap, moment in self._waits[number]:
+                if moment is _Moment.PASSED:
+                    begin = max(begin, begins[other] + max(0, delays[other]) + gap)
                 else:
-                    begin = max(begin, begins[other] + gap + (max(0, delays[other]) if gap else 0))
+                    begin = max(begin, (ends if moment is _Moment.ENDED else begins)[other] + gap)
             for first, reopens in self._closed[number]:
                 begin = reopens if first < begin < reopens else begin
             places = in_use[action.facility] if isinstance(action, Service) else []
@@ -98,7 +107,8 @@ class _Order:
         self._of_unit: dict[str, int] = {}
         self._brought: dict[str, tuple[int, str | None]] = {}
         """By unit, the step that brought it onto its track, and by which end."""
-        self._on_track: dict[str, int] = {}
+        self._on_track: dict[str, tuple[int, int]] = {}
+        """By track, the last step that used it, and when the plan has that begin."""
         self._of_part: dict[object, _Wait] = {}
         self._of_person: dict[str, tuple[int, str]] = {}
         """By person, the step of the last duty, and the track on which that ends."""
@@ -130,8 +140,10 @@ class _Order:
         """Trains enter, pass and leave each track in the planned order."""
         for track in tracks_used(self._scenario, step):
             if track in self._on_track:
-                yield _Wait(self._on_track[track], is_for_end=False)
-            self._on_track[track] = number
+                other, time = self._on_track[track]
+                # Within one second, the rules might put the two in another order.
+                yield _Wait(other, min(1, step.time - time), _Moment.BEGUN)
+            self._on_track[track] = number, step.time
 
     def _for_parts(self, number: int, step: Step) -> Iterable[_Wait]:
         """A move waits for its route, and a train that comes or goes for its gateway."""
@@ -144,8 +156,8 @@ class _Order:
         for part, until in (*holds.items(), *step.holds.items()):
             if part in self._of_part:
                 yield self._of_part[part]
-            is_early = until < step.until
-            self._of_part[part] = _Wait(number, until - step.time if is_early else 0, not is_early)
+            passed = _Wait(number, until - step.time, _Moment.PASSED)
+            self._of_part[part] = passed if until < step.until else _Wait(number)
 
     def _for_people(self, number: int, step: Step) -> Iterable[_Wait]:
         """People finish their last duty, and walk."""

@@ -20,7 +20,7 @@ from sidings.cpmodels.site import prepare
 from sidings.scenarios.site import SitePlan, SiteScenario
 from sidings.site.replan.bounds import Bounds
 from sidings.site.replan.rest import Rest, check_past
-from sidings.validators.site import validate
+from sidings.validators.site import spelled_out, validate
 
 _logger = logging.getLogger("sidings.search")
 
@@ -74,10 +74,11 @@ class _RecoveryJob(Job[SitePlan]):
         self._last_relaxed: object = None
 
     def offer(self, plan: SitePlan) -> None:
-        """Keep a plan if it is valid, and better than the best so far."""
+        """Keep a plan, spelled out, if it is valid, and better than the best so far."""
         verdict = validate(self._rest.whole, plan)
         if verdict.valid:
-            self.incumbent.offer(plan, tuple(map(int, verdict.objective.values())))
+            score = tuple(map(int, verdict.objective.values()))
+            self.incumbent.offer(spelled_out(plan, verdict), score)
         else:
             _logger.debug("a plan does not fit the past: %s", verdict.violations[0])
 

@@ -5,15 +5,12 @@ from collections.abc import Iterator
 from sidings.reports.differences import Aspects, Difference, Order, of_aspects, of_orders
 from sidings.scenarios.core.words import in_minutes, listed
 from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
-from sidings.validators.site import spelled_out, validate
 
 Planned = tuple[SiteScenario, SitePlan]
 
 
 def differences(old: Planned, new: Planned) -> Iterator[Difference]:
-    """Yield what has changed about each train, each move and each service."""
-    # The solver's plan does not give the tracks of its services, or its units front first.
-    new = new[0], spelled_out(new[1], validate(*new))
+    """Yield what has changed about each train, move and service of two spelled-out plans."""
     yield from of_aspects(_aspects(*old), _aspects(*new))
     yield from of_orders(list(_orders(*old)), list(_orders(*new)))
 
