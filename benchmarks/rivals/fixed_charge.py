@@ -36,7 +36,7 @@ def solve(scenario: DiagramsScenario, mip: Mip) -> Answer:
     model = _Model(scenario, mip)
     if (status := mip.solve()) not in (Status.OPTIMAL, Status.FEASIBLE):
         return Answer(None, status is Status.INFEASIBLE, 0)
-    roster = Roster(model.problem, model.days(), Control(math.inf))
+    roster = Roster.from_days(model.problem, model.days(), Control(math.inf))
     is_proven = status is Status.OPTIMAL
     return Answer(roster.to_plan(), is_proven, roster.units if is_proven else model.least_units())
 
@@ -146,12 +146,12 @@ class _Model:
         stands, ends = self.problem.stands, ((before, True), (after, False))
         stations, turns, work, length = [], [], [], []
         for trip, arriving in ends:
-            station, _, turn, _, operation = stands.fixed(trip, arriving)
+            station, when, turn, _, operation = stands.fixed(trip, arriving)
             stations.append(station)
             turns.append(turn)
             most = operation * (self._longest[trip] - 1)
             work.append((turn, [(operation, self._operations[trip, arriving])], most))
-            times = [(stands.by_length(station, t), z) for t, z in self._trains[trip].items()]
+            times = [(stands.by_length(station, when, t), z) for t, z in self._trains[trip].items()]
             length.append((0, times, max(time for time, _ in times)))
         if stations[0] == stations[1]:
             rows = [(max(turns), work[0][1] + work[1][1], work[0][2] + work[1][2])]

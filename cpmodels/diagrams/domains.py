@@ -3,6 +3,7 @@
 A *train* is a sorted tuple of the numbers of its units' types. A *block* is some units that stay
 coupled from one trip to the next. A train is *gathered* from blocks before it departs, and *parted*
 into blocks after it arrives. A trip's *domain* has all the choices that a model may make for it.
+Where a trip has required connections, its first blocks are *pinned* to those, one to each.
 
 Once these are chosen, the time that each train needs at each end is known, and what is left is a
 plain flow of blocks. This is our own alternative to the fixed charges and cuts of Lin et al.
@@ -21,7 +22,7 @@ from sidings.scenarios.core import limits
 from sidings.scenarios.diagrams import DiagramsScenario, Trip
 
 Blocks = tuple[Composition, ...]
-"""The blocks of one train, in sorted order."""
+"""The blocks of one train: those that are pinned, and then the others in sorted order."""
 
 
 _MOST_UNITS_LISTED = 2_000
@@ -89,6 +90,18 @@ def partitions(train: Composition) -> Iterator[Blocks]:
     for blocks in divide(whole, whole):
         spelled = (Counter(dict(zip(kinds, block, strict=True))).elements() for block in blocks)
         yield tuple(sorted(map(tuple, spelled)))
+
+
+def pinned(divided: Sequence[Blocks], pins: int) -> Sequence[Blocks]:
+    """Each way to take one of some partitions, and to pin so many of its blocks."""
+    for index in range(pins):
+        moved = (
+            (*blocks[:index], blocks[other], *blocks[index:other], *blocks[other + 1 :])
+            for blocks in divided
+            for other in range(index, len(blocks))
+        )
+        divided = list(dict.fromkeys(moved))
+    return divided
 
 
 class Trains:

@@ -4,7 +4,7 @@ A model of the whole day can be slow to solve, or too large to build. Two smalle
 the units, because every optimal plan gives a solution of each that has no more units.
 
 - Keep only the trips in a stretch of time around the peak. Each unit's trips in it follow one
-  another, so they are still a diagram.
+  another, so they are still a diagram. This is only for a plain problem.
 - Let coupling take no time and be allowed everywhere. Then every train may as well part into single
   units, and no other partitions are needed.
 
@@ -64,10 +64,13 @@ def by_relaxation(job: DiagramsJob, problem: Problem, domains: Sequence[Domain])
 def with_free_coupling(job: DiagramsJob) -> float:
     """Bound the units as if coupling were instant and allowed everywhere, and return the effort.
 
-    Every trip's list of trains must be complete.
+    Every trip's list of trains must be complete, and no connection may be required.
     """
     instant = timedelta(0)
-    stations = list(map(Station, job.problem.scenario.station_named))
+    stations = [
+        Station(each.name, stabling=each.stabling)
+        for each in job.problem.scenario.station_named.values()
+    ]
     eased = Problem(
         evolve(job.problem.scenario, couple_time=instant, uncouple_time=instant, stations=stations)
     )

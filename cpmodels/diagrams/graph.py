@@ -1,4 +1,4 @@
-"""The ways for blocks to get from arrivals to departures, as a network without cycles.
+"""The ways for blocks to get from arrivals to departures, as a network.
 
 An arc for every possible connection, as in Lin et al. (2018), section 3.1, would make the size
 quadratic. Here most connections go through *timelines*: chains of nodes, one for each station and
@@ -8,20 +8,21 @@ arcs of their own. So the size is nearly linear. This construction is our own.
 
 The network is exact. There is a path from an arrival to a departure just if the rules allow that
 connection, and the cheapest path costs what the connection does. Dearer paths do no harm, since
-costs are minimised.
+costs are minimised. With a period, the arcs of a path also say how many periods later it leads.
 """
 
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import pairwise, product
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sidings.cpmodels.diagrams.domains import Blocks, Domain
-from sidings.cpmodels.diagrams.problem import Problem
+from sidings.cpmodels.diagrams.problem import NO_RUN, Link, Problem, Run
 from sidings.cpmodels.diagrams.stands import Stand, is_possible, is_short
+from sidings.cpmodels.diagrams.timeline import End, Need, Network, Node, Timeline
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
 
@@ -30,6 +31,11 @@ _MOST_SHORT_ARCS = 6
 
 Beyond it they go through a second timeline, which saves arcs but adds a node for each entry.
 """
+
+_LEAST: Need = attrgetter("least")
+_COMFORTABLE: Need = attrgetter("comfortable")
+
+_Key = TypeVar("_Key", bound=Hashable)
 
 
 class TooLarge(Exception):
@@ -55,13 +61,6 @@ class Option(NamedTuple):
     nodes: list[int]
 
 
-class End(NamedTuple):
-    """A node at one end of a trip, with the time that its train needs there."""
-
-    node: int
-    stand: Stand
-
-
 class DayEnds(NamedTuple):
     """The nodes at which the blocks of one kind begin and end their day at one station."""
 
@@ -70,23 +69,21 @@ class DayEnds(NamedTuple):
     last: int
 
 
-Need = Callable[[Stand], int]
-"""Says how much time to allow for a stand."""
+class _Group(NamedTuple):
+    """The ends of trips between which one kind of block may pass, by their stations."""
 
-_LEAST: Need = attrgetter("least")
-_COMFORTABLE: Need = attrgetter("comfortable")
+    block: Composition
+    departures: dict[str, list[End]]
+    arrivals: dict[str, list[End]]
 
 
-class Graph:
+class Graph(Network):
     """The network for some domains, one for each trip.
 
     Attributes:
-        problem: The problem.
-        nodes: How many nodes there are.
-        ends: How many of them are at the ends of trips. Those have the lowest numbers.
-        arcs: The tail, the head and the cost for one block, of each arc.
+        ends: How many nodes are at the ends of trips. Those have the lowest numbers.
         options: Every way to gather or part a train.
-        day_ends: Where blocks may enter and leave the network.
+        day_ends: Where blocks may enter and leave the network. With a period there are none.
     """
 
     def __init__(
@@ -102,33 +99,29 @@ class Graph:
         A rough graph is smaller, because it does not charge for a short turn around an empty run.
         It has the same connections and never overstates a cost, so bounds from it still hold.
         """
-        self.problem = problem
-        self.nodes = 0
-        self.arcs: list[tuple[int, int, int]] = []
+        super().__init__(problem)
         self.options: list[Option] = []
         self.day_ends: list[DayEnds] = []
         self._control = control
         self._most_arcs = most_arcs
-        self._arrivals: dict[tuple[str, Composition], list[End]] = defaultdict(list)
-        self._departures: dict[tuple[str, Composition], list[End]] = defaultdict(list)
+        self._needs = [(_LEAST if is_rough else _COMFORTABLE, 0)]
+        """The stands around an empty run, each with its surcharge."""
+        if problem.wants_longer_turns and not is_rough:
+            self._needs.append((_LEAST, problem.short_turn))
+        self._free: tuple[list[End], list[End]] = [], []
+        self._pinned: dict[tuple[int, int], tuple[list[End], list[End]]] = {}
         for trip, domain in enumerate(domains):
             self._check()
             self._add_ends(trip, False, domain)
             self._add_ends(trip, True, domain)
-        self.ends = self.nodes
-        for station, block in self._arrivals | self._departures:
-            self._connect_at(station, block)
-        if not problem.runs:
-            return
-        for block in dict.fromkeys(block for _, block in self._arrivals):
-            self._connect_empty(block, _LEAST if is_rough else _COMFORTABLE, 0)
-            if problem.wants_longer_turns and not is_rough:
-                self._connect_empty(block, _LEAST, problem.short_turn)
+        self.ends = len(self.nodes)
+        self._connect_required()
+        self._connect(lambda trip: problem.trips[trip].pool)
 
-    def node(self) -> int:
-        """Add a node, and return its number."""
-        self.nodes += 1
-        return self.nodes - 1
+    def add_lines(self) -> None:
+        """Add a second path for each connection between two trips of the same line."""
+        trips = self.problem.trips
+        self._connect(lambda trip: (trips[trip].pool, trips[trip].line))
 
     def _check(self) -> None:
         self._control.check()
@@ -137,129 +130,225 @@ class Graph:
 
     def _add_ends(self, trip: int, arriving: bool, domain: Domain) -> None:
         """Add the options at one end of a trip. Like blocks with equal stands share a node."""
-        problem, nodes = self.problem, dict[tuple[Composition, Stand], int]()
-        station = problem.trips[trip].destination if arriving else problem.trips[trip].origin
-        ends = self._arrivals if arriving else self._departures
+        problem, nodes = self.problem, dict[tuple[Composition, Stand, int | None], int]()
+        station = None if arriving else problem.trips[trip].origin
+        partners = problem.required.get((trip, arriving), ())
         for train, ways in domain.items():
             for blocks in ways.partings if arriving else ways.gatherings:
-                stand = problem.stands.of(trip, arriving, train, len(blocks))
-                for block in blocks:
-                    if (block, stand) not in nodes:
-                        nodes[block, stand] = self.node()
-                        ends[station, block].append(End(nodes[block, stand], stand))
-                own = [nodes[block, stand] for block in blocks]
+                stand, own = problem.stands.of(trip, arriving, train, len(blocks)), []
+                for index, block in enumerate(blocks):
+                    partner = partners[index] if index < len(partners) else None
+                    if (block, stand, partner) not in nodes:
+                        node = self.add_node(Node(block, station, self.night_of(stand)))
+                        nodes[block, stand, partner], sides = node, self._free
+                        if partner is not None:
+                            pair = (trip, partner) if arriving else (partner, trip)
+                            sides = self._pinned.setdefault(pair, ([], []))
+                        sides[arriving].append(End(node, stand, trip))
+                    own.append(nodes[block, stand, partner])
                 self.options.append(Option(trip, arriving, train, blocks, own))
 
-    def _connect_at(self, station: str, block: Composition) -> None:
-        """Add the connections for one kind of block that stay at one station."""
-        departures, price = self._departures.get((station, block), []), self.problem.short_turn
-        line, hurried = Timeline(self, departures, _COMFORTABLE), None
-        longest_desirable = max((end.stand.desirable for end in departures), default=0)
-        for node, stand in self._arrivals.get((station, block), ()):
+    def _connect_required(self) -> None:
+        """Add the arcs of the pinned blocks. Each can only go to the trip that it is pinned to."""
+        for (before, after), (departures, arrivals) in self._pinned.items():
             self._check()
-            free = line.first_of_all(stand, stand.comfortable, _is_comfortable)
-            self.arcs.append((node, line.entry(free), 0))
-            nearby = line.ends[line.position(stand.time - longest_desirable) : free]
-            tight = [end for end in nearby if is_possible(stand, end.stand)]
+            periods = self.problem.fewest_periods(before, after)
+            for arrival, departure in product(arrivals, departures):
+                block = self.nodes[arrival.node].block
+                if block == self.nodes[departure.node].block:
+                    link = Link(before, after, block, periods)
+                    cost = self.problem.link_cost(link, arrival.stand, departure.stand)
+                    if cost is not None:
+                        self.add_arc(arrival.node, departure.node, cost, periods)
+
+    def _connect(self, pool_of: Callable[[int], Hashable]) -> None:
+        """Add the connections of the other blocks, between the trips of each pool."""
+        groups: dict[Hashable, _Group] = {}
+        for arriving, ends in enumerate(self._free):
+            for end in self._control.each(ends):
+                block, trip = self.nodes[end.node].block, self.problem.trips[end.trip]
+                key = block, pool_of(end.trip)
+                if key not in groups:
+                    groups[key] = _Group(block, {}, {})
+                side = groups[key].arrivals if arriving else groups[key].departures
+                side.setdefault(trip.destination if arriving else trip.origin, []).append(end)
+        for group in groups.values():
+            for station in group.arrivals | group.departures:
+                self._connect_within(group, station)
+            for need, surcharge in self._needs:
+                self._connect_between(group, need, surcharge)
+                for yard in self.problem.nights.yards if self.problem.nights else ():
+                    self._connect_through(group, yard, need, surcharge)
+
+    def _connect_within(self, group: _Group, station: str) -> None:
+        """Add the connections that stay at a station, in one platform or by a run to another."""
+        problem, kind = self.problem, Node(group.block, station)
+        arrivals = _by(lambda e: problem.platform(e.trip, True), group.arrivals.get(station, ()))
+        departures = _by(
+            lambda e: problem.platform(e.trip, False), group.departures.get(station, ())
+        )
+        for platform in arrivals | departures:
+            suited = (own for own in arrivals if None in (own, platform) or own == platform)
+            turning = [end for own in suited for end in arrivals[own]]
+            self._turn(kind, turning, departures.get(platform, []))
+        if (run := problem.runs.get((station, station))) is None:
+            return
+        for need, surcharge in self._needs:
+            lines = {p: Timeline(self, kind, own, need) for p, own in departures.items() if p}
+            for platform in filter(None, arrivals):
+                onward = [(line, run) for other, line in lines.items() if other != platform]
+                self._run_empty([(arrivals[platform], NO_RUN)], onward, need, surcharge)
+            for line in lines.values():
+                line.close()
+
+    def _turn(self, kind: Node, arrivals: Sequence[End], departures: Sequence[End]) -> None:
+        """Connect some arrivals with some departures that need no empty run."""
+        price = self.problem.short_turn
+        line, hurried = Timeline(self, kind, departures, _COMFORTABLE), None
+        longest_desirable = max((end.stand.desirable for end in departures), default=0)
+        for node, stand, trip, _ in arrivals if departures or not self.problem.period else ():
+            self._check()
+            banned = self.problem.banned.get(trip, frozenset())
+            free = line.first_of_all(stand, _is_comfortable)
+            line.enter(node, free, 0, banned)
+            nearby = (line[p] for p in range(line.position(stand.time - longest_desirable), free))
+            tight = [e for e in nearby if is_possible(stand, e.stand) and e.trip not in banned]
             if sum(is_short(stand, end.stand) for end in tight) > _MOST_SHORT_ARCS:
                 # A second timeline, which charges for a short turn, reaches most of them.
-                hurried = hurried or Timeline(self, departures, _LEAST)
-                first = hurried.first_of_all(stand, stand.least, is_possible)
-                self.arcs.append((node, hurried.entry(first), price))
-                beyond = hurried.times[first] if first < len(departures) else math.inf
+                hurried = hurried or Timeline(self, kind, departures, _LEAST)
+                first = hurried.first_of_all(stand, is_possible)
+                hurried.enter(node, first, price, banned)
+                beyond = hurried.due(first) if hurried.has(first) else math.inf
                 # Arcs are left for those that it misses, and for those that are not short.
                 tight = [
                     end
                     for end in tight
                     if end.stand.time - end.stand.least <= beyond or not is_short(stand, end.stand)
                 ]
-            self.arcs += ((node, end.node, price * is_short(stand, end.stand)) for end in tight)
-        self.day_ends.append(DayEnds(block, line.entry(0), line.entry(len(departures))))
+            for end in tight:
+                self.add_arc(node, end.node, price * is_short(stand, end.stand), end.periods)
+        if not self.problem.period:
+            self.day_ends.append(DayEnds(kind.block, line.entry(0), line.entry(-1)))
         for each in filter(None, (line, hurried)):
             each.close()
 
-    def _connect_empty(self, block: Composition, need: Need, surcharge: int) -> None:
-        """Add the empty runs for one kind of block, each at its cost and a surcharge.
-
-        An empty run has a stand of its own at each end, so it needs no tight arcs. The arrivals
-        wait in a chain of *exits* at the origin, and each run leads from there into a timeline at
-        the destination.
-        """
+    def _connect_between(self, group: _Group, need: Need, surcharge: int) -> None:
+        """Add the empty runs from one station to another."""
         lines: dict[str, Timeline] = {}
-        leaving: dict[str, list[tuple[int, int]]] = {}
-        exits: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(self.node))
-        for (origin, destination), run in self.problem.runs.items():
-            self._check()
-            if (origin, block) not in self._arrivals:
-                continue
-            if (destination, block) not in self._departures:
-                continue
-            if origin not in leaving:
-                arrivals = self._arrivals[origin, block]
-                leaving[origin] = sorted((s.time + need(s), node) for node, s in arrivals)
-            if destination not in lines:
-                lines[destination] = Timeline(self, self._departures[destination, block], need)
-            line, cost = lines[destination], run.cost + run.cost_a_car * self.problem.cars(block)
-            # Of the arrivals that first reach the same departure, only the last needs an arc.
-            last = {line.position(t + run.duration): i for i, (t, _) in enumerate(leaving[origin])}
-            for position, index in last.items():
-                if position < len(line.ends):
-                    self.arcs.append((exits[origin][index], line.entry(position), cost + surcharge))
-        # Chain each origin's exits, and lead every arrival to the first that it can use.
-        for origin, nodes in self._control.each(exits.items()):
-            order = sorted(nodes)
-            self.arcs += ((nodes[one], nodes[other], 0) for one, other in pairwise(order))
-            for index, (_, node) in enumerate(leaving[origin][: order[-1] + 1]):
-                self.arcs.append((node, nodes[order[bisect_left(order, index)]], 0))
+        for origin, arrivals in group.arrivals.items():
+            onward = []
+            for station, run in self.problem.runs_from[origin].items():
+                if station != origin and station in group.departures:
+                    if station not in lines:
+                        kind = Node(group.block, station)
+                        lines[station] = Timeline(self, kind, group.departures[station], need)
+                    onward.append((lines[station], run))
+            self._run_empty([(arrivals, NO_RUN)], onward, need, surcharge)
         for line in self._control.each(lines.values()):
             line.close()
+
+    def _connect_through(self, group: _Group, yard: str, need: Need, surcharge: int) -> None:
+        """Add the visits to a station for the night.
+
+        A block that leaves from that station is counted there anyway, so it needs no visit.
+        """
+        problem, kind = self.problem, Node(group.block, yard, is_visit=True)
+        ways_in = ((ends, problem.leg(origin, yard)) for origin, ends in group.arrivals.items())
+        onward = [
+            (Timeline(self, kind, group.departures[station], need), run)
+            for station, run in problem.runs_from[yard].items()
+            if station != yard and station in group.departures
+        ]
+        last = None
+        if problem.nights and not problem.period and not surcharge:
+            first = self.add_node(kind._replace(night=problem.nights.first))
+            last = self.add_node(kind._replace(night=problem.nights.stop))
+            self.day_ends.append(DayEnds(group.block, first, last))
+            for line, run in onward:
+                line.enter(first, 0, run.price(problem.cars(group.block)))
+        leaving = [(ends, run) for ends, run in ways_in if run]
+        self._run_empty(leaving, onward, need, surcharge, yard, last)
+        for line, _ in onward:
+            line.close()
+
+    def _run_empty(
+        self,
+        leaving: Sequence[tuple[Sequence[End], Run]],
+        onward: Sequence[tuple[Timeline, Run]],
+        need: Need,
+        surcharge: int,
+        yard: str | None = None,
+        day_end: int | None = None,
+    ) -> None:
+        """Lead from some arrivals, each by its run to a `yard`, and by runs into some timelines.
+
+        An empty run has a stand of its own at each end, so it needs no tight arcs. The arrivals
+        wait in a chain of *exits*, from which each run leads into its timeline. Arrivals share a
+        chain only if they come before the same night and have the same bans.
+        """
+        if not leaving or (not onward and day_end is None):
+            return
+        problem, block = self.problem, self.nodes[leaving[0][0][0].node].block
+        cars = problem.cars(block)
+        chains: dict[tuple[int, frozenset[int]], list[tuple[int, int, int]]] = defaultdict(list)
+        for ends, run in leaving:
+            for node, stand, trip, _ in ends:
+                chain = chains[self.nodes[node].night, problem.banned.get(trip, frozenset())]
+                chain.append((stand.time + need(stand) + run.duration, node, run.price(cars)))
+        for (night, banned), ready in chains.items():
+            ready.sort()
+            kind, exits = Node(block, yard, night, yard is not None), dict[int, int]()
+            # A visit must last beyond the night.
+            after = problem.nights.time(night) if yard and problem.nights else None
+            for line, run in onward:
+                self._check()
+                least = 0 if after is None else line.position(after - line.longest_need)
+                # Of the arrivals that first reach the same departure, only the last needs an arc.
+                last = {
+                    max(least, line.position(time + run.duration)): index
+                    for index, (time, _, _) in enumerate(ready)
+                }
+                for position, index in last.items():
+                    if line.has(position):
+                        if index not in exits:
+                            exits[index] = self.add_node(kind)
+                        cost = run.price(cars) + surcharge
+                        self._enter_after(line, exits[index], position, cost, banned, after)
+            if day_end is not None:
+                if len(ready) - 1 not in exits:
+                    exits[len(ready) - 1] = self.add_node(kind)
+                self.add_arc(exits[len(ready) - 1], day_end)
+            # Chain the exits, and lead every arrival to the first that it can use.
+            order = sorted(exits)
+            self.arcs += ((exits[one], exits[other], 0) for one, other in pairwise(order))
+            for index, (_, node, cost) in enumerate(ready[: order[-1] + 1] if order else ()):
+                self.add_arc(node, exits[order[bisect_left(order, index)]], cost)
+
+    def _enter_after(
+        self,
+        line: Timeline,
+        node: int,
+        position: int,
+        cost: int,
+        banned: frozenset[int],
+        after: int | None,
+    ) -> None:
+        """Enter a timeline, but only for the trips that depart `after` a time, if there is one."""
+        safe = position if after is None else max(position, line.position(after + 1))
+        for end in (line[each] for each in range(position, safe)):
+            if after is not None and end.stand.time > after and end.trip not in banned:
+                self.add_arc(node, end.node, cost, end.periods)
+        if line.has(safe):
+            line.enter(node, safe, cost, banned)
 
 
 def _is_comfortable(arrival: Stand, departure: Stand) -> bool:
     return is_possible(arrival, departure) and not is_short(arrival, departure)
 
 
-class Timeline:
-    """A chain of departures. A block that enters it may take any from there on.
-
-    Attributes:
-        ends: The departures, in the order of `times`.
-        times: When a block must be there for each: its time, less what it needs.
-    """
-
-    def __init__(self, graph: Graph, departures: Sequence[End], need: Need) -> None:
-        self._graph = graph
-        self.ends = sorted(departures, key=lambda end: end.stand.time - need(end.stand))
-        self.times = [stand.time - need(stand) for _, stand in self.ends]
-        self._entries: dict[int, int] = defaultdict(graph.node)
-
-    def position(self, time: int) -> int:
-        """The position of the first departure that a block can make if it is there at a time."""
-        return bisect_left(self.times, time)
-
-    def first_of_all(self, arrival: Stand, need: int, fits: Callable[[Stand, Stand], bool]) -> int:
-        """The position from which every departure `fits` an arrival that needs so much time.
-
-        All those fit that leave time for both trains' needs in turn. Some just before may fit too,
-        since the two trains share their turn.
-        """
-        position = self.position(arrival.time + need)
-        while position and fits(arrival, self.ends[position - 1].stand):
-            position -= 1
-        return position
-
-    def entry(self, position: int) -> int:
-        """The node at which a block enters at a position. It is made when first asked for."""
-        return self._entries[position]
-
-    def close(self) -> None:
-        """Add the arcs along the chain and to its departures. No entry may be asked for later."""
-        arcs, node = self._graph.arcs, None
-        for position in range(len(self.ends) + 1):
-            entry = self._entries.get(position)
-            if entry is not None:
-                if node is not None:
-                    arcs.append((node, entry, 0))
-                node = entry
-            if node is not None and position < len(self.ends):
-                arcs.append((node, self.ends[position].node, 0))
+def _by(key: Callable[[End], _Key], ends: Iterable[End]) -> dict[_Key, list[End]]:
+    """Some ends, sorted into lists by a key."""
+    lists: dict[_Key, list[End]] = {}
+    for end in ends:
+        lists.setdefault(key(end), []).append(end)
+    return lists

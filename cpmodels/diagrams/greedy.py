@@ -10,9 +10,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sidings.cpmodels.diagrams.problem import Problem
+from sidings.cpmodels.diagrams.problem import Link, Problem
 from sidings.cpmodels.diagrams.roster import Roster
-from sidings.cpmodels.diagrams.stands import Stand, is_possible
+from sidings.cpmodels.diagrams.stands import Stand
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
 
@@ -25,44 +25,53 @@ class _Waiting(NamedTuple):
 
     ready: int
     arrival: Stand
-    trips: list[int]
+    trip: int
 
 
 def first_come_first_served(
     problem: Problem, trains: Sequence[Composition], control: Control
-) -> Roster:
+) -> Roster | None:
     """Give each trip the like train that has waited longest, or one from elsewhere, or a new one.
 
-    `trains` has the composition for each trip. No train is ever coupled or uncoupled.
+    `trains` has the composition for each trip. No train is ever coupled or uncoupled. So there is
+    no roster if a required connection needs that, and none for a plan that must repeat.
     """
+    if problem.period or any(len(others) > 1 for others in problem.required.values()):
+        return None
     runs_to: dict[str, list[tuple[int, str]]] = defaultdict(list)
     for (origin, destination), run in problem.runs.items():
         runs_to[destination].append((run.duration, origin))
     nearest = {station: sorted(runs)[:_MOST_EMPTY_RUNS] for station, runs in runs_to.items()}
-    waiting: dict[tuple[str, Composition], list[_Waiting]] = defaultdict(list)
+    waiting: dict[tuple[str, str | None, Composition], list[_Waiting]] = defaultdict(list)
 
-    def take(station: str, train: Composition, departure: Stand) -> list[int] | None:
-        """Take a waiting train that can make a departure, and return its trips so far."""
-        here = waiting.get((station, train))
-        if here and is_possible(here[0].arrival, departure):
-            return heapq.heappop(here).trips
-        latest = departure.time - departure.least
-        for duration, origin in nearest.get(station, ()):
-            there = waiting.get((origin, train))
-            if there and there[0].ready + duration <= latest:
-                return heapq.heappop(there).trips
+    def take(number: int, train: Composition, departure: Stand) -> int | None:
+        """Take a waiting train that can make a departure, and return its latest trip."""
+        trip = problem.trips[number]
+        for duration, station in ((0, trip.origin), *nearest.get(trip.origin, ())):
+            there = waiting.get((station, trip.pool, train))
+            if there and there[0].ready + duration <= departure.time:
+                link = Link(there[0].trip, number, train)
+                if problem.link_cost(link, there[0].arrival, departure) is not None:
+                    return heapq.heappop(there).trip
         return None
 
-    days: list[tuple[Composition, list[int]]] = []
+    links = []
     in_order = sorted(range(len(trains)), key=lambda number: problem.trips[number].departs)
     for number in control.each(in_order):
         trip, train = problem.trips[number], trains[number]
-        trips = take(trip.origin, train, problem.stands.of(number, False, train, 1))
-        if trips is None:
-            trips = []
-            days.append((train, trips))
-        trips.append(number)
-        arrival = problem.stands.of(number, True, train, 1)
-        ready = arrival.time + arrival.least
-        heapq.heappush(waiting[trip.destination, train], _Waiting(ready, arrival, trips))
-    return Roster(problem, ((unit, trips) for train, trips in days for unit in train), control)
+        departure, arrival = (problem.stands.of(number, end, train, 1) for end in (False, True))
+        if (number, False) in problem.required:
+            [before] = problem.required[number, False]
+            links.append(Link(before, number, train))
+            cost = problem.link_cost(
+                links[-1], problem.stands.of(before, True, train, 1), departure
+            )
+            if cost is None or trains[before] != train:
+                return None
+        else:
+            links.append(Link(take(number, train, departure), number, train))
+        if (number, True) not in problem.required:
+            ready = _Waiting(arrival.time + arrival.least, arrival, number)
+            heapq.heappush(waiting[trip.destination, trip.pool, train], ready)
+    links += (Link(each.trip, None, key[-1]) for key, own in waiting.items() for each in own)
+    return Roster(problem, links, control)

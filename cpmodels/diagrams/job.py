@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sidings.cpmodels.diagrams.domains import Choice
 from sidings.cpmodels.diagrams.problem import Problem
 from sidings.cpmodels.diagrams.roster import Roster
-from sidings.cpmodels.diagrams.routing import route
+from sidings.cpmodels.diagrams.routing import along_lines, route
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.job import Job
 from sidings.cpmodels.runtime.priced import PricedIncumbent
@@ -23,7 +23,7 @@ class DiagramsJob(Job[Roster]):
     Attributes:
         problem: The scenario in numbers.
         roster: The best so far. It may need more than the fleet, and is then not the incumbent.
-        has_choices: Whether there is a roster to begin with, and more to decide than connections.
+        has_choices: Whether there is more to decide than a flow can.
         routing_effort: About how much effort `route_and_offer` takes.
     """
 
@@ -55,20 +55,23 @@ class DiagramsJob(Job[Roster]):
         return self.state.open_key == 0
 
     def offer(self, roster: Roster) -> None:
-        """Keep a roster if it is the best so far.
+        """Keep a roster if it is the best so far, and its units have room at night.
 
         Within the fleet, it goes to the incumbent too.
         """
+        if (self.roster and self.roster.rank <= roster.rank) or not roster.fits_stabling:
+            return
         with self._lock:
             if self.roster is None or roster.rank < self.roster.rank:
                 self.roster = roster
         if not roster.excess:
             self.incumbent.offer(roster, (roster.units, roster.cost))
 
-    def route_and_offer(self, choices: Sequence[Choice]) -> Roster:
+    def route_and_offer(self, choices: Sequence[Choice]) -> Roster | None:
         """Find the best connections for some choices, offer that roster, and return it."""
         roster, _ = route(self.problem, choices, self.control)
-        self.offer(roster)
+        if roster and (self.roster is None or roster.rank < self.roster.rank):
+            self.offer(along_lines(roster, self.control))
         return roster
 
     def prove_units(self, bound: float, most_units: float) -> None:
@@ -84,8 +87,21 @@ class DiagramsJob(Job[Roster]):
         rounded = math.ceil(bound - 1e-3) if bound < math.inf else bound
         least = min(rounded, most_units + 1)
         if least > self.most_units or least == math.inf:
-            types = self.problem.scenario.unit_types
-            fleet = listed(f"{most} {types[t].name}" for t, most in self.problem.fleet.items())
-            self.incumbent.refute([f"there is no way to run every trip with a fleet of {fleet}"])
+            self.incumbent.refute([self._why_not()])
         else:
             self.incumbent.raise_key(0, int(least))
+
+    def _why_not(self) -> str:
+        """What to say of a scenario that a model has refuted. It names the rules that can do so."""
+        problem, types = self.problem, self.problem.scenario.unit_types
+        words = "there is no way to run every trip"
+        if problem.fleet:
+            fleet = listed(f"{most} {types[t].name}" for t, most in problem.fleet.items())
+            words += f" with a fleet of {fleet}"
+        rules = {
+            "makes every required connection": problem.required,
+            "repeats": problem.period,
+            "finds room for all units at night": problem.nights,
+        }
+        kept = listed(rule for rule, applies in rules.items() if applies)
+        return f"{words} in a plan that {kept}" if kept else words

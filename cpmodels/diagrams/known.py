@@ -8,19 +8,20 @@ from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.records import key, member_types, record_type
 from sidings.scenarios.diagrams import DiagramsScenario
 
-RUNS_WITHIN_A_STATION = "empty_runs within a station"
-
 KNOWN = {
     "": "name date unit_types fleet max_cars max_units car_limits turnaround desirable_turnaround "
-    "couple_time uncouple_time turnarounds length_turnarounds costs stations empty_runs trips",
+    "couple_time uncouple_time turnarounds length_turnarounds costs stations empty_runs trips "
+    "connections period stabling night",
     "unit_types": "name family cars seats length cost",
     "car_limits": "types max_cars",
     "turnarounds": "station since until journey minimum desirable",
-    "length_turnarounds": "cars minimum station family",
+    "length_turnarounds": "cars minimum station family since until",
     "costs": "car_km coupling short_turn",
-    "stations": "name coupling couple_time uncouple_time",
+    "stations": "name coupling couple_time uncouple_time stabling",
     "empty_runs": "from to duration km cost",
-    "trips": "name from to departs arrives km demand max_cars max_units barred number line stops",
+    "trips": "name from to departs arrives km demand max_cars max_units barred number line stops "
+    "pool from_platform to_platform from_side to_side",
+    "connections": "trip next rule",
     "trips.stops": "station time km",
 }
 """The fields that the solver heeds or that are no rules, by the list or object that holds them."""
@@ -28,10 +29,7 @@ KNOWN = {
 
 def rules_of(scenario: DiagramsScenario) -> set[str]:
     """The fields to which a scenario gives a value of its own, such as `period` or `trips.pool`."""
-    rules = set(_given([scenario], ""))
-    if any(run.origin == run.destination for run in scenario.empty_runs):
-        rules.add(RUNS_WITHIN_A_STATION)
-    return rules
+    return set(_given([scenario], ""))
 
 
 def refuse_unknown_rules(scenario: DiagramsScenario) -> None:

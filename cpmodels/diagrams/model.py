@@ -2,7 +2,9 @@
 
 Each option has a binary variable. A trip takes one train, with one way to gather it and one to part
 it. A parting puts its blocks into the network of graph.py, a gathering takes its blocks out, and
-flow is conserved at every node. The blocks that begin their day are the units used.
+flow is conserved at every node. The units used are the blocks that begin their day, or with a
+period those that pass into the next one. Where stabling is limited, a row for each station and
+night adds up the blocks that wait there.
 
 Every plan within the domains is a solution at its own cost, and every solution gives a plan that
 costs no more. So with complete domains the optimum is the scenario's. The model is our own: Lin et
@@ -18,6 +20,9 @@ from sidings.cpmodels.backends.mip import INFINITY, ONE, Program, Terms, plus
 from sidings.cpmodels.diagrams.domains import Choice, Domain
 from sidings.cpmodels.diagrams.graph import Graph, Option
 from sidings.cpmodels.diagrams.problem import Problem
+from sidings.cpmodels.diagrams.roster import Roster
+from sidings.cpmodels.diagrams.routing import roster_of, supplies_of
+from sidings.cpmodels.diagrams.timeline import Node
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
 
@@ -66,7 +71,11 @@ class Model:
         self._most = min(
             objective.most_units, sum(max(map(len, domain), default=0) for domain in domains)
         )
-        graph = Graph(problem, domains, control, _MOST_ARCS, not objective.is_exact)
+        self._flows: dict[int, int] = {}
+        """The variable of each arc that has one."""
+        self._day_ends: list[tuple[int, int, int]] = []
+        """Each node where days begin or end, with a variable for that, and 1 or -1."""
+        graph = self._graph = Graph(problem, domains, control, _MOST_ARCS, not objective.is_exact)
         balances: dict[int, Terms] = defaultdict(list)
         merged = self._add_arcs(graph, balances)
         self._add_choices(graph.options)
@@ -74,6 +83,7 @@ class Model:
             for node in option.nodes:
                 balances[merged.get(node, node)].append((variable, 1 if option.arriving else -1))
         self._add_fleet(graph, balances)
+        self._add_nights(graph)
         for terms in balances.values():
             control.check()
             self.program.row(0, terms, 0)
@@ -88,6 +98,15 @@ class Model:
             choices.append(Choice(gathering.train, gathering.blocks, parting.blocks))
         return choices
 
+    def roster(self, values: Sequence[float]) -> Roster | None:
+        """The roster of a solution in whole numbers. Only a model with nights has whole flows."""
+        taken = [option for option, variable in self.options if values[variable] > 0.5]
+        supplies = supplies_of(taken)
+        for node, variable, sign in self._day_ends:
+            supplies[node] += sign * round(values[variable])
+        flows = [round(values[self._flows[arc]]) for arc in range(len(self._graph.arcs))]
+        return roster_of(self._graph, taken, flows, supplies, self._control)
+
     def hint(self, choices: Sequence[Choice]) -> list[float]:
         """Some choices as a start for HiGHS, which works out the variables left at a fraction."""
         values = [1.0, *[0.5] * (len(self.program.costs) - 1)]
@@ -101,17 +120,20 @@ class Model:
     def _add_arcs(self, graph: Graph, balances: dict[int, Terms]) -> dict[int, int]:
         """Add a variable for each arc's flow to the balances of its nodes.
 
-        An end of a trip with only one arc needs neither that variable nor a row, since such an arc
-        is free. It is merged into the arc's other node. The result has that node for each such end.
+        An end of a trip with only one arc, which is free, needs neither that variable nor a row. It
+        is merged into the arc's other node. The result has that node for each such end.
         """
         degrees = Counter(node for tail, head, _ in graph.arcs for node in (tail, head))
-        merged = {}
-        for tail, head, cost in self._control.each(graph.arcs):
+        # The rows for the nights make it more than a flow, so whole numbers must be asked for.
+        is_whole, merged = self._problem.nights is not None, {}
+        for arc, (tail, head, cost) in enumerate(self._control.each(graph.arcs)):
             end, other = (tail, head) if tail < graph.ends else (head, tail)
-            if end < graph.ends and degrees[end] == 1:
+            is_free = not (cost or is_whole or arc in graph.periods)
+            if is_free and end < graph.ends <= other and degrees[end] == 1:
                 merged[end] = other
             else:
-                variable = self.program.variable(cost * self._weight_a_point, self._most)
+                price = cost * self._weight_a_point
+                variable = self._flows[arc] = self.program.variable(price, self._most, is_whole)
                 balances[tail].append((variable, -1))
                 balances[head].append((variable, 1))
         return merged
@@ -152,24 +174,53 @@ class Model:
         for block, first, last in graph.day_ends:
             # With whole numbers of blocks at the start, the flow can be whole too.
             variable = program.variable(0, self._most, integer=True)
-            balances[first].append((variable, 1))
-            balances[last].append((program.variable(0, self._most), -1))
+            self._day_ends += (first, variable, 1), (last, program.variable(0, self._most), -1)
             for unit_type in block:
                 starting[unit_type].append((variable, 1))
+        for node, variable, sign in self._day_ends:
+            balances[node].append((variable, sign))
+        for arc, periods in graph.periods.items():
+            for unit_type in graph.nodes[graph.arcs[arc][0]].block:
+                starting[unit_type].append((self._flows[arc], periods))
+        # A block passes periods on its way into a timeline, once round it, and on its way out.
+        passes = 1 + 2 * max(graph.periods.values(), default=0)
+        most = min(objective.most_units, self._most * passes)
         for unit_type, terms in starting.items():
             price = objective.unit + problem.type_costs[unit_type] * self._weight_a_point
-            self.counts.append(program.variable(price, self._most, integer=True))
+            self.counts.append(program.variable(price, most, integer=True))
             count = (self.counts[-1], 1)
             program.equal(terms, [count])
             if unit_type in problem.fleet:
                 beyond = (
                     []
                     if objective.excess is None
-                    else [(program.variable(objective.excess, self._most), 1.0)]
+                    else [(program.variable(objective.excess, most), 1.0)]
                 )
                 program.at_most([count], [(ONE, problem.fleet[unit_type]), *beyond])
         if objective.most_units < INFINITY:
             program.row(-INFINITY, plus(self.counts), objective.most_units)
+
+    def _add_nights(self, graph: Graph) -> None:
+        """Keep the blocks at each station within its room, on every night."""
+        if (nights := self._problem.nights) is None:
+            return
+        rows: dict[tuple[str, int], Terms] = defaultdict(list)
+
+        def count(variable: int, one: Node, other: Node, periods: int = 0) -> None:
+            if (station := one.station or other.station or "") in nights.room:
+                for night, length in nights.taken(one.block, one.night, other.night, periods):
+                    rows[station, night].append((variable, length))
+
+        for arc, (tail, head, _) in enumerate(self._control.each(graph.arcs)):
+            count(self._flows[arc], graph.nodes[tail], graph.nodes[head], graph.periods.get(arc, 0))
+        for number, variable, sign in self._day_ends:
+            node = graph.nodes[number]
+            if sign > 0:
+                count(variable, node._replace(night=nights.first), node)
+            else:
+                count(variable, node, node._replace(night=nights.stop))
+        for (station, _), terms in rows.items():
+            self.program.row(-INFINITY, terms, nights.room[station])
 
 
 def _by_trip(options: Iterable[Option]) -> Iterable[dict[Composition, _Sides]]:

@@ -7,6 +7,7 @@ are rough, which does no harm: whatever it finds is routed and priced exactly af
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import starmap
 from statistics import fmean
 
 from sidings.cpmodels.diagrams.domains import Choice
@@ -25,6 +26,12 @@ _DEAREST = 1e4
 """The cap on a scaled cost. More keeps huge prices apart, but nears that of a broken rule."""
 
 
+def can_pack(problem: Problem) -> bool:
+    """Whether the compiled search knows all of a problem's rules for connecting trips."""
+    ends = ((trip, arriving) for trip in range(len(problem.trips)) for arriving in (False, True))
+    return problem.is_plain and not problem.banned and not any(starmap(problem.platform, ends))
+
+
 class Packed:
     """The tables. The C++ reads the public attributes by name.
 
@@ -37,8 +44,8 @@ class Packed:
         type_costs: The cost of a unit of each type.
         fleet: The most units of each type.
         trips: For each trip, its departure, its arrival, its cost for a car, and its row of `lack`.
-        by_length: The time by length, for each station and train.
-        runs_to: For each station, the empty runs that end there.
+        by_length: The time by length of each train, in a row for each station and band that differ.
+        runs_to: For each station, the empty runs that end there. Each pool has its own stations.
     """
 
     def __init__(
@@ -77,26 +84,32 @@ class Packed:
         self.type_costs = list(map(scaled, problem.type_costs))
         self.fleet = [problem.fleet.get(each, _UNLIMITED) for each in types]
 
-        stations = {name: index for index, name in enumerate(problem.scenario.station_named)}
+        places = ((name, t.pool) for t in problem.trips for name in (t.origin, t.destination))
+        stations = {place: index for index, place in enumerate(dict.fromkeys(places))}
         needs = {domain: index for index, domain in enumerate(lacks)}
+        scopes: dict[tuple[str, int], int] = {}
 
         def end(trip: int, arriving: bool) -> tuple[int, ...]:
             station, *times = problem.stands.fixed(trip, arriving)
-            return stations[station], *times, problem.may_couple(trip, arriving)
+            row = scopes.setdefault(problem.stands.length_scope(station, times[0]), len(scopes))
+            place = stations[station, problem.trips[trip].pool]
+            return place, *times, row, problem.may_couple(trip, arriving)
 
         self.trips = [
             (end(t, False), end(t, True), scaled(problem.costs_a_car[t]), needs[domains[t]])
             for t in control.each(self._order)
         ]
         self.by_length = [
-            [(train and problem.stands.by_length(name, train)) or 0 for train in self._trains]
-            for name in control.each(stations)
+            [(train and problem.stands.by_length(*scope, train)) or 0 for train in self._trains]
+            for scope in control.each(scopes)
         ]
         self.runs_to: list[list[tuple[int, int, float, float]]] = [[] for _ in stations]
-        for (origin, destination), run in problem.runs.items():
-            self.runs_to[stations[destination]].append(
-                (stations[origin], run.duration, scaled(run.cost), scaled(run.cost_a_car))
-            )
+        for (origin, pool), number_of_origin in stations.items():
+            for destination, run in problem.runs_from[origin].items():
+                if destination != origin and (destination, pool) in stations:
+                    self.runs_to[stations[destination, pool]].append(
+                        (number_of_origin, run.duration, scaled(run.cost), scaled(run.cost_a_car))
+                    )
 
     def days(self, days: Iterable[Day]) -> list[Day]:
         """A roster's days, with the trips numbered as the search does."""

@@ -11,22 +11,28 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice
 
+from sidings.cpmodels.diagrams.balance import imbalances
 from sidings.cpmodels.diagrams.job import DiagramsJob
-from sidings.cpmodels.diagrams.problem import Problem
+from sidings.cpmodels.diagrams.problem import Link, Problem
 from sidings.cpmodels.runtime.control import Control
 from sidings.scenarios.core.words import counted, listed
 
 _MOST_REASONS = 10
 """The most reasons given. More tells of more faults at once, and is longer to read."""
 
-_MOST_POOLS = 100
+_MOST_TYPE_SETS = 100
 """The most sets of types checked. More can find a reason, and each is a pass over the trips."""
 
 
 def precheck(job: DiagramsJob) -> None:
     """Refute the scenario, or else raise the bounds on units and cost. Trains must be listed."""
     problem = job.problem
-    for reasons in (_trips_without_train(problem), _peaks_beyond_the_fleet(problem, job.control)):
+    for reasons in (
+        _trips_without_train(problem),
+        _connections_beyond_reach(problem),
+        _peaks_beyond_the_fleet(problem, job.control),
+        imbalances(problem),
+    ):
         if found := list(islice(reasons, _MOST_REASONS)):
             job.incumbent.refute(found)
             return
@@ -38,10 +44,11 @@ def precheck(job: DiagramsJob) -> None:
 def loads(problem: Problem, trips: Iterable[int]) -> tuple[list[int], list[int]]:
     """Some times in order, and the units that the trips keep running or turning from each on."""
     changes: dict[int, int] = defaultdict(int)
+    running_on = {before for before, _ in problem.through}
     for trip in trips:
         _, arrives, turn, *_ = problem.stands.fixed(trip, True)
         changes[problem.stands.fixed(trip, False)[1]] += problem.fewest_units(trip)
-        changes[arrives + turn] -= problem.fewest_units(trip)
+        changes[arrives + turn * (trip not in running_on)] -= problem.fewest_units(trip)
     times = sorted(changes)
     return times, list(accumulate(changes[time] for time in times))
 
@@ -70,7 +77,7 @@ def _networks(problem: Problem) -> Iterable[Sequence[int]]:
             groups |= dict.fromkeys(small, large)
     networks = defaultdict(list)
     for number, trip in enumerate(problem.trips):
-        networks[groups[trip.origin][0]].append(number)
+        networks[groups[trip.origin][0], trip.pool].append(number)
     return networks.values()
 
 
@@ -87,8 +94,31 @@ def _trips_without_train(problem: Problem) -> Iterator[str]:
             )
 
 
+def _connections_beyond_reach(problem: Problem) -> Iterator[str]:
+    """A reason for each required connection that no unit can make, whatever the others do."""
+    for (trip, arriving), others in problem.required.items():
+        own, when = problem.trips[trip], problem.scenario.when
+        time, station = (own.arrives, own.destination) if arriving else (own.departs, own.origin)
+        most = len(problem.trains[trip][-1]) if problem.has_all_trains[trip] else len(others)
+        if len(others) > (most if problem.may_couple(trip, arriving) else 1):
+            names = listed(problem.trips[other].name for other in others)
+            why = f"it can have only {counted(most, 'unit')}; raise max_units"
+            why = why if len(others) > most else f"{station} bans coupling"
+            doing = "divide into" if arriving else "be joined from"
+            yield f"{when(time)} {own.name} must {doing} {names}, but {why}"
+        for other in others if arriving else ():
+            link = Link(trip, other, (0,), problem.fewest_periods(trip, other))
+            stands = (problem.stands.barest(trip, True), problem.stands.barest(other, False))
+            if problem.link_cost(link, *stands) is None:
+                following = problem.trips[other]
+                why = f"there is no empty run from {station} to {following.origin}"
+                if None not in problem.runs_of(link):
+                    why = 'there is too little time; if the train runs on, make the rule "through"'
+                yield f"{when(time)} {following.name} is required to follow {own.name}, but {why}"
+
+
 def _peaks_beyond_the_fleet(problem: Problem, control: Control) -> Iterator[str]:
-    """A reason for each *pool*, a set of types, that is too small for the trips only it can run."""
+    """A reason for each set of types that is too small for the trips only it can run."""
     types = problem.scenario.unit_types
     everything = frozenset(range(len(types)))
     usable = [
@@ -97,14 +127,16 @@ def _peaks_beyond_the_fleet(problem: Problem, control: Control) -> Iterator[str]
             control.each(problem.trains), problem.has_all_trains, strict=True
         )
     ]
-    pools = (pool for pool in dict.fromkeys([*usable, everything]) if pool <= problem.fleet.keys())
-    for pool in control.each(islice(pools, _MOST_POOLS)):
-        units, time = peak(problem, (trip for trip, own in enumerate(usable) if own <= pool))
-        fleet = sum(problem.fleet[each] for each in pool)
+    sets = (
+        kinds for kinds in dict.fromkeys([*usable, everything]) if kinds <= problem.fleet.keys()
+    )
+    for kinds in control.each(islice(sets, _MOST_TYPE_SETS)):
+        units, time = peak(problem, (trip for trip, own in enumerate(usable) if own <= kinds))
+        fleet = sum(problem.fleet[each] for each in kinds)
         if units > fleet:
-            names = listed(types[each].name for each in sorted(pool))
-            kinds = "" if pool == everything else f" that only {names} can run"
+            names = listed(types[each].name for each in sorted(kinds))
+            which = "" if kinds == everything else f" that only {names} can run"
             yield (
-                f"{problem.scenario.when(time)} the trips{kinds} keep {counted(units, 'unit')} "
+                f"{problem.scenario.when(time)} the trips{which} keep {counted(units, 'unit')} "
                 f"running or turning, and the fleet has {fleet}"
             )

@@ -5,12 +5,14 @@ Trips and unit types go by their positions, and times are seconds. Costs are who
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from sidings.cpmodels.diagrams.domains import Domain, Trains, Ways, divisions
-from sidings.cpmodels.diagrams.stands import Stands
+from sidings.cpmodels.diagrams.domains import Blocks, Domain, Trains, Ways, divisions, pinned
+from sidings.cpmodels.diagrams.nights import Nights
+from sidings.cpmodels.diagrams.stands import Stand, Stands, is_possible, is_short
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
 from sidings.scenarios.core.values import exact, seconds
@@ -30,6 +32,32 @@ class Run(NamedTuple):
     cost: int
     cost_a_car: int
 
+    def price(self, cars: int) -> int:
+        """What it costs for a portion of so many cars."""
+        return self.cost + self.cost_a_car * cars
+
+
+NO_RUN = Run(0, 0, 0)
+"""The way to a visit within a station that has no run of its own."""
+
+
+class Link(NamedTuple):
+    """A block's way from one trip to the next.
+
+    Attributes:
+        before: The trip that it comes from; None where its day begins.
+        after: The trip that it goes to; None where its day ends.
+        block: Its units.
+        periods: How many periods later it runs `after`.
+        yard: The station that it visits for the night, if any.
+    """
+
+    before: int | None
+    after: int | None
+    block: Composition
+    periods: int = 0
+    yard: str | None = None
+
 
 class Problem:
     """What the heuristics and the models need to know of a scenario.
@@ -44,6 +72,13 @@ class Problem:
         short_turn: The cost of a connection with less than its desirable time.
         type_costs: The cost of using a unit of each type.
         runs: The empty runs, by the stations that they leave and reach.
+        runs_from: The same, by the one station and then by the other.
+        period: The time after which the plan repeats, or 0.
+        dawn: The first departure, at which each period is taken to begin.
+        required: By a trip and whether it is arriving, the trips that it must connect with there.
+        through: The pairs of trips that are through connections.
+        banned: By a trip, those that may not follow it.
+        nights: The nights, if the stabling is limited.
         wants_longer_turns: Whether any desirable time is given.
         costs_a_car: The cost of one car on each trip.
         cars: A function that counts the cars of a train.
@@ -76,6 +111,15 @@ class Problem:
             )
             for run in runs
         }
+        self.runs_from: dict[str, dict[str, Run]] = {name: {} for name in scenario.station_named}
+        for (origin, destination), run in self.runs.items():
+            self.runs_from.setdefault(origin, {})[destination] = run
+        self.period = seconds(scenario.period) if scenario.period else 0
+        self.dawn = min((seconds(trip.departs) for trip in self.trips), default=0)
+        self.required: dict[tuple[int, bool], list[int]] = {}
+        self.through: set[tuple[int, int]] = set()
+        self.banned = self._read_connections()
+        self.nights = Nights(scenario) if scenario.limits_stabling else None
         self.wants_longer_turns = bool(
             scenario.desirable_turnaround or any(rule.desirable for rule in scenario.turnarounds)
         )
@@ -83,6 +127,29 @@ class Problem:
         self.cars = cache(lambda train: sum(types[number].cars for number in train))
         self.trains: list[tuple[Composition, ...]] = []
         self.has_all_trains: list[bool] = []
+
+    def _read_connections(self) -> dict[int, frozenset[int]]:
+        """Fill `required` and `through`, and return the bans."""
+        numbers = {trip.name: number for number, trip in enumerate(self.trips)}
+        banned = defaultdict(set)
+        for connection in self.scenario.connections:
+            before, after = numbers[connection.trip], numbers[connection.next]
+            if connection.rule == "banned":
+                banned[before].add(after)
+                continue
+            self.required.setdefault((before, True), []).append(after)
+            self.required.setdefault((after, False), []).append(before)
+            if connection.rule == "through":
+                self.through.add((before, after))
+        return {trip: frozenset(others) for trip, others in banned.items()}
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether any trains can be made into a plan, and any part of a plan is a plan too.
+
+        That is not so with required connections, a period or limited stabling.
+        """
+        return not (self.required or self.period or self.nights)
 
     def list_trains(self, control: Control) -> None:
         """Fill `trains` and `has_all_trains`. This can take long, so it heeds the time limit."""
@@ -107,6 +174,84 @@ class Problem:
         station = self.trips[trip].destination if arriving else self.trips[trip].origin
         return self.scenario.station_named[station].coupling
 
+    def platform(self, trip: int, arriving: bool) -> str | None:
+        """The platform at one end of a trip, if it is known and changing it takes an empty run."""
+        own = self.trips[trip]
+        station = own.destination if arriving else own.origin
+        if (station, station) not in self.runs:
+            return None
+        return own.to_platform if arriving else own.from_platform
+
+    def leg(self, origin: str, destination: str) -> Run | None:
+        """The run to or from a visit, or None if there is no way."""
+        return self.runs.get((origin, destination), NO_RUN if origin == destination else None)
+
+    def fewest_periods(self, before: int, after: int) -> int:
+        """How many periods later one trip first departs at or after another's arrival."""
+        gap = self.stands.fixed(after, False)[1] - self.stands.fixed(before, True)[1]
+        return -(gap // self.period) if self.period else 0
+
+    def stations_of(self, link: Link) -> tuple[str, str]:
+        """Where a link's two trips end and begin. A missing trip is where the block stands."""
+        source = None if link.before is None else self.trips[link.before].destination
+        goal = None if link.after is None else self.trips[link.after].origin
+        return source or link.yard or goal or "", goal or link.yard or source or ""
+
+    def is_through(self, link: Link) -> bool:
+        """Whether a link makes a through connection."""
+        if link.before is None or link.after is None or link.yard:
+            return False
+        pair = link.before, link.after
+        return pair in self.through and link.periods == self.fewest_periods(*pair)
+
+    def runs_of(self, link: Link) -> list[Run | None]:
+        """The empty runs that a link takes, with None for one that does not exist."""
+        before, after, _, _, yard = link
+        source, goal = self.stations_of(link)
+        if yard:
+            legs = ((before, source, yard), (after, yard, goal))
+            return [self.leg(*ends) for trip, *ends in legs if trip is not None]
+        if source == goal:
+            if before is None or after is None:
+                return []
+            platforms = {self.platform(before, True), self.platform(after, False)}
+            if None in platforms or len(platforms) == 1 or self.is_through(link):
+                return []
+        return [self.runs.get((source, goal))]
+
+    def link_cost(self, link: Link, arrival: Stand | None, departure: Stand | None) -> int | None:
+        """The cost of a link's empty runs and short turn, or None if the rules do not allow it.
+
+        The stands are those of its two trips in the timetable, and None where it has no trip.
+        """
+        runs, cost, moving = self.runs_of(link), 0, 0
+        for run in runs:
+            if run is None:
+                return None
+            cost, moving = cost + run.price(self.cars(link.block)), moving + run.duration
+        if link.before is None or link.after is None or arrival is None or departure is None:
+            return cost
+        if link.after in self.banned.get(link.before, ()):
+            return None
+        if self.trips[link.before].pool != self.trips[link.after].pool:
+            return None
+        if link.periods:
+            departure = departure._replace(time=departure.time + link.periods * self.period)
+        gap = departure.time - arrival.time - moving
+        if self.is_through(link):
+            return 0 if gap >= arrival.operations + departure.operations else None
+        if not runs:
+            is_made = is_possible(arrival, departure)
+            return self.short_turn * is_short(arrival, departure) if is_made else None
+        if gap < arrival.least + departure.least:
+            return None
+        return cost + self.short_turn * (gap < arrival.comfortable + departure.comfortable)
+
+    def ways(self, trip: int, arriving: bool, divided: Sequence[Blocks]) -> Sequence[Blocks]:
+        """The gatherings or partings of a train, from its partitions. The first is the whole."""
+        allowed = divided if self.may_couple(trip, arriving) else divided[:1]
+        return pinned(allowed, len(self.required.get((trip, arriving), ())))
+
     def domains(self, longest: Sequence[float], control: Control) -> tuple[list[Domain], bool]:
         """Each trip's domain, and whether all are complete.
 
@@ -121,8 +266,8 @@ class Problem:
             control.check()
             ways, fits = divided(tuple(t for t in trains if len(t) <= longest[trip]), allowance)
             is_complete &= fits
-            # The first partition is the whole train, and a ban on coupling leaves only that.
-            gatherings = None if self.may_couple(trip, False) else 1
-            partings = None if self.may_couple(trip, True) else 1
-            domains.append({t: Ways(own[:gatherings], own[:partings]) for t, own in ways.items()})
+            sides = {
+                t: [self.ways(trip, end, own) for end in (False, True)] for t, own in ways.items()
+            }
+            domains.append({train: Ways(*own) for train, own in sides.items() if all(own)})
         return domains, is_complete

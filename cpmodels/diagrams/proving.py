@@ -58,7 +58,7 @@ _TOO_LARGE = (
 
 
 class Proving:
-    """The steps of the task. The job must have a roster before they run."""
+    """The steps of the task. The job need not have a roster yet."""
 
     def __init__(self, job: DiagramsJob) -> None:
         self._job = job
@@ -76,18 +76,13 @@ class Proving:
             yield from stage("fleet bound", self._bound_loosely())
             self._renew_domains()
         try:
-            if sum(map(size_of, self._domains)) > _SMALL:
+            if sum(map(size_of, self._domains)) > _SMALL and all(self._domains):
                 yield from stage("kernel search", self._search_kernels())
             yield from self._solve_exactly()
         except TooLarge:
             job.warn(_TOO_LARGE)
             if self._is_complete:
                 yield from stage("fleet bound", self._bound_loosely())
-
-    @property
-    def _best(self) -> Roster:
-        assert self._job.roster is not None
-        return self._job.roster
 
     def _renew_domains(self) -> None:
         """List the domains again, without the trains that the incumbent shows to be too long."""
@@ -99,22 +94,24 @@ class Proving:
 
     def _bound_loosely(self) -> Steps:
         """Bound the units with free coupling, which needs no list of partitions."""
-        if self._job.are_units_open and all(self._job.problem.has_all_trains):
+        problem = self._job.problem
+        if self._job.are_units_open and all(problem.has_all_trains) and not problem.required:
             with suppress(TooLarge):
                 yield fleet_bounds.with_free_coupling(self._job)
 
     def _bound_units(self, share: float) -> Steps:
         """Bound the units by a share of the trips, those around the peak."""
         job = self._job
-        if self._is_complete and job.are_units_open:
+        if self._is_complete and job.are_units_open and (share == 1 or job.problem.is_plain):
             domains = fleet_bounds.around_the_peak(job.problem, self._domains, share)
             yield fleet_bounds.by_relaxation(job, job.problem, domains)
 
     def _search_kernels(self) -> Steps:
         """Take steps 1 to 3. Kernels grow for as long as the units are open."""
-        job, best = self._job, self._best
+        job = self._job
         yield from stage("fleet bound", self._bound_units(_PEAK_SHARE))
-        weight = _UNIT_WEIGHT * max(1, best.cost / best.units) / job.problem.scale
+        units, cost = job.roster.rank[1:] if job.roster else job.state.lower_bound
+        weight = _UNIT_WEIGHT * max(1, cost / max(1, units)) / job.problem.scale
         objective = Objective(unit=weight, cost=1, excess=3 * weight)
         yield from stage("linear relaxation", self._relax(objective))
         first = self._relaxation
@@ -129,7 +126,7 @@ class Proving:
         if job.are_units_open:
             yield from self._try_kernel(first.kernel(beyond), objective)
         # Where the plan's units differ from the relaxation's, one for just those is tighter.
-        if self._is_complete and not self._best.excess and abs(job.most_units - first.units) > 0.01:
+        if self._is_complete and job.state.score and abs(job.most_units - first.units) > 0.01:
             yield from stage(
                 "linear relaxation", self._relax(Objective(cost=1, most_units=job.most_units))
             )
@@ -144,7 +141,7 @@ class Proving:
     def _relax(self, objective: Objective) -> Steps:
         """Solve the relaxation of the whole day, round it to a roster, and bound the cost."""
         job = self._job
-        model = self._model(self._domains, objective, self._best)
+        model = self._model(self._domains, objective, job.roster)
         outcome = relax(model, job.control)
         if outcome.answer is Answer.SOLVED and outcome.values:
             self._relaxation = Relaxation(model, objective, outcome, len(self._domains))
@@ -158,10 +155,13 @@ class Proving:
         if self._is_complete and self._relaxation and self._job.most_units < math.inf:
             self._job.incumbent.prove(self._relaxation.least_cost(self._job.most_units))
 
-    def _model(self, domains: Sequence[Domain], objective: Objective, roster: Roster) -> Model:
+    def _model(
+        self, domains: Sequence[Domain], objective: Objective, roster: Roster | None
+    ) -> Model:
         """A model of some domains and a roster's choices, so that no trip is left without one."""
-        wider = list(map(including, self._job.control.each(domains), roster.choices))
-        return Model(self._job.problem, wider, objective, self._job.control)
+        if roster:
+            domains = list(map(including, self._job.control.each(domains), roster.choices))
+        return Model(self._job.problem, domains, objective, self._job.control)
 
     def _solve(
         self,
@@ -172,20 +172,25 @@ class Proving:
         nodes: int | None = None,
     ) -> mip.Outcome:
         """Solve a model from the best roster on, and offer its plan. The limits are `mip.run`'s."""
-        best = self._best
-        model, fits = self._model(domains, objective, best), best.units <= objective.most_units
-        hint = model.hint(best.choices) if fits and (objective.excess or not best.excess) else None
+        best, hint = self._job.roster, None
+        if best is None and not all(domains):
+            return mip.Outcome(Answer.IMPOSSIBLE, math.inf, None, 0)
+        model = self._model(domains, objective, best)
+        if best and best.units <= objective.most_units and (objective.excess or not best.excess):
+            hint = model.hint(best.choices)
         outcome = mip.run(
             model.program, self._job.control, hint=hint, grain=grain, gap=gap, nodes=nodes
         )
         if outcome.values:
             self._job.route_and_offer(model.choices(outcome.values))
+            if self._job.problem.nights and (roster := model.roster(outcome.values)):
+                self._job.offer(roster)
         self._bound_cost()
         return outcome
 
     def _try_kernel(self, domains: Sequence[Domain], objective: Objective) -> Steps:
         """Look briefly for a better plan in a kernel."""
-        if not self._best.excess:
+        if self._job.state.score:
             objective = objective._replace(excess=None, most_units=self._job.most_units)
         yield (
             _MIP_EFFORT

@@ -123,5 +123,5 @@ class Search:
         """Connect and offer the search's best solution, if it is new."""
         if self._has_unrouted_solution:
             found = self._job.route_and_offer(self._packed.choices(self._native.best(self._trips)))
-            self._base = min(self._base, found, key=lambda roster: roster.rank)
+            self._base = min(self._base, found or self._base, key=lambda roster: roster.rank)
             self._has_unrouted_solution, self._since_routing = False, 0

@@ -2,7 +2,8 @@
 
 The first task lists the trains, runs the prechecks, makes the first rosters (starts.py), and then
 solves models (proving.py). Every bound comes from it. The others wait for the first rosters and
-improve on them (search.py). Without the compiled code, the first task does all the work.
+improve on them (search.py). Without the compiled code, or with rules that it does not know, the
+first task does all the work.
 """
 
 import threading
@@ -11,6 +12,7 @@ from sidings.cpmodels.backends import mip
 from sidings.cpmodels.backends.compiled import NOT_COMPILED, is_compiled
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.known import refuse_unknown_rules
+from sidings.cpmodels.diagrams.packing import can_pack
 from sidings.cpmodels.diagrams.prechecks import precheck
 from sidings.cpmodels.diagrams.proving import Proving
 from sidings.cpmodels.diagrams.roster import Roster
@@ -48,7 +50,7 @@ def prepare(
             has_begun.set()
         if is_open:
             mip.warm_up(1)
-            if not is_compiled("diagrams"):
+            if can_pack(job.problem) and not is_compiled("diagrams"):
                 job.warn(NOT_COMPILED)
             yield from Proving(job).run()
 
@@ -56,7 +58,7 @@ def prepare(
         # With a single thread, waiting would only hold up the task that is waited for.
         while not has_begun.wait(0.005 if threads > 1 else 0):
             yield IDLE / 100
-        if job.has_choices and is_compiled("diagrams"):
+        if job.has_choices and job.roster and can_pack(job.problem) and is_compiled("diagrams"):
             from sidings.cpmodels.diagrams.search import Search
 
             yield from Search(job, number).run()

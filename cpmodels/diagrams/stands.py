@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.scenarios.core.values import seconds
-from sidings.scenarios.diagrams import DiagramsScenario, Trip, Turnaround
+from sidings.scenarios.diagrams import DiagramsScenario, LengthTurnaround, Trip, Turnaround
 
 
 class Stand(NamedTuple):
@@ -77,22 +77,32 @@ class Stands:
         That is its station, time, turn and desirable turn, and the time for one operation.
         """
         self._special = {rule.station for rule in scenario.length_turnarounds}
-        self._tables: dict[tuple[str | None, str | None], dict[int, timedelta]] = defaultdict(dict)
-        for row in scenario.length_turnarounds:
-            self._tables[row.station, row.family][row.cars] = row.minimum
+        bands = (edge for row in scenario.length_turnarounds for edge in (row.since, row.until))
+        self._length_edges = sorted({0, *(seconds(edge) for edge in bands if edge is not None)})
+        self._tables = cache(self._table)
         self._by_length = cache(self._time_by_length)
 
     def of(self, trip: int, arriving: bool, train: Composition, portions: int) -> Stand:
         """The stand at one end of a trip, for a train that has so many portions there."""
         station, time, turn, desirable, operation = self.fixed(trip, arriving)
-        operations, by_length = operation * (portions - 1), self.by_length(station, train)
+        operations, by_length = operation * (portions - 1), self.by_length(station, time, train)
         if by_length <= turn + operations:
             by_length = 0
         return Stand(time, turn, operations, by_length, desirable)
 
-    def by_length(self, station: str, train: Composition) -> int:
-        """The time that a train needs at a station because of its length."""
-        return self._by_length(station if station in self._special else "", train)
+    def barest(self, trip: int, arriving: bool) -> Stand:
+        """The stand at one end of a trip without any time for operations or by length."""
+        _, time, turn, desirable, _ = self.fixed(trip, arriving)
+        return Stand(time, turn, 0, 0, desirable)
+
+    def by_length(self, station: str, time: int, train: Composition) -> int:
+        """The time that a train needs because of its length, if it arrives or departs then."""
+        return self._by_length(*self.length_scope(station, time), train)
+
+    def length_scope(self, station: str, time: int) -> tuple[str, int]:
+        """A station and a time with the same times by length as these. Few different ones occur."""
+        edge = self._length_edges[bisect_right(self._length_edges, time) - 1]
+        return station if station in self._special else "", edge
 
     def _fixed_part(self, number: int, arriving: bool) -> tuple[str, int, int, int, int]:
         scenario, trip = self._scenario, self._scenario.trips[number]
@@ -122,14 +132,27 @@ class Stands:
             ]
         return self._in_force[key]
 
-    def _time_by_length(self, station: str, train: Composition) -> int:
+    def _table(self, station: str, time: int, family: str | None) -> dict[int, timedelta]:
+        """The times by length that are in force, by the most cars that each is for."""
+
+        def rank(row: LengthTurnaround) -> tuple[bool, bool, bool, timedelta]:
+            is_band = (row.since, row.until) != (None, None)
+            return row.station is not None, row.family is not None, is_band, row.minimum
+
+        # For the same number of cars, a more specific row replaces a more general one.
+        return {
+            row.cars: row.minimum
+            for row in sorted(self._scenario.length_turnarounds, key=rank)
+            if row.station in (None, station) and row.family in (None, family)
+            if row.since is None or seconds(row.since) <= time
+            if row.until is None or time < seconds(row.until)
+        }
+
+    def _time_by_length(self, station: str, time: int, train: Composition) -> int:
         """The time in the first row that holds the train, or else in the last row."""
         types = self._scenario.unit_types
-        cars, family = sum(types[number].cars for number in train), types[train[0]].family
-        table: dict[int, timedelta] = {}
-        # For the same number of cars, a more specific row replaces a more general one.
-        for scope in ((None, None), (None, family), (station, None), (station, family)):
-            table |= self._tables.get(scope, {})
+        cars = sum(types[number].cars for number in train)
+        table = self._tables(station, time, types[train[0]].family)
         if not table:
             return 0
         return seconds(table[min((size for size in table if size >= cars), default=max(table))])

@@ -1,18 +1,19 @@
 """Makes the first rosters: each trip's shortest train, with the best connections for those.
 
-If every trip can be run by only one single unit, there is nothing else to choose. The flow of
-routing.py is then the optimum, and the solve ends here. Otherwise these rosters are heuristics of
-our own, from which the search and the models begin.
+If every trip can be run by only one single unit and stabling has no limit, there is nothing else to
+choose. The flow of routing.py is then the optimum, and the solve ends here. Otherwise these rosters
+are heuristics of our own, from which the search and the models begin.
 """
 
+import math
 from collections.abc import Generator, Iterator
 from functools import cache
 
-from sidings.cpmodels.diagrams.domains import Choice
+from sidings.cpmodels.diagrams.domains import Blocks, Choice
 from sidings.cpmodels.diagrams.greedy import first_come_first_served
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.problem import Problem
-from sidings.cpmodels.diagrams.routing import route
+from sidings.cpmodels.diagrams.routing import along_lines, route
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.methods import credited_to
@@ -42,8 +43,10 @@ def begin(job: DiagramsJob) -> Generator[float, None, bool]:
     if len(problem.trips) + len(problem.runs) > _MOST_WITHOUT_GREEDY:
         trains = [choice.train for choice in next(_first_choices(problem, job.control))]
         with credited_to("greedy rule"):
-            job.offer(first_come_first_served(problem, trains, job.control))
-    if all(problem.has_all_trains) and all(map(_is_one_unit, problem.trains)):
+            if roster := first_come_first_served(problem, trains, job.control):
+                job.offer(roster)
+    is_single = all(problem.has_all_trains) and all(map(_is_one_unit, problem.trains))
+    if is_single and not problem.nights:
         _solve_by_flow(job)
         return False
     tried = set()
@@ -66,6 +69,9 @@ def _solve_by_flow(job: DiagramsJob) -> None:
     """Prove the optimum, or that the fleet is too small, where no trip has a choice."""
     choices = [Choice(trains[0], trains, trains) for trains in job.problem.trains]
     roster, has_least_cost = route(job.problem, choices, job.control)
+    if roster is None:
+        job.prove_units(math.inf, math.inf)
+        return
     if roster.excess:
         types = job.problem.scenario.unit_types
         job.incumbent.refute(
@@ -77,10 +83,30 @@ def _solve_by_flow(job: DiagramsJob) -> None:
             ]
         )
         return
-    job.offer(roster)
+    job.offer(along_lines(roster, job.control))
     job.incumbent.raise_key(0, roster.units)
     if has_least_cost:
         job.incumbent.raise_key(1, roster.cost)
+
+
+def _suited_to_connections(problem: Problem) -> list[tuple[Composition, ...]]:
+    """Each trip's trains that have a unit for each required connection, and suit its neighbours.
+
+    A trip keeps its other trains only where it would be left with none.
+    """
+    suited = list(problem.trains)
+    for (trip, _), others in problem.required.items():
+        suited[trip] = tuple(t for t in suited[trip] if len(t) >= len(others)) or suited[trip]
+    pairs = sorted(
+        (problem.trips[trip].departs, trip, others[0])
+        for (trip, arriving), others in problem.required.items()
+        if arriving and len(others) == 1 == len(problem.required[others[0], False])
+    )
+    # One pass forwards and one back take each limit to both ends of a chain of connections.
+    for _, one, other in (*pairs, *reversed(pairs)):
+        if common := tuple(train for train in suited[one] if train in suited[other]):
+            suited[one] = suited[other] = common
+    return suited
 
 
 def _first_choices(problem: Problem, control: Control) -> Iterator[tuple[Choice, ...]]:
@@ -88,6 +114,8 @@ def _first_choices(problem: Problem, control: Control) -> Iterator[tuple[Choice,
 
     Trips share units best if they agree on a type, so each of the largest types is preferred in
     turn. For each, trains first split into single units wherever they may, and then never.
+    Trips that are required to follow one another get the same train if there is one, and keep it
+    whole. Where that fails, or the units must get back for the next period, there may be no roster.
     """
     types = sorted(range(len(problem.type_costs)), key=lambda each: -problem.cars((each,)))
 
@@ -95,13 +123,18 @@ def _first_choices(problem: Problem, control: Control) -> Iterator[tuple[Choice,
     def shortest(trains: tuple[Composition, ...], preferred: int) -> Composition:
         return min(trains, key=lambda t: (len(t), -t.count(preferred), -problem.cars(t)))
 
-    def choice(trip: int, train: Composition, splits: bool) -> Choice:
-        singles = tuple((unit,) for unit in train)
-        may_split = (splits and problem.may_couple(trip, arriving) for arriving in (False, True))
-        return Choice(train, *(singles if each else (train,) for each in may_split))
+    def blocks(trip: int, arriving: bool, train: Composition, splits: bool) -> Blocks:
+        pins = len(problem.required.get((trip, arriving), ()))
+        if pins > 1 or (splits and not pins and problem.may_couple(trip, arriving)):
+            return tuple((unit,) for unit in train)
+        return (train,)
 
+    def choice(trip: int, train: Composition, splits: bool) -> Choice:
+        return Choice(train, blocks(trip, False, train, splits), blocks(trip, True, train, splits))
+
+    suited = _suited_to_connections(problem)
     for preferred in types[:_MOST_PREFERRED_TYPES]:
-        trains = [shortest(own, preferred) for own in control.each(problem.trains)]
+        trains = [shortest(own, preferred) for own in control.each(suited)]
         for splits in (True, False):
             numbered = control.each(enumerate(trains))
             yield tuple(choice(trip, train, splits) for trip, train in numbered)

@@ -55,7 +55,7 @@ def begun(scenario, *days):
     job = DiagramsJob(scenario, Control(math.inf))
     job.problem.list_trains(job.control)
     if days:
-        job.offer(Roster(job.problem, days, job.control))
+        job.offer(Roster.from_days(job.problem, days, job.control))
     return job
 
 

@@ -94,7 +94,7 @@ class Draft {
   Stand stand(int trip, int side, int train, int portions) const {
     const End& end = problem_->trips[trip].ends[side];
     return {end.time, end.turn, end.operation * std::max(0, portions - 1),
-            problem_->by_length[end.station][train], end.desirable};
+            problem_->by_length[end.lengths][train], end.desirable};
   }
 
   // Returns the cost of a connection for a block of so many cars, or kFault if there is too little

@@ -17,7 +17,7 @@ namespace {
 using Numbers = std::vector<int>;
 
 // Copies one end of a trip from its tuple.
-End read_end(py::handle end) { return record<End, int, int, int, int, int, bool>(end); }
+End read_end(py::handle end) { return record<End, int, int, int, int, int, int, bool>(end); }
 
 // Copies a `Packed` of packing.py.
 Problem read_problem(py::handle source) {

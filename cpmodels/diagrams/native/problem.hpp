@@ -30,6 +30,7 @@ struct End {
   int station, time;
   int turn, desirable;  // The least turnaround, and the least that is not charged as short.
   int operation;        // The time to couple or uncouple once.
+  int lengths;          // Its row of Problem::by_length.
   bool may_couple;      // Whether trains may be joined or divided here.
 };
 
@@ -53,7 +54,7 @@ struct Problem {
   // By a trip's needs and a train: how far the train is from one that may run the trip. It is 0 if
   // it may run, kNone if no added units can make it so, and otherwise grows with the missing cars.
   std::vector<std::vector<int>> lack;
-  std::vector<std::vector<int>> by_length;  // By station and train: the turnaround it needs.
+  std::vector<std::vector<int>> by_length;  // By an end's row and a train: the turn it needs.
   std::vector<std::vector<Run>> runs_to;    // By station.
   std::vector<int> fleet;                   // By type: how many units there are.
   std::vector<double> type_costs;           // By type: the cost of using one.
