@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 import sidings
 from sidings.kinds import kind_of
 from sidings.reports.duties import with_walks
-from sidings.site import Arrive, SitePlan
+from sidings.scenarios.site.recovery import Recovery
+from sidings.site import Arrive, Closure, SitePlan
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -134,3 +135,10 @@ def test_a_result_names_what_its_verdict_names():
     scenario, plan = sample("version-1")
     plain = sidings.solve(scenario, start_plan=plan, first_plan=True)
     assert not {"late", "undone", "duties"} & set(plain.to_dict())
+
+
+def test_a_part_that_is_closed_without_notice_is_shown_too():
+    closed = [Closure("1", "22:40", "22:50")]
+    night = evolve(NIGHT, recovery=Recovery(at="0:00", closed=closed))
+    lanes = {lane.name: lane for lane in overview(night, PLAN).charts[1].lanes}
+    assert "1 is closed from 22:40 to 22:50" in [bar.tooltip for bar in lanes["closed"].bars]

@@ -35,6 +35,7 @@ class Blockage(NamedTuple):
 def blockages(scenario: SiteScenario, axis: TimeAxis) -> list[Blockage]:
     """The closures and the passing traffic that touch a stretch of time."""
     records: list[Closure | Passing] = [*scenario.closures, *scenario.passing]
+    records += scenario.recovery.closed if scenario.recovery else ()
     found = []
     for record in records:
         since, until = seconds(record.since), seconds(record.until)
