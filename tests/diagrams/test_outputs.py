@@ -46,6 +46,15 @@ def test_a_diagram_without_trips_has_its_row():
     assert [lane.name for lane in units.lanes][-2:] == ["4 \u2192 5", "5 \u2192 1"]
 
 
+def test_the_page_says_whether_the_plan_repeats():
+    one_way = evolve(SLEEPER, period=None, trips=SLEEPER.trips[:1])
+    for scenario, plan, fact in [
+        (SLEEPER, ROTATION, "repeats every 24:00 hours"),
+        (one_way, DiagramsPlan(diagrams=[Diagram("1", ["out"])]), "does not repeat"),
+    ]:
+        assert fact in KIND.overview(scenario, plan, sidings.validate(scenario, plan)).facts
+
+
 def test_each_line_is_one_lane_with_its_stops_and_branches():
     def trip(name, calls, line="Red"):
         first, *middle, last = calls
@@ -57,6 +66,14 @@ def test_each_line_is_one_lane_with_its_stops_and_branches():
     assert ["".join(name for _, name in lane.levels) for lane in chart.lanes] == ["AQ", "WABCXDEYZ"]
     heading, slow, *_ = chart.lanes[1].lines
     assert (heading.label, len(slow.points)) == ("Red", 5)
+
+
+@pytest.mark.parametrize(("km", "share"), [(10, 0.25), (None, 0.5)])
+def test_stops_are_spaced_by_their_km_or_else_by_their_times(km, share):
+    trip = Trip("1", "A", "C", "8:00", "9:00", km=40, stops=[Stop("B", "8:30", km=km)])
+    (chart,) = charts(shuttle(trip), None)
+    first, middle, last = (height for height, _ in chart.lanes[0].levels)
+    assert (middle - first) / (last - first) == share
 
 
 @settings(max_examples=15)

@@ -85,15 +85,18 @@ def _merged(route: Sequence[str], pattern: _Pattern) -> list[str] | None:
 
 
 def _lane(heading: str, route: Sequence[str], trips: Sequence[Trip], axis: TimeAxis) -> Lane:
-    """Return an empty lane. Its stations are spaced by the shortest running time between them."""
-    fastest: dict[frozenset[str], int] = {}
+    """Return an empty lane. Its stations are spaced by distance, or else by running time."""
+    has_km = all(trip.km and all(stop.km is not None for stop in trip.stops) for trip in trips)
+    shortest: dict[frozenset[str], float] = {}
     for trip in trips:
-        for (leaves, here), (arrives, there) in pairwise(calls_of(trip)):
-            section = frozenset((here, there))
-            fastest[section] = min(arrives - leaves, fastest.get(section, arrives - leaves))
-    times = [fastest.get(frozenset(pair), 0) for pair in pairwise(route)]
-    a_second = max(_LEAST_HEIGHT, _LEAST_SPACING * len(times)) / max(1, sum(times))
-    spacings = (max(_LEAST_SPACING, time * a_second) for time in times)
+        times, stations = zip(*calls_of(trip), strict=True)
+        marks = [0, *(stop.km or 0 for stop in trip.stops), trip.km] if has_km else times
+        for pair, (begin, end) in zip(pairwise(stations), pairwise(marks), strict=True):
+            section, length = frozenset(pair), max(0, end - begin)
+            shortest[section] = min(length, shortest.get(section, length))
+    lengths = [shortest.get(frozenset(pair), 0) for pair in pairwise(route)]
+    scale = max(_LEAST_HEIGHT, _LEAST_SPACING * len(lengths)) / (sum(lengths) or 1)
+    spacings = (max(_LEAST_SPACING, length * scale) for length in lengths)
     heights = list(accumulate(spacings, initial=float(_HEADING if heading else 0)))
     lane = Lane("", heights[-1], shaded=False, levels=list(zip(heights, route, strict=True)))
     if heading:

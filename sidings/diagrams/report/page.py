@@ -10,11 +10,12 @@ from sidings.reports.drawing import Bar
 from sidings.reports.overview import Overview
 from sidings.reports.playback import playback_of
 from sidings.reports.time_axis import TimeAxis
-from sidings.scenarios.core.values import seconds
+from sidings.scenarios.core.values import clock, seconds
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, Trip
 from sidings.sim.diagrams import Link, Trace
 from sidings.validators.core.verdict import Verdict
+from sidings.validators.diagrams.rotation import repeat_warnings
 
 _EMPTY_RUN, _MARK, _VISIT = (4, 9), (3, 10), (1, 12)
 """The top and the bottom of the bars between trips, which are thinner than those of trips."""
@@ -34,6 +35,8 @@ def overview(
     """Describe the charts and the board of a plan, or without one, the timetable."""
     title = scenario.name or "Unit diagrams"
     facts = [counted(len(scenario.station_named), "station"), counted(len(scenario.trips), "trip")]
+    if scenario.period:
+        facts.append(f"repeats every {clock(scenario.period)} hours")
     trace = verdict.trace if verdict is not None else None
     times = [time for trip in scenario.trips for time in (trip.departs, trip.arrives)]
     steps = (step for link in (trace.links if trace else ()) for step in link.steps)
@@ -69,6 +72,8 @@ def overview(
         after = following(plan)
         for lane in rows.lanes:
             lane.name += f" \u2192 {after[lane.name]}"
+    if verdict.valid and any(repeat_warnings(scenario, trace)):
+        facts.append("does not repeat")
     sizes = {trip: len(units) for trip, units in trace.compositions.items()}
     used = Counter(unit.type.name for unit in trace.fleet.values())
     by_type = (
