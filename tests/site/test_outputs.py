@@ -139,6 +139,6 @@ def test_a_result_names_what_its_verdict_names():
 
 def test_a_part_that_is_closed_without_notice_is_shown_too():
     closed = [Closure("1", "22:40", "22:50")]
-    night = evolve(NIGHT, recovery=Recovery(at="0:00", closed=closed))
+    night = evolve(NIGHT, recovery=Recovery(at="22:40", closed=closed))
     lanes = {lane.name: lane for lane in overview(night, PLAN).charts[1].lanes}
     assert "1 is closed from 22:40 to 22:50" in [bar.tooltip for bar in lanes["closed"].bars]
