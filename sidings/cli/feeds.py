@@ -22,7 +22,11 @@ from sidings.scenarios.core.errors import InputError
 
 def import_gtfs(
     feed: Annotated[str, typer.Argument(metavar="FEED", help="A zip file or a folder.")],
-    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The service day.")] = None,
+    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The first day.")] = None,
+    days: Annotated[int, typer.Option(metavar="N", help="How many days to take.")] = 1,
+    cyclic: Annotated[
+        bool, typer.Option("--cyclic", help="The days repeat, so a plan must end as it began.")
+    ] = False,
     turnaround: Annotated[
         str | None, typer.Option(metavar="TIME", help="The least time to turn, such as 0:03.")
     ] = None,
@@ -55,12 +59,15 @@ def import_gtfs(
     merge_within: Annotated[
         float, typer.Option(metavar="METRES", help="Terminal stops this close are one station.")
     ] = 0,
+    one_pool: Annotated[
+        bool, typer.Option("--one-pool", help="Let a unit run every mode and agency.")
+    ] = False,
     encoding: Encoding = None,
     columns: Columns = None,
     sheets: Sheets = None,
     output: OutputOrScreen = None,
 ) -> None:
-    """Make a scenario of unit diagrams from one day of a GTFS feed."""
+    """Make a scenario of unit diagrams from a day or more of a GTFS feed."""
     arguments.check_output(output, feed, rules, fleet, demand, empty_runs)
     reading = arguments.reading(encoding, None, columns, sheets)
     base = None if rules is None else arguments.load_scenario(rules)
@@ -68,6 +75,8 @@ def import_gtfs(
         scenario = sidings.diagrams.import_gtfs(
             feed,
             date=date,
+            days=days,
+            cyclic=cyclic,
             turnaround=turnaround,
             routes=route or (),
             route_types=route_type or None,
@@ -77,6 +86,7 @@ def import_gtfs(
             empty_runs=empty_runs,
             max_units=max_units,
             merge_within=merge_within,
+            one_pool=one_pool,
             encoding=encoding,
             columns=reading.columns,
             sheets=reading.sheets,

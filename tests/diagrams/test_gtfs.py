@@ -141,7 +141,7 @@ def test_a_headway_gives_a_trip_for_each_departure(feed):
         ({}, {"demand": 100}, "needs unit types with seats"),
         ({"stops.txt": None}, {}, "has no stops.txt"),
         (edited("stop_times.txt", "06:34:00,B", "6h34,B"), {}, r"line 5 \(departure_time\)"),
-        (edited("stop_times.txt", ",M,9", ",X,9"), {}, "'X' is not in stops.txt"),
+        (edited("stop_times.txt", ",B,10", ",X,10"), {}, "'X' is not in stops.txt"),
         (edited("stops.txt", 'North"', "North"), {}, "quote that is never closed"),
         (edited("trips.txt", "back", "out"), {}, "'out' comes twice"),
         ({"stops.txt": '\nsep=,\nstop_id\n"A\n'}, {}, "line 4: has a quote that is never closed"),

@@ -66,6 +66,15 @@ def read_empty_runs(path: FilePath, stations: Iterable[str], reading: Reading) -
     return tables.read_empty_runs(rows, Names("station", sorted(set(stations))), reading)
 
 
+def _in_its_day(journey: Journey) -> int:
+    """When a journey departs, in seconds from the start of its own service day."""
+    return (
+        journey.departs - journey.shift
+        if journey.source.departs is None
+        else journey.source.departs
+    )
+
+
 def read_demand(
     given: FilePath | int | None,
     journeys: Sequence[Journey],
@@ -82,10 +91,10 @@ def read_demand(
             return [values.count(given or 0)] * len(journeys)
     rows = _rows(given, _DEMAND, reading)
     seats = networks.seats([row["demand"] for row in rows], reading)
-    departures = [journey.departs for journey in journeys]
+    departures = [_in_its_day(journey) for journey in journeys]
     day_start = min(departures) if max(departures) >= DAY else 0
     times = clocks.bands(rows, reading, None, day_start)
-    trips = Names("trip", (journey.name for journey in journeys))
+    trips = Names("trip", {name: None for j in journeys for name in (j.name, j.source.trip)})
     demands: list[Seats] = [0] * len(journeys)
 
     def add(row: Row) -> None:
@@ -101,9 +110,9 @@ def read_demand(
         fitting = [
             index
             for index, journey in enumerate(journeys)
-            if begin <= journey.departs < end
-            and (not own or journey.route.id in own)
-            and trip in (None, journey.name, journey.name.rpartition("@")[0])
+            if begin <= departures[index] < end
+            and (not own or journey.listing.route.id in own)
+            and trip in (None, journey.name, journey.source.trip)
         ]
         if not fitting:
             warn(f"row {row.number} fits no trip of that day", row.source)

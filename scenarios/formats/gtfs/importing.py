@@ -1,6 +1,7 @@
 """A diagrams scenario from a feed and the user's choices."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -15,27 +16,35 @@ from sidings.scenarios.core.network import Seats
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.diagrams import DiagramsScenario, EmptyRun, Station, Trip, UnitType
 from sidings.scenarios.formats.gtfs import choices
+from sidings.scenarios.formats.gtfs.copies import without_copies
+from sidings.scenarios.formats.gtfs.distances import Distances
 from sidings.scenarios.formats.gtfs.feed import Feed, opened
+from sidings.scenarios.formats.gtfs.links import Link, read_links, turns_in_blocks
 from sidings.scenarios.formats.gtfs.selection import read_routes, wanted_trips
-from sidings.scenarios.formats.gtfs.stops import Stops
+from sidings.scenarios.formats.gtfs.stops import NEAR_METRES, Stops, printable
 from sidings.scenarios.formats.gtfs.timetable import STOP_TIMES, Journey, read_journeys
+from sidings.scenarios.formats.gtfs.trips import (
+    connections_of,
+    pools_of,
+    trips_of,
+    with_room_for_portions,
+    within_one_period,
+)
 from sidings.scenarios.formats.tables import typed
 from sidings.scenarios.formats.tables.cells import Reading, Renaming
 
 FROM_TIMETABLE = "timetable"
 """The value of `empty_runs` that asks for them to be worked out from the feed's trips."""
 _ONE_TYPE = DiagramsScenario(unit_types=(UnitType("unit"),))
-_NEAR_METRES = 400
-"""Terminals this close may be one place, and get a warning.
-
-More catches larger stations, but also warns of neighbours on a tram line.
-"""
+_MOST_DAYS = 366
 
 
 def import_gtfs(
     feed: FilePath,
     *,
     date: str | date | None = None,
+    days: int = 1,
+    cyclic: bool = False,
     turnaround: str | timedelta | None = None,
     routes: Iterable[str] = (),
     route_types: Iterable[int] | None = None,
@@ -45,37 +54,45 @@ def import_gtfs(
     empty_runs: FilePath | None = None,
     max_units: int | None = None,
     merge_within: float = 0,
+    one_pool: bool = False,
     encoding: str | None = None,
     columns: Renaming | None = None,
     sheets: Renaming | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> DiagramsScenario:
-    """Read one service day of a GTFS feed. Each thing that is left out is an InputWarning.
+    """Read some service days of a GTFS feed. Each thing that is left out is an InputWarning.
 
     Args:
         feed: A zip file or a folder.
-        date: The service day. Without it, the error names the dates that have service.
+        date: The first service day. Without it, the error names the dates that have service.
+        days: How many days to read.
+        cyclic: Whether those days repeat, so that a plan must end as it began.
         turnaround: The mandatory time from an arrival to a departure.
         routes: The ids or names of the routes to take; by default all of the route types.
-        route_types: By default trams, metros and railways, or any type if `routes` are named.
+        route_types: By default all that run on rails, or any type if `routes` are named.
         rules: A scenario whose fleet, limits, turnarounds, prices and empty runs are taken over.
         fleet: A table of unit types, with their count and routes.
         demand: The seats wanted on every trip, or a table of them by route and time.
         empty_runs: A table of them, or `timetable` to run as fast as the quickest trip.
-        max_units: The most units in a train; by default the fewest that the demand allows.
+        max_units: The most units in a train; by default the fewest that the demand allows, and
+            with `cyclic` one more, so that spare units can ride back.
         merge_within: Terminal stops this many metres apart, or less, are one station.
+        one_pool: Whether a unit may run the trips of every mode and agency.
         encoding: The code page of files that are not Unicode.
         columns: For the tables, as in `import_tables`.
         sheets: For the tables, as in `import_tables`.
         progress: Called with a line of text as a large file is read.
 
     Returns:
-        A scenario with a trip for each of the day's journeys, from its first stop to its last.
+        A scenario with a trip for each journey, from its first stop to its last.
 
     Raises:
         InputError: The feed is broken, or has no trips of that kind on that date.
     """
     day = _checked("date", values.day, _with_dashes(date))
+    span = _checked("days", _number_of_days, days) or 1
+    period = timedelta(days=span) if _checked("cyclic", values.flag, cyclic) else None
+    is_one_pool = _checked("one_pool", values.flag, one_pool)
     names = _checked("routes", values.names, routes)
     types = _checked("route_types", lambda v: {*map(values.count, values.items(v))}, route_types)
     reach = _checked("merge_within", values.distance, merge_within)
@@ -92,11 +109,16 @@ def import_gtfs(
             if not files.has(name):
                 raise InputError(f"has no {name}; give a whole feed", source=files.source)
         all_routes, stops = read_routes(files), Stops(files)
-        journeys = read_journeys(files, wanted_trips(files, all_routes, day, names, types), stops)
+        wanted = wanted_trips(files, all_routes, day, span, names, types)
+        journeys = read_journeys(files, wanted, stops, day)
+        if not journeys:
+            raise InputError(f"has no trip with stops and times on {day}", source=files.source)
+        journeys, originals = without_copies(journeys, stops, files.source)
+        links = read_links(files, journeys, originals, stops, period)
         title = _title(files)
-    if not journeys:
-        raise InputError(f"has no trip with stops and times on {day}", source=files.source)
-    station_of = stops.names({j.calls[end].stop for j in journeys for end in (0, -1)}, reach)
+    turns = [*links, *turns_in_blocks(journeys, stops)]
+    station_of = _terminals(journeys, turns, stops, reach, files.source)
+    distances = Distances(journeys, stops, files.source)
     fields: dict[str, Any] = {"stations": _stations(base, station_of.values(), stops)}
     unit_types: Sequence[UnitType] = base.unit_types
     allowed: Mapping[str, Collection[str]] = {}
@@ -106,17 +128,30 @@ def import_gtfs(
     if any(demands) and not any(unit_type.seats for unit_type in unit_types):
         raise InputError("needs unit types with seats; give them with --fleet or --rules", "demand")
     if empty_runs == FROM_TIMETABLE:
-        fields["empty_runs"] = _timetabled_runs(journeys, stops, station_of)
+        fields["empty_runs"] = _timetabled_runs(journeys, stops, distances, station_of)
     elif empty_runs is not None:
         fields["empty_runs"] = choices.read_empty_runs(empty_runs, station_of.values(), reading)
-    if base.max_units is None and base.max_cars is None:
-        fields["max_units"] = _fewest_units(demands, unit_types)
-    fields |= {name: value for name, value in given.items() if value is not None}
+    pools = {} if is_one_pool else pools_of(journeys, turns)
     with inside(source=files.source):
-        trips = _trips(journeys, stops, station_of, demands, allowed)
+        trips = trips_of(journeys, stops, distances, station_of, demands, allowed, pools)
+    if base.max_units is None and base.max_cars is None and max_units is None:
+        fewest = _fewest_units(demands, unit_types)
+        fields["max_units"] = min(UNITS_IN_A_TRAIN, fewest + bool(period))
+        trips = with_room_for_portions(trips, links, fewest)
+    fields |= {name: value for name, value in given.items() if value is not None}
+    turn = fields.get("turnaround", base.turnaround)
+    fields["connections"] = connections_of(links, turn)
+    fields["trips"] = within_one_period(trips, period) if period else trips
     _warn_of_dead_ends(trips, stops, station_of, files.source)
-    name = f"{title} {day}".strip()
-    return evolve(base, name=name, date=day, unit_types=unit_types, trips=trips, **fields)
+    _warn_of_standing_times(journeys, turn, files.source)
+    name = f"{title} {day}".strip() + (f", {span} days" if span > 1 else "")
+    return evolve(base, name=name, date=day, unit_types=unit_types, period=period, **fields)
+
+
+def _number_of_days(value: int) -> int:
+    if (days := values.at_least_one(value)) > _MOST_DAYS:
+        raise InputError(f"is over the limit of {_MOST_DAYS}; give fewer")
+    return days
 
 
 def _checked(name: str, check: Callable[[Any], Any], value: object) -> Any:
@@ -134,36 +169,26 @@ def _with_dashes(day: str | date | None) -> str | date | None:
 def _title(feed: Feed) -> str:
     """The name of the feed's agency, if it has just one."""
     names = [name for _, (name,) in feed.rows("agency.txt", (), ["agency_name"])]
-    return "".join(filter(str.isprintable, names[0]))[:100] if len(names) == 1 else ""
+    return printable(names[0]) if len(names) == 1 else ""
 
 
-def _trips(
-    journeys: Sequence[Journey],
-    stops: Stops,
-    station_of: Mapping[str, str],
-    demands: Sequence[Seats],
-    allowed: Mapping[str, Collection[str]],
-) -> list[Trip]:
-    """A trip for each journey. `allowed` has the routes of each type that is limited to some."""
-    distances: dict[int, float] = {}
-    trips = []
-    for journey, demand in zip(journeys, demands, strict=True):
-        pattern = id(journey.calls)  # The departures of one frequency share their calls.
-        if pattern not in distances:
-            distances[pattern] = round(stops.kilometres(call.stop for call in journey.calls), 1)
-        trips.append(
-            Trip(
-                journey.name,
-                station_of[journey.calls[0].stop],
-                station_of[journey.calls[-1].stop],
-                timedelta(seconds=journey.departs),
-                timedelta(seconds=journey.arrives),
-                km=distances[pattern],
-                demand=demand,
-                barred=[name for name, own in allowed.items() if journey.route.id not in own],
-            )
-        )
-    return trips
+def _terminals(
+    journeys: Sequence[Journey], turns: Sequence[Link], stops: Stops, reach: float, source: str
+) -> dict[str, str]:
+    """The station of each stop at which trips begin or end. Warns of those that are a guess.
+
+    Where the feed's own trains turn from one stop to another near it, the two are one station.
+    """
+    ends = {journey.calls[end].stop for journey in journeys for end in (0, -1)}
+    joined = sorted({(link.before.calls[-1].stop, link.after.calls[0].stop) for link in turns})
+    station_of = stops.names(ends, reach, joined)
+    parents = defaultdict(set)
+    for stop, station in station_of.items():
+        parents[station].add(stops.station_of(stop))
+    if not reach and (merged := sorted(name for name, own in parents.items() if len(own) > 1)):
+        words = f"{counted(len(merged), 'place')} ({listed(merged)})"
+        warn(f"at {words}, stops that lie close together are taken as one station", source)
+    return station_of
 
 
 def _stations(base: DiagramsScenario, terminals: Iterable[str], stops: Stops) -> list[Station]:
@@ -197,7 +222,7 @@ def _fewest_units(demands: Iterable[Seats], unit_types: Sequence[UnitType]) -> i
 
 
 def _timetabled_runs(
-    journeys: Sequence[Journey], stops: Stops, station_of: Mapping[str, str]
+    journeys: Sequence[Journey], stops: Stops, distances: Distances, station_of: Mapping[str, str]
 ) -> list[EmptyRun]:
     """An empty run between every two terminals of one trip, as fast as the quickest trip."""
     terminals = {stops.station_of(stop): name for stop, name in station_of.items()}
@@ -218,7 +243,7 @@ def _timetabled_runs(
         EmptyRun(
             *ends,
             timedelta(seconds=time),
-            km=round(stops.kilometres(call.stop for call in journey.calls[first : last + 1]), 1),
+            km=round(distances.along(journey)[last] - distances.along(journey)[first], 1),
         )
         for ends, (time, journey, first, last) in sorted(quickest.items())
     ]
@@ -236,16 +261,29 @@ def _warn_of_dead_ends(
     split = [
         name
         for name in sorted(destinations - origins)
-        if any(
-            stops.position(stop_at[name])
-            and stops.position(stop_at[other])
-            and stops.kilometres((stop_at[name], stop_at[other])) * 1000 <= _NEAR_METRES
-            for other in origins
-        )
+        if any(stops.are_near(stop_at[name], stop_at[other]) for other in origins)
     ]
     if split:
         warn(
             f"no trip leaves {counted(len(split), 'station')} ({listed(split)}), but some leave "
-            f"close by; if that is the same place, give --merge-within {_NEAR_METRES}",
+            f"close by; if that is the same place, give --merge-within {NEAR_METRES}",
+            source,
+        )
+
+
+def _warn_of_standing_times(journeys: Sequence[Journey], turn: timedelta, source: str) -> None:
+    """Warn of trips that the feed has standing at a terminal for longer than a train may turn."""
+    standing: dict[str, int] = {}
+    for journey in journeys:
+        for call in (journey.calls[0], journey.calls[-1]):
+            seconds = (call.departs or 0) - (call.arrives or 0)
+            if seconds > max(60, turn.total_seconds()):
+                standing[journey.source.trip] = max(seconds, standing.get(journey.source.trip, 0))
+    if standing:
+        warn(
+            f"the first or last stop of {counted(len(standing), 'trip')} ({listed(standing)}) "
+            f"lasts up to {math.ceil(max(standing.values()) / 60)} min, which is more than the "
+            "turnaround, so two trips of a unit may overlap there; if that time is needed, give "
+            "a longer turnaround",
             source,
         )

@@ -55,7 +55,7 @@ class Calendar:
 
     def dates_in_words(self, services: Collection[str], near: date | None) -> str:
         """The dates on which any of the services runs, and the one nearest to a date."""
-        if not (days := sorted(self._dates(services))):
+        if not (days := sorted(self.dates_of(services))):
             return "the feed has no date with any"
         runs = [[days[0], days[0]]]
         for day in days[1:]:
@@ -69,7 +69,7 @@ class Calendar:
             return f"there are some on {spans}"
         return f"there are some on {spans}; the nearest is {min(days, key=lambda d: abs(d - near))}"
 
-    def _dates(self, services: Collection[str]) -> Iterator[date]:
+    def dates_of(self, services: Collection[str]) -> Iterator[date]:
         """The dates on which any of the services runs, in no order."""
         found = {
             day

@@ -1,7 +1,8 @@
 """A feed's stops, merged into stations."""
 
 import math
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import combinations, pairwise
@@ -16,6 +17,24 @@ Position = tuple[float, float]
 """Latitude and longitude, in radians."""
 
 _EARTH_KM = 6371.0
+
+NEAR_METRES = 400
+"""Stops this close may be one place. More catches larger stations, but also a tram's next stop."""
+
+_SHARP_TURN = math.radians(60)
+"""Lines that leave a station at a smaller angle than this are taken to use the same end of it."""
+
+_PLATFORM = re.compile(
+    r"\s*(\(.*\)|\b(platform|track|gleis|spoor|voie|quai|binario|v[ií]a)\s*\w{1,3}"
+    r"|_[0-9]{1,2}|\b[nesw]b|\b(north|east|south|west|in|out)bound|\b(arrival|departure)s?)\s*$",
+    re.IGNORECASE,
+)
+"""The end of a stop's name that tells one platform of a station from another."""
+
+
+def printable(text: str) -> str:
+    """A feed's text as a part of a name: on one line, and not too long."""
+    return "".join(filter(str.isprintable, as_text(text)))[: limits.NAME_CHARACTERS // 2].strip()
 
 
 @frozen
@@ -58,22 +77,59 @@ class Stops:
         return next((place.position for place in places if place and place.position), None)
 
     def kilometres(self, stops: Iterable[str]) -> float:
-        """The length of a run in straight lines from stop to stop.
-
-        A feed's own distances are not used, since they have no known unit.
-        """
+        """The length of a run in straight lines from stop to stop."""
         return sum(_apart(*pair) for pair in pairwise(filter(None, map(self.position, stops))))
 
-    def names(self, stops: Iterable[str], merge_within: float) -> dict[str, str]:
+    def are_near(self, one: str, other: str) -> bool:
+        """Whether two stops are of one station, or close enough to be."""
+        if self.station_of(one) == self.station_of(other):
+            return True
+        here, there = self.position(one), self.position(other)
+        return bool(here and there and _apart(here, there) * 1000 <= NEAR_METRES)
+
+    def is_sharp_turn(self, first: str, middle: str, last: str) -> bool | None:
+        """Whether a run over three stops turns back at the middle one; None if that is unknown."""
+        before, here, after = map(self.position, (first, middle, last))
+        if not (before and here and after) or here in (before, after):
+            return None
+        one, other = (
+            math.atan2(north - here[0], math.remainder(east - here[1], math.tau) * math.cos(north))
+            for north, east in (before, after)
+        )
+        return abs(math.remainder(one - other, math.tau)) < _SHARP_TURN
+
+    def names(
+        self, stops: Iterable[str], merge_within: float, joined: Iterable[tuple[str, str]] = ()
+    ) -> dict[str, str]:
         """The name of each stop's station. Stations with the same name are told apart by their ids.
 
-        Stops that are at most `merge_within` metres apart get the same station.
+        Stops get the same station if they have the same parent, are a pair in `joined`, or are at
+        most `merge_within` metres apart. So do near stops whose names differ only by a platform.
         """
         station = {stop: self.station_of(stop) for stop in sorted(stops)}
+        alike = defaultdict(list)
+        for stop in station:
+            alike[self._place_name(stop).casefold()].append(stop)
+        pairs = list(joined)
+        for group in (group for name, group in alike.items() if name):
+            limits.check_count(group, limits.STATIONS, "terminal stops of one name")
+            pairs += (pair for pair in combinations(group, 2) if self.are_near(*pair))
         if merge_within:
-            self._merge(station, merge_within / 1000)
+            limits.check_count(station, limits.STATIONS, "terminal stops")
+            placed = combinations(filter(self.position, station), 2)
+            pairs += (pair for pair in placed if self.kilometres(pair) * 1000 <= merge_within)
+        merged = set()
+        for pair in pairs:
+            kept, dropped = sorted(station[stop] for stop in pair)
+            if kept != dropped:
+                merged.add(kept)
+                station.update({stop: kept for stop, each in station.items() if each == dropped})
         titles = {
-            each: self._title(each) or self._title(stop) or each for stop, each in station.items()
+            each: (each in merged and self._place_name(each))
+            or self._title(each)
+            or self._title(stop)
+            or each
+            for stop, each in station.items()
         }
         times = Counter(titles.values())
         named = {
@@ -84,20 +140,19 @@ class Stops:
 
     def titles(self) -> set[str]:
         """Every name that a station could get."""
-        return {name for s in self._stops for name in (self._title(s), f"{self._title(s)} ({s})")}
+        titles = ((s, title) for s in self._stops for title in (self._title(s), self.title(s)))
+        return {name for stop, title in titles for name in (title, f"{title} ({stop})")}
+
+    def title(self, stop: str) -> str:
+        """The name of the place at which a stop lies, without that of its platform."""
+        return self._place_name(stop) or printable(stop) or "?"
+
+    def _place_name(self, stop: str) -> str:
+        title = self._title(self.station_of(stop)) or self._title(stop)
+        return _PLATFORM.sub("", title).rstrip(" ,-") or title
 
     def _title(self, stop: str) -> str:
-        name = as_text(self._stops[stop].name) if stop in self._stops else ""
-        return "".join(filter(str.isprintable, name))[: limits.NAME_CHARACTERS // 2].strip()
-
-    def _merge(self, station: dict[str, str], kilometres: float) -> None:
-        """Change `station`, which has each stop's station, so that stops this close share one."""
-        limits.check_count(station, limits.STATIONS, "terminal stops")
-        placed = [(stop, place) for stop in station if (place := self.position(stop))]
-        for (one, here), (other, there) in combinations(placed, 2):
-            if station[one] != station[other] and _apart(here, there) <= kilometres:
-                kept, dropped = station[one], station[other]
-                station.update({stop: kept for stop, each in station.items() if each == dropped})
+        return printable(self._stops[stop].name) if stop in self._stops else ""
 
 
 def _apart(one: Position, other: Position) -> float:

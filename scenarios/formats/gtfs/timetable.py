@@ -1,110 +1,160 @@
 """The wanted trips of a feed, each from its first stop to its last."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date, timedelta
 from itertools import pairwise
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.errors import InputError, quoted, warn
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.formats.gtfs import fields
 from sidings.scenarios.formats.gtfs.feed import Feed
-from sidings.scenarios.formats.gtfs.selection import Route, left_out
+from sidings.scenarios.formats.gtfs.naming import Source
+from sidings.scenarios.formats.gtfs.selection import Listing, left_out
 from sidings.scenarios.formats.gtfs.stops import Stops
 
 STOP_TIMES = "stop_times.txt"
 _DAY = 86_400
+_WINDOW = "start_pickup_drop_off_window"
 
-_Row = tuple[int, int, str, str, str]
-"""Sequence, line, stop, arrival and departure."""
+_Row = tuple[int, int, str, str, str, str]
+"""Sequence, line, stop, arrival, departure and distance."""
 
 
 @frozen
 class Call:
-    """A trip's call at a stop. Its times are in seconds, or None where the feed gives none."""
+    """A trip's call at a stop.
+
+    Its times are in seconds, and its distance along the line is in the feed's own unit. Each is
+    None where the feed gives none.
+    """
 
     stop: str
     arrives: int | None
     departs: int | None
+    distance: float | None = None
 
 
 @frozen
 class Journey:
-    """One run of a train: a trip of the feed, or one departure of a trip with a frequency."""
+    """One run of a train: a trip of the feed on one day, or one departure of a frequency.
 
-    name: str
-    route: Route
+    Attributes:
+        source: Which trip, departure and day it is.
+        listing: The trip's line of `trips.txt`.
+        departs: When it leaves, in seconds from the start of the first day.
+        arrives: When it gets to its last stop.
+        calls: Its stops. All the runs of one trip share these.
+        shift: How much later it runs than the times of its calls.
+    """
+
+    source: Source
+    listing: Listing
     departs: int
     arrives: int
     calls: Sequence[Call]
-    """Its stops. All departures of one frequency share these, with the times of the pattern."""
+    shift: int = 0
+
+    @property
+    def name(self) -> str:
+        """What the scenario calls it."""
+        return self.source.name
 
 
-def departure_name(trip: str, departs: int) -> str:
-    """The name of one departure of a trip that runs at a frequency, such as `t1@07:05:00`."""
-    return f"{trip}@{fields.clock(departs)}"
+def read_journeys(
+    feed: Feed, trips: Mapping[str, Listing], stops: Stops, first_day: date
+) -> list[Journey]:
+    """The journeys of some trips, in order of departure.
 
-
-def read_journeys(feed: Feed, routes: Mapping[str, Route], stops: Stops) -> list[Journey]:
-    """The journeys of the trips that `routes` has, in order of departure.
-
-    Trips with fewer than two stops, or that take no time, are left out with a warning.
+    Trips that run on demand, have fewer than two stops, or go back in time are left out with a
+    warning. A trip that changes place in no time is given a second.
     """
-    limits.check_count(routes, limits.TRIPS, "trips")
-    rows: dict[str, list[_Row]] = {trip: [] for trip in routes}
-    needed, optional = ("trip_id", "stop_sequence", "stop_id"), ("arrival_time", "departure_time")
-    for line, (trip, sequence, stop, arrives, departs) in feed.rows(STOP_TIMES, needed, optional):
-        if trip in rows:
-            with feed.at(STOP_TIMES, line):
-                if stop not in stops:
-                    raise InputError(f"{quoted(stop)} is not in stops.txt; add it", "stop_id")
-                order = fields.whole(sequence, "stop_sequence")
-            rows[trip].append((order, line, stop, arrives, departs))
-    starts = read_frequencies(feed, routes)
+    limits.check_count(trips, limits.TRIPS, "trips")
+    rows, starts = _read_rows(feed, trips, stops), read_frequencies(feed, trips)
+    runs = sum(len(starts.get(trip, [0])) * len(trips[trip].days) for trip in rows)
+    if runs > limits.TRIPS:
+        cure = "choose fewer with --route or --days"
+        raise InputError(f"has over {limits.TRIPS:,} trips; {cure}", source=feed.source)
     journeys, bare, timeless, wrapped = [], [], [], []
-    for trip, route in routes.items():
-        calls = _calls(feed, rows[trip])
+    for trip, own in rows.items():
+        calls = _calls(feed, own)
         if len(calls) < 2:
             bare.append(trip)
             continue
         unwrapped = _past_midnight(calls)
         if unwrapped != calls:
             wrapped.append(trip)
-        departs_at, arrives_at = unwrapped[0].departs or 0, unwrapped[-1].arrives or 0
-        if arrives_at <= departs_at:
+        departs, arrives = unwrapped[0].departs or 0, unwrapped[-1].arrives or 0
+        if arrives == departs and calls[0].stop != calls[-1].stop:
+            arrives += 1
+        if arrives <= departs:
             timeless.append(trip)
             continue
-        journey = Journey(trip, route, departs_at, arrives_at, unwrapped)
-        journeys += [
-            evolve(
-                journey,
-                name=departure_name(trip, t),
-                departs=t,
-                arrives=t + arrives_at - departs_at,
-            )
-            for t in starts.get(trip, ())
-        ] or [journey]
+        for day in trips[trip].days:
+            later = first_day + timedelta(days=day) if day else None
+            own_starts: Sequence[int | None] = starts.get(trip) or (None,)
+            for start in own_starts:
+                shift = day * _DAY + (0 if start is None else start - departs)
+                source, times = Source(trip, start, later), (departs + shift, arrives + shift)
+                journeys.append(Journey(source, trips[trip], *times, unwrapped, shift))
     left_out(feed, bare, "with fewer than two stops")
     left_out(feed, timeless, "whose last time is not after its first")
     if wrapped:
         words = f"{counted(len(wrapped), 'trip')} ({listed(wrapped)})"
         warn(f"the times of {words} go back at midnight, and are read as past 24:00", feed.source)
-    limits.check_count(journeys, limits.TRIPS, "trips")
     return sorted(journeys, key=lambda journey: (journey.departs, journey.name))
+
+
+def _read_rows(feed: Feed, trips: Mapping[str, Listing], stops: Stops) -> dict[str, list[_Row]]:
+    """The lines of `stop_times.txt` of each trip that has a timetable, in order.
+
+    A call at an unknown stop is passed over, unless the trip begins or ends there.
+    """
+    rows: dict[str, list[_Row]] = {trip: [] for trip in trips}
+    on_demand = set()
+    optional = ("arrival_time", "departure_time", "shape_dist_traveled", _WINDOW)
+    for line, (trip, sequence, stop, arrives, departs, distance, window) in feed.rows(
+        STOP_TIMES, ("trip_id", "stop_sequence", "stop_id"), optional
+    ):
+        if trip in rows:
+            with feed.at(STOP_TIMES, line):
+                order = fields.whole(sequence, "stop_sequence")
+            rows[trip].append((order, line, stop, arrives, departs, distance))
+            if window:
+                on_demand.add(line)
+    unknown: dict[str, None] = {}
+    timed = {}
+    for trip, own in rows.items():
+        own.sort()
+        if any(row[1] in on_demand for row in own[:1] + own[-1:]):
+            continue
+        for _, line, stop, *_ in own[:1] + own[-1:]:
+            if stop not in stops:
+                problem = f"{quoted(stop)} is not in stops.txt; add it"
+                raise feed.error(problem, STOP_TIMES, line, "stop_id")
+        unknown.update((row[2], None) for row in own if row[2] and row[2] not in stops)
+        timed[trip] = [row for row in own if row[2] in stops]
+    left_out(feed, [trip for trip in rows if trip not in timed], "on demand, without fixed times")
+    if unknown:
+        words = f"{counted(len(unknown), 'stop')} ({listed(map(quoted, unknown))})"
+        warn(f"stops.txt lacks {words} on the way of trips; those calls are passed by", feed.source)
+    return timed
 
 
 def _calls(feed: Feed, rows: list[_Row]) -> list[Call]:
     """One trip's calls in order, from its lines of `stop_times.txt`."""
-    rows.sort()
     for before, row in pairwise(rows):
         if before[0] == row[0] and before[2:] != row[2:]:
             problem = f"repeats that of line {before[1]}; give each stop of a trip its own"
             raise feed.error(problem, STOP_TIMES, row[1], "stop_sequence")
     calls = []
     for row in rows:
-        _, line, stop, arrival, departure = row
+        _, line, stop, arrival, departure, distance = row
         with feed.at(STOP_TIMES, line):
             times = [
                 fields.time(text, column)
@@ -115,8 +165,17 @@ def _calls(feed: Feed, rows: list[_Row]) -> list[Call]:
                 raise InputError(
                     "is empty; a trip's first and last stop need times", "arrival_time"
                 )
-        calls.append(Call(stop, times[0], times[-1]) if times else Call(stop, None, None))
+        arrives, departs = (times[0], times[-1]) if times else (None, None)
+        calls.append(Call(stop, arrives, departs, _distance(distance)))
     return calls
+
+
+def _distance(text: str) -> float | None:
+    """A `shape_dist_traveled`. One that cannot be read counts as missing, since it is optional."""
+    with suppress(ValueError):
+        if math.isfinite(number := float(text.replace(",", "."))):
+            return number
+    return None
 
 
 def _past_midnight(calls: list[Call]) -> list[Call]:
@@ -131,7 +190,7 @@ def _past_midnight(calls: list[Call]) -> list[Call]:
             latest = time
         return time
 
-    return [Call(call.stop, forward(call.arrives), forward(call.departs)) for call in calls]
+    return [Call(c.stop, forward(c.arrives), forward(c.departs), c.distance) for c in calls]
 
 
 def read_frequencies(feed: Feed, trips: Mapping[str, object]) -> dict[str, list[int]]:

@@ -5,20 +5,33 @@ import io
 import shutil
 import zipfile
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, timedelta
+from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from sidings.scenarios.core import files
 from sidings.scenarios.core.errors import InputError, warn
+from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
 from sidings.scenarios.formats.gtfs import fields
+from sidings.scenarios.formats.gtfs.blocks import forking
+from sidings.scenarios.formats.gtfs.copying import Copy, Service, rewritten
 from sidings.scenarios.formats.gtfs.feed import Feed, opened
-from sidings.scenarios.formats.gtfs.timetable import STOP_TIMES, departure_name, read_frequencies
+from sidings.scenarios.formats.gtfs.links import IN_SEAT
+from sidings.scenarios.formats.gtfs.naming import Source, source_of
+from sidings.scenarios.formats.gtfs.services import Calendar
+from sidings.scenarios.formats.gtfs.timetable import STOP_TIMES, read_frequencies
 from sidings.scenarios.formats.tables.cells import as_text
 
-Departures = Mapping[str, Mapping[str, int]]
-"""For each trip that has a headway, the name and the time of each departure."""
+
+class _Old(NamedTuple):
+    """A trip's service and block in the old feed."""
+
+    service: str
+    block: str
 
 
 def write_blocks(
@@ -30,45 +43,106 @@ def write_blocks(
 ) -> None:
     """Copy the feed `source` to the zip file `target`, with a valid plan as its blocks.
 
-    Trips of other days keep their blocks, and the new blocks get a prefix that sets them apart.
+    The new blocks hold on the planned days. Where other days have other trains, the trips are
+    copied, so that those days keep their old blocks.
 
     Raises:
         InputError: The feed lacks some of the scenario's trips.
     """
-    prefix = f"{scenario.date:%Y%m%d}-" if scenario.date else ""
     with opened(source, encoding) as feed:
-        rows = [row for _, row in feed.rows("trips.txt", ["trip_id"], ["block_id"])]
-        ours = {as_text(name) for name in scenario.trip_named}
-        patterns = {name.rpartition("@")[0] for name in ours}
-        spelled = {trip for trip, _ in rows if as_text(trip) in patterns}
-        departures = {
-            trip: {departure_name(trip, time): time for time in times}
-            for trip, times in read_frequencies(feed, dict.fromkeys(spelled)).items()
+        rows = feed.rows("trips.txt", ["trip_id", "service_id"], ["block_id"])
+        old = {trip: _Old(service, block) for _, (trip, service, block) in rows}
+        sources = _sources(feed, scenario, old)
+        trains = _trains(scenario, plan, _times_in_their_days(feed, scenario, sources))
+        mark, taken = "", {each.block for each in old.values()}
+        days = {name: each.day or scenario.date for name, each in sources.items()}
+        prefixes = {day: f"{day:%Y%m%d}-" if day else "" for day in days.values()}
+        while any(prefixes[days[name]] + mark + train in taken for name, train in trains.items()):
+            mark += "x"
+        blocks = {name: prefixes[days[name]] + mark + train for name, train in trains.items()}
+        copies, services = _copies(feed, scenario.date, old, sources, blocks)
+        ids = {name: each.name for name, each in sources.items()}
+        # Where a train divides or joins, a block can show only one portion.
+        forks = forking(scenario)
+        links = {
+            (ids[each.trip], ids[each.next]): (
+                IN_SEAT
+                if each.rule == "through"
+                and (each in forks or blocks[each.trip] != blocks[each.next])
+                else None
+            )
+            for each in scenario.connections
+            if each.rule != "banned"
         }
-        present = {as_text(name) for trip, _ in rows for name in departures.get(trip, [trip])}
-        if missing := sorted(ours - present):
-            problem = f"lacks {counted(len(missing), 'trip')} of the scenario ({listed(missing)})"
-            raise InputError(f"{problem}; give the feed it was imported from", source=feed.source)
-        trains = _trains(scenario, plan)
-        kept = {block for trip, block in rows if as_text(trip) not in ours}
-        while any(prefix + train in kept for train in trains.values()):
-            prefix += "x"
-        blocks = {as_text(trip): prefix + train for trip, train in trains.items()}
-        rewritten = {"trips.txt": _trips(feed, blocks, departures)}
-        if departures:
-            rewritten[STOP_TIMES] = _stop_times(feed, departures)
-            rewritten["frequencies.txt"] = _frequencies(feed, departures)
-            words = counted(sum(map(len, departures.values())), "departure")
+        if count := sum(each.departs is not None for each in sources.values()):
+            words = counted(count, "departure")
             warn(f"{words} from frequencies.txt are written as trips, so that each has its block")
-        files.write_bytes(target, _zipped(feed, rewritten))
+        files.write_bytes(target, _zipped(feed, rewritten(feed, copies, services, links)))
 
 
-def _trains(scenario: DiagramsScenario, plan: DiagramsPlan) -> dict[str, str]:
+def _sources(feed: Feed, scenario: DiagramsScenario, ids: Collection[str]) -> dict[str, Source]:
+    """Where each trip of the scenario is in the feed. Raises InputError if some are not."""
+    spelled = {as_text(trip): trip for trip in ids}
+    sources = {
+        name: found._replace(trip=spelled[found.trip])
+        for name in scenario.trip_named
+        if (found := source_of(name, spelled))
+    }
+    starts = read_frequencies(feed, {each.trip: None for each in sources.values()})
+    present = {(trip, time) for trip, times in starts.items() for time in times}
+    if missing := sorted(
+        name
+        for name in scenario.trip_named
+        if (each := sources.get(name)) is None
+        or ((each.trip in starts or each.departs is not None) and each[:2] not in present)
+    ):
+        problem = f"lacks {counted(len(missing), 'trip')} of the scenario ({listed(missing)})"
+        raise InputError(f"{problem}; give the feed it was imported from", source=feed.source)
+    return sources
+
+
+def _times_in_their_days(
+    feed: Feed, scenario: DiagramsScenario, sources: Mapping[str, Source]
+) -> dict[str, tuple[date | None, int]]:
+    """Each trip's service day, and how many seconds earlier the scenario has it than the feed.
+
+    A scenario with a period has the last trips of its last night at its beginning.
+    """
+    leaves: dict[str, tuple[int, int]] = {}
+    wanted = {each.trip for each in sources.values()} if scenario.period else set()
+    columns = ("trip_id", "stop_sequence"), ("departure_time", "arrival_time")
+    for line, (trip, sequence, *times) in feed.rows(STOP_TIMES, *columns) if wanted else ():
+        if trip in wanted and any(times):
+            with feed.at(STOP_TIMES, line):
+                time = fields.time(times[0] or times[1], "departure_time")
+                call = fields.whole(sequence, "stop_sequence"), time
+            leaves[trip] = min(call, leaves.get(trip, call))
+    found = {}
+    for name, (trip, departs, day) in sources.items():
+        early = 0
+        if scenario.period and trip in leaves:
+            later = day - scenario.date if day and scenario.date else timedelta(0)
+            time = seconds(later) + (leaves[trip][1] if departs is None else departs)
+            period = seconds(scenario.period)
+            early = period * round((time - seconds(scenario.trip_named[name].departs)) / period)
+        found[name] = day, early
+    return found
+
+
+def _trains(
+    scenario: DiagramsScenario, plan: DiagramsPlan, days: Mapping[str, tuple[date | None, int]]
+) -> dict[str, str]:
     """The name of the train, and so of the block, that runs each trip.
 
-    A trip has one block, so where units part or join the block follows the largest portion.
+    A trip has one block, so where units part or join the block follows the largest portion. A block
+    ends with its service day. `days` is as `_times_in_their_days` gives it.
     """
-    portions = Counter(pair for diagram in plan.diagrams for pair in pairwise(diagram.trips))
+    portions = Counter(
+        (trip, following)
+        for diagram in plan.diagrams
+        for trip, following in pairwise(diagram.trips)
+        if days[trip] == days[following]
+    )
     before: dict[str, str] = {}
     continued = set()
     for (trip, following), _ in portions.most_common():
@@ -82,9 +156,10 @@ def _trains(scenario: DiagramsScenario, plan: DiagramsPlan) -> dict[str, str]:
     if any(len(train) > 1 for train in units.values()):
         warn("a trip has one block_id, so blocks follow trains, and do not show coupled units")
     trains: dict[str, str] = {}
-    taken = set()
+    taken_on: dict[date | None, set[str]] = defaultdict(set)
     for name in (trip.name for trip in sorted(scenario.trips, key=lambda trip: trip.departs)):
         if name not in before:
+            taken = taken_on[days[name][0]]
             train = next((unit for unit in units[name] if unit not in taken), units[name][0])
             while train in taken:
                 train += "+"
@@ -93,62 +168,82 @@ def _trains(scenario: DiagramsScenario, plan: DiagramsPlan) -> dict[str, str]:
     return trains
 
 
-def _trips(feed: Feed, blocks: Mapping[str, str], departures: Departures) -> Iterator[list[str]]:
-    """The lines of the new `trips.txt`. Each departure of a frequency becomes a trip."""
-    lines = (line for _, line in feed.lines("trips.txt"))
-    header = next(lines)
-    wider = header if "block_id" in header else [*header, "block_id"]
-    yield wider
-    for line in lines:
-        row = dict(zip(header, line, strict=True))
-        trip = row["trip_id"].strip()
-        for name in departures.get(trip, [trip]):
-            row |= {"trip_id": name, "block_id": blocks.get(as_text(name), row.get("block_id", ""))}
-            yield [row[column] for column in wider]
+def _copies(
+    feed: Feed,
+    first: date | None,
+    old: Mapping[str, _Old],
+    sources: Mapping[str, Source],
+    blocks: Mapping[str, str],
+) -> tuple[dict[str, list[Copy]], list[Service]]:
+    """The trips that take the place of each planned one, and the services that they need."""
+    calendar, copies = Calendar(feed), defaultdict(list)
+    planned: dict[str, set[date | None]] = defaultdict(set)
+    for each in sources.values():
+        planned[each.trip].add(each.day or first)
+    if first is None or _are_all_days_alike(calendar, first, old, planned):
+        for name, (trip, departs, _) in sources.items():
+            copies[trip].append(
+                Copy(sources[name].name, old[trip].service, blocks[name], first, departs)
+            )
+        return copies, []
+    known, services = calendar.known, {}
+
+    def service(name: str, dates: Iterable[date], model: str | None = None) -> str:
+        """The id of a new service, which is made when it is first asked for."""
+        key = model, tuple(sorted(dates))
+        if key not in services:
+            while name in known:
+                name += "+"
+            known.add(name)
+            services[key] = Service(name, key[1], model)
+        return services[key].id
+
+    for name, each in sources.items():
+        day = each.day or first
+        own = service(f"{day:%Y%m%d}", [day])
+        copies[each.trip].append(Copy(each.name, own, blocks[name], day, each.departs))
+    dates_of = cache(lambda model: set(calendar.dates_of([model])))
+    for trip, days in planned.items():
+        model, block = old[trip]
+        if dates_of(model) - days:
+            name = trip
+            while name in {copy.id for copy in copies[trip]} or (name != trip and name in old):
+                name += "+"
+            rest = service(f"{model}+", filter(None, days), model)
+            copies[trip].append(Copy(name, rest, block))
+    return copies, list(services.values())
 
 
-def _stop_times(feed: Feed, departures: Departures) -> Iterator[list[str]]:
-    """The lines of the new `stop_times.txt`, with a pattern's calls repeated for each departure."""
-    lines = feed.lines(STOP_TIMES)
-    _, header = next(lines)
-    yield header
-    patterns = defaultdict(list)
-    for number, line in lines:
-        trip = line[header.index("trip_id")].strip()
-        if trip not in departures:
-            yield line
-            continue
-        row = {column: value.strip() for column, value in zip(header, line, strict=True)}
-        with feed.at(STOP_TIMES, number):
-            columns = [c for c in ("arrival_time", "departure_time") if row.get(c)]
-            times = {column: fields.time(row[column], column) for column in columns}
-            patterns[trip].append((fields.whole(row["stop_sequence"], "stop_sequence"), row, times))
-    for trip, calls in patterns.items():
-        first = max(min(calls, key=lambda call: call[0])[2].values(), default=0)
-        for name, departs in departures[trip].items():
-            for _, row, times in calls:
-                moved = {c: fields.clock(max(0, t - first + departs)) for c, t in times.items()}
-                yield [(row | moved | {"trip_id": name})[column] for column in header]
+def _are_all_days_alike(
+    calendar: Calendar,
+    first: date,
+    old: Mapping[str, _Old],
+    planned: Mapping[str, set[date | None]],
+) -> bool:
+    """Whether one day was planned, and each day with any of its trains has just the same ones."""
+    if any(days != {first} for days in planned.values()):
+        return False
+    services = {old[trip].service for trip in planned}
+    blocks = {old[trip].block for trip in planned} - {""}
+    involved = services | {each.service for each in old.values() if each.block in blocks}
+    running = calendar.services_on(first) & involved
+    return all(
+        calendar.services_on(day) & involved == running for day in calendar.dates_of(services)
+    )
 
 
-def _frequencies(feed: Feed, departures: Departures) -> Iterator[list[str]]:
-    """The lines of the new `frequencies.txt`, without those that have become trips."""
-    lines = (line for _, line in feed.lines("frequencies.txt"))
-    header = next(lines)
-    yield header
-    yield from (line for line in lines if line[header.index("trip_id")].strip() not in departures)
-
-
-def _zipped(feed: Feed, rewritten: Mapping[str, Iterable[list[str]]]) -> bytes:
+def _zipped(feed: Feed, changed: Mapping[str, Iterable[list[str]]]) -> bytes:
     """The feed as a zip file, in which some files have new lines and the rest are copied."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in feed.members.items():
-            is_large = member.size > 2**30
-            with archive.open(member.name, "w", force_zip64=is_large) as stream:
-                if name in rewritten:
+        for name in {**feed.members, **changed}:
+            member = feed.members.get(name)
+            # Copies of trips may make a file several times as large as it was.
+            is_large = member is not None and member.size > 2**26
+            with archive.open(member.name if member else name, "w", force_zip64=is_large) as stream:
+                if name in changed:
                     with io.TextIOWrapper(stream, "utf-8", newline="") as text:
-                        csv.writer(text).writerows(rewritten[name])
+                        csv.writer(text).writerows(changed[name])
                 else:
                     with feed.binary(name) as original:
                         shutil.copyfileobj(original, stream)
