@@ -1,5 +1,6 @@
 """Diagrams scenarios and plans in JSON and in tables, with every field."""
 
+import json
 from datetime import date
 from pathlib import Path
 
@@ -10,10 +11,12 @@ from hypothesis import given, settings
 
 import sidings
 from sidings.diagrams import Diagram, DiagramsPlan, UnitType
-from sidings.scenarios.formats.documents import to_dict
+from sidings.diagrams.kind import KIND
+from sidings.scenarios.formats.documents import from_dict, to_dict
 from sidings.scenarios.formats.schema import schema
 from sidings.testing.diagrams import FEATURES, OPERATING_FEATURES, solvable
 from tests.diagrams.operating_cases import RULES, mixed
+from tests.formats.test_documents import REMOVE, changed, paths
 
 pytestmark = pytest.mark.filterwarnings("error::sidings.InputWarning")
 
@@ -42,6 +45,24 @@ def test_the_samples_keep_their_meaning():
 @pytest.mark.parametrize("document", [DAILY, PLAN, HANDOVERS])
 def test_the_samples_fit_the_schema(document):
     jsonschema.validate(to_dict(document), schema(document.kind))
+
+
+@pytest.mark.parametrize("sample", ["diagrams.json", "diagrams-plan.json"])
+def test_any_edit_is_refused_or_can_be_judged_and_shown(sample):
+    path, judged = SAMPLES / "version-1.1" / sample, set()
+    wrong = ("1", "Yard", "wing", "0:00", "99:00", []) if "plan" in sample else ("0:00",)
+    for place in paths(json.loads(path.read_bytes())):
+        for value in (REMOVE, *wrong):
+            documents = [DAILY, PLAN]
+            try:
+                documents["plan" in sample] = from_dict(changed(path, place, value))
+            except sidings.InputError:
+                continue
+            verdict = sidings.validate(*documents)
+            KIND.overview(*documents, verdict)
+            KIND.work_list(*documents, verdict)
+            judged.add(verdict.valid)
+    assert judged == {False, True}
 
 
 @pytest.mark.parametrize("name", ["day.xlsx", "day/"])

@@ -177,6 +177,9 @@ def test_the_nights_before_and_after_a_single_day_count():
     morning, evening = Visit(station="Y"), Visit(after="back", station="Y")
     assert not codes(with_yard(50), unit("1", "out back", morning, evening))
     assert told(with_yard(50), unit("1", "out back", morning))[0].startswith("no-stabling: 27:00")
+    assert told(with_yard(50, night="0:00"), unit("1", "out back", evening))[0].startswith(
+        "no-stabling: 00:00"
+    )
     early = with_yard(50, night="8:00")
     assert told(early, unit("1", "out back", evening)) == [
         "no-stabling: unit 1 cannot spend the night before the first day at A, "
@@ -318,6 +321,12 @@ def test_the_unit_at_the_buffers_cannot_leave_first():
     assert not codes(evolve(scenario, reorder_time="0:10"), *days, out="12")
     onward = shuttle(reorder_time="0:30", connections=[Connection("out", "back", "through")])
     assert (codes(onward, *days, out="12"), codes(onward, *days, out="21")) == ([], ["boxed-in"])
+
+
+def test_a_portion_that_is_boxed_in_is_named_once():
+    later = evolve(BACK, name="later", departs="9:20")
+    days = unit("1", "out back"), unit("2", "out later"), unit("3", "out")
+    assert codes(shuttle(OUT, BACK, later, reorder_time="0:30"), *days, out="132") == ["boxed-in"]
 
 
 def test_the_unit_that_comes_last_leaves_at_the_front():

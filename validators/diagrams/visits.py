@@ -13,6 +13,9 @@ from sidings.sim.diagrams.tallies import night_numbers
 from sidings.validators.core.verdict import Faults, fault
 from sidings.validators.diagrams.faults import Code, units_named
 
+_MOST_BLAMED = 30
+"""The most units that the violation of a full depot lists. It lists those that came last."""
+
 
 def visit_entry_faults(scenario: DiagramsScenario, plan: DiagramsPlan) -> Faults:
     """The visits that name an unknown place, or that have no place of their own in a diagram."""
@@ -86,7 +89,7 @@ def _crowding(
     for start in dict.fromkeys(starts) if depot.capacity else ():
         inside = range(started(start - depot.duration), started(start))
         if len(inside) > (depot.capacity or 0):
-            units = list(dict.fromkeys(visits[n % len(visits)][1] for n in inside[: len(visits)]))
+            units = list(dict.fromkeys(visits[n % len(visits)][1] for n in inside[-_MOST_BLAMED:]))
             words = (
                 f"{depot.name} maintains {counted(len(inside), 'unit')} at once ({listed(units)}), "
                 f"and has room for {depot.capacity}"
@@ -97,13 +100,14 @@ def _crowding(
 def maintenance_faults(scenario: DiagramsScenario, trace: Trace) -> Faults:
     """The units that run too far or too long without a visit to a depot."""
     rules = {rule.type: rule for rule in scenario.maintenance}
+    rotation_of = {unit: rotation for rotation in trace.rotations for unit in rotation}
     for interval in trace.intervals:
         unit = interval.unit
         rule = rules.get(trace.fleet[unit].type.name, rules.get(None))
         if rule is None:
             continue
         if interval.time is None:
-            units = next(rotation for rotation in trace.rotations if unit in rotation)
+            units = rotation_of[unit]
             words = f"the rotation of {listed(units)} never visits a depot"
             yield fault(Code.NEVER_MAINTAINED, words, units=units)
             continue
