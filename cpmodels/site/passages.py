@@ -168,10 +168,12 @@ class Passages:
         if track in self.single_file:
             sources = yield from self._nested_stays(line, problem.tracks[track].length)
         else:
+            alike = defaultdict[object, list[Passage]](list)
+            for source in sources:
+                alike[source.train.types].append(source)
             for departure in self._control.each(each for each in line if not each.arrives):
-                yield from (
-                    Shortcut(s, departure, 0) for s in sources if self._may_stay(s, departure)
-                )
+                able = (s for s in alike[departure.train.types] if self._may_stay(s, departure))
+                yield from (Shortcut(source, departure, 0) for source in able)
         for passage in sources:
             train = passage.train
             is_last_moment = train.time + self.allowance.seconds >= problem.end
@@ -236,7 +238,9 @@ class Passages:
 
     def _through_runs(self) -> list[Shortcut]:
         """The shortcuts of one move from one gateway to another."""
-        problem, found = self._problem, []
+        problem, found = self._problem, list[Shortcut]()
+        if len(self.lines) < 2:
+            return found
         quickest: dict[tuple[int, int], int] = {}
         for leg in problem.legs:
             way = leg.origin, leg.goal
@@ -259,8 +263,10 @@ def _most_pairs(shortcuts: Sequence[Shortcut]) -> int:
     """An upper bound on how many of these shortcuts can be taken together."""
     # Only like trains pair up, so each composition is counted by itself.
     alike: dict[object, list[Shortcut]] = defaultdict(list)
+    sources = {each.source for each in shortcuts}
+    make_up = {each: frozenset(Counter(each.train.types).items()) for each in sources}
     for each in shortcuts:
-        alike[frozenset(Counter(each.source.train.types).items())].append(each)
+        alike[make_up[each.source]].append(each)
     return sum(
         min(len({each.source for each in own}), len({each.departure for each in own}))
         for own in alike.values()

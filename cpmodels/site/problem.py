@@ -12,6 +12,7 @@ import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import evolve, frozen
@@ -144,17 +145,17 @@ class Terminal:
         """The numbers of its units, or of its slots."""
         return range(self.first, self.first + self.size)
 
-    @property
+    @cached_property
     def length(self) -> int:
         """Its length in centimetres."""
         return sum(centimetres(kind.length) for kind in self.types)
 
-    @property
+    @cached_property
     def electric(self) -> bool:
         """Whether it needs electrified parts."""
         return any(kind.electric for kind in self.types)
 
-    @property
+    @cached_property
     def reversal(self) -> int:
         """The seconds that it needs to reverse."""
         walk = sum((kind.carriages * kind.walk_time for kind in self.types), timedelta(0))

@@ -17,7 +17,7 @@ from functools import cache
 
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.site.legs import A, B
-from sidings.cpmodels.site.problem import NONE, Problem, Terminal, Unit
+from sidings.cpmodels.site.problem import NONE, Problem, Unit
 from sidings.scenarios.core.words import listed
 
 Place = tuple[int, int]
@@ -49,10 +49,11 @@ class Reach:
         for facility in problem.facilities:
             for track in facility.tracks:
                 self._offers[track].update(facility.tasks)
-        self._times, self._turns = cache(self._least_times), cache(self._turns_from)
+        self._times = cache(self._least_times)
         self.may_stay: list[bool] = []
         self.may_fill = [self._slots_for(u) for u in range(len(problem.units))]
-        self.ways = [[self._ways(one, other) for other in problem.sinks] for one in problem.sources]
+        ways = cache(self._ways)
+        self.ways = [list(ways((source.track, source.side))) for source in problem.sources]
 
     def times(self, u: int, start: Place, with_tasks: bool) -> Mapping[Place, int]:
         """The least seconds until a unit from `start` is ready at each place that it can reach.
@@ -167,13 +168,18 @@ class Reach:
                             heapq.heappush(heap, (ready + run, goal, left))
         return least
 
-    def _ways(self, source: Terminal, sink: Terminal) -> int:
-        """Bit 0 is set if a train can get to the sink as it stands, and bit 1 if turned round."""
+    def _ways(self, start: Place) -> list[int]:
+        """By sink: bit 0 is set if a train gets there as it stands, and bit 1 if turned round."""
         self._control.check()
-        turns = self._turns((source.track, source.side))
-        return sum(
-            1 << turned for turned in (0, 1) if sink.track == NONE or (sink.track, turned) in turns
-        )
+        turns = self._turns_from(start)
+        return [
+            sum(
+                1 << turned
+                for turned in (0, 1)
+                if sink.track == NONE or (sink.track, turned) in turns
+            )
+            for sink in self._problem.sinks
+        ]
 
     def _turns_from(self, start: Place) -> set[tuple[int, int]]:
         """Each track that a train can reach, with 1 if its A end then faces B, and otherwise 0."""
