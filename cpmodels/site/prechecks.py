@@ -24,7 +24,16 @@ from sidings.scenarios import shunting
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import centimetres, in_metres
 from sidings.scenarios.core.words import counted, in_minutes, listed
-from sidings.scenarios.site import Closure, Hours, Passing, SiteScenario, Task, Train, Unit
+from sidings.scenarios.site import (
+    Closure,
+    Hours,
+    Passing,
+    Remaining,
+    SiteScenario,
+    Task,
+    Train,
+    Unit,
+)
 
 
 def plain_reasons(scenario: SiteScenario, control: Control) -> list[str]:
@@ -182,12 +191,11 @@ def _missing_units(scenario: SiteScenario) -> Iterator[str]:
 
 def _impossible_joins(scenario: SiteScenario) -> Iterator[str]:
     """A reason for each train that is not part of any that comes, and cannot be joined either."""
-    sources = [
-        tuple(unit.type for unit in t.units) for t in (*scenario.standing, *scenario.arrivals)
-    ]
+    sources = [tuple(scenario.fleet[u].type.name for u in ids) for _, ids in scenario.lineups]
     sources += [types[::-1] for types in sources]
     room = max((centimetres(track.length) for track in scenario.tracks if track.parking), default=0)
-    for train in (*scenario.departures, *scenario.remaining):
+    sinks: list[Train | Remaining] = [*scenario.departures, *scenario.remaining]
+    for train in sinks:
         wanted, length = tuple(unit.type for unit in train.units), _length(scenario, train.units)
         families = sorted({scenario.type_named[name].family for name in wanted})
         if len(wanted) == 1 or (len(families) == 1 and length <= room):

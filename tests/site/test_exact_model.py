@@ -119,3 +119,11 @@ def test_an_optional_task_is_done_where_it_costs_no_move():
     list(exact.prove(job))
     assert job.state.score == (2,)
     assert [a.task for a in job.state.solution.actions if a.action == "service"] == ["clean"]
+
+
+def test_under_simple_shunting_the_model_gives_a_bound_but_no_plan():
+    job = surveyed(site([("1:00", "SL")], [("2:00", "SL")], simple_shunting=True))
+    list(exact.prove(job))
+    list(exact.probe(job))
+    assert job.state.score is None
+    assert job.state.lower_bound > (2,)

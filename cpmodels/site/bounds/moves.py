@@ -31,7 +31,7 @@ _FIRST_EFFORT = 1.0
 _MOST_VARIABLES = 30_000
 _MOST_VARIABLES_TO_BRANCH = 5_000
 # For each run in whole numbers: the effort that the other tasks get first, and its nodes.
-_RUNS = ((6, 100), (30, 2_000), (200, 20_000))
+_RUNS = ((12, 100), (60, 2_000), (300, 20_000))
 # What each run counts for at least. Less lets a series of them keep the other tasks waiting.
 _EFFORT_FOR_A_FLOW = 0.3
 # The flow needs no good solutions, and looking for them takes most of HiGHS's time.
@@ -103,7 +103,8 @@ def _ask(
     for own, made in order.moves_of.items():
         order.model.add(made >= job.moves_by_kin[passages.allowance][own])
     outcome = cpsat.run(order.model, job.control, effort, **cpsat.CLAUSE_LEARNING)
-    yield outcome.effort
+    # A question that stays open counts double, which leaves more of the time to the search.
+    yield outcome.effort * (2 if outcome.answer is Answer.OPEN else 1)
     return outcome.answer
 
 

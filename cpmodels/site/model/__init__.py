@@ -6,11 +6,11 @@ time, and so leads to the next state. Arrivals and departures fall between two s
 
 The model is a relaxation. It has no splits and joins of its own: it only asks that a unit has stood
 long enough for one, on a parking track, when its company changes. Tasks of different units may
-overlap in one train. So every valid plan is a solution, and a model without one proves that no plan
-has so many moves. A solution is an outline, which `timing` must still turn into a plan. The
-formulation is our own.
+overlap in one train, and a walk may go by way of a facility. So every valid plan is a solution, and
+a model without one proves that no plan has so many moves. A solution is an outline, which `timing`
+must still turn into a plan. The formulation is our own.
 
-`outline` puts the model together from `state`, `moves`, `trains` and `tasks`.
+`outline` puts the model together from `state`, `moves`, `trains`, `tasks`, `closures` and `crews`.
 """
 
 from sidings.cpmodels.site.model.outline import Outline, Sequencing
