@@ -3,7 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from sidings.cpmodels.diagrams.domains import Choice
+from sidings.cpmodels.backends import mip
+from sidings.cpmodels.diagrams.domains import Choice, Domain
+from sidings.cpmodels.diagrams.model import Model, Objective
+from sidings.cpmodels.diagrams.order import arrange
 from sidings.cpmodels.diagrams.problem import Problem
 from sidings.cpmodels.diagrams.roster import Roster
 from sidings.cpmodels.diagrams.routing import along_lines, route
@@ -16,13 +19,20 @@ from sidings.scenarios.diagrams import DiagramsScenario
 _ROUTING_A_TRIP = 1e-4
 """The effort of routing, for each trip. More makes the search route its solutions less often."""
 
+_UNIT_WEIGHT = 5
+"""The weight of a unit beside the cost, in costs of an average unit's day.
+
+More puts units more firmly before cost, and weakens a relaxation's bound on the cost.
+"""
+
 
 class DiagramsJob(Job[Roster]):
     """One solve. Its score is the units, and then the cost in points.
 
     Attributes:
         problem: The scenario in numbers.
-        roster: The best so far. It may need more than the fleet, and is then not the incumbent.
+        roster: The best so far. It is not the incumbent if it needs more than the fleet, or if its
+            units have no right order.
         has_choices: Whether there is more to decide than a flow can.
         routing_effort: About how much effort `route_and_offer` takes.
     """
@@ -54,25 +64,68 @@ class DiagramsJob(Job[Roster]):
         """Whether the fewest units are still unknown."""
         return self.state.open_key == 0
 
-    def offer(self, roster: Roster) -> None:
+    def weighted(self) -> Objective:
+        """An objective that weighs units against cost, and allows more than the fleet at a price."""
+        units, cost = self.roster.rank[1:] if self.roster else self.state.lower_bound
+        weight = _UNIT_WEIGHT * max(1, cost / max(1, units)) / self.problem.scale
+        return Objective(unit=weight, cost=1, excess=3 * weight)
+
+    def is_improved_by(self, roster: Roster) -> bool:
+        """Whether a roster beats the incumbent, or without one the best roster's excess."""
+        if roster.excess:
+            return self.roster is None or roster.rank < self.roster.rank
+        score = self.state.score
+        return score is None or (roster.units, roster.cost) < score
+
+    def offer(self, roster: Roster, control: Control | None = None) -> None:
         """Keep a roster if it is the best so far, and its units have room at night.
 
-        Within the fleet, it goes to the incumbent too.
+        Within the fleet and with a right order, it goes to the incumbent too. Looking for the order
+        heeds `control`, which is by default the job's.
         """
-        if (self.roster and self.roster.rank <= roster.rank) or not roster.fits_stabling:
+        if not self.is_improved_by(roster) or not roster.fits_stabling:
             return
+        if self.problem.scenario.reorder_time is not None and not roster.excess:
+            roster.conflicts = arrange(roster, control or self.control)
         with self._lock:
             if self.roster is None or roster.rank < self.roster.rank:
                 self.roster = roster
-        if not roster.excess:
+        if not roster.excess and not roster.conflicts:
             self.incumbent.offer(roster, (roster.units, roster.cost))
 
     def route_and_offer(self, choices: Sequence[Choice]) -> Roster | None:
         """Find the best connections for some choices, offer that roster, and return it."""
         roster, _ = route(self.problem, choices, self.control)
-        if roster and (self.roster is None or roster.rank < self.roster.rank):
-            self.offer(along_lines(roster, self.control))
+        if roster and self.is_improved_by(roster):
+            roster = along_lines(roster, self.control)
+            self.offer(roster)
         return roster
+
+    def solve(
+        self,
+        domains: Sequence[Domain],
+        objective: Objective,
+        start: Roster | None,
+        grain: float = 1e-6,
+        gap: float = 0,
+        nodes: int | None = None,
+    ) -> tuple[mip.Outcome, Roster | None]:
+        """Solve a model, offer its roster, and return both. The limits are those of `mip.run`.
+
+        No domain may be empty, and they must have the choices of the roster to `start` from.
+        """
+        model, hint = Model(self.problem, domains, objective, self.control), None
+        if start and start.units <= objective.most_units and (objective.excess or not start.excess):
+            hint = model.hint(start.choices)
+        outcome = mip.run(model.program, self.control, hint=hint, grain=grain, gap=gap, nodes=nodes)
+        if not outcome.values:
+            return outcome, None
+        roster = self.route_and_offer(model.choices(outcome.values))
+        if self.problem.nights and not (roster and roster.fits_stabling):
+            roster = model.roster(outcome.values)
+            if roster:
+                self.offer(roster)
+        return outcome, roster
 
     def prove_units(self, bound: float, most_units: float) -> None:
         """Record a bound on the units that holds for the plans with at most `most_units`.

@@ -11,7 +11,7 @@ from sidings.scenarios.diagrams import DiagramsScenario
 KNOWN = {
     "": "name date unit_types fleet max_cars max_units car_limits turnaround desirable_turnaround "
     "couple_time uncouple_time turnarounds length_turnarounds costs stations empty_runs trips "
-    "connections period stabling night",
+    "connections period stabling night reorder_time",
     "unit_types": "name family cars seats length cost",
     "car_limits": "types max_cars",
     "turnarounds": "station since until journey minimum desirable",

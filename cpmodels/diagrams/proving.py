@@ -23,6 +23,7 @@ from sidings.cpmodels.diagrams.domains import Domain, including, size_of
 from sidings.cpmodels.diagrams.graph import TooLarge
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.model import Model, Objective
+from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.relaxation import Relaxation, relax
 from sidings.cpmodels.diagrams.roster import Roster
 from sidings.cpmodels.diagrams.starts import TOO_MANY_TRAINS
@@ -32,12 +33,6 @@ from sidings.cpmodels.runtime.results import Answer
 
 _SMALL = 600
 """The most options that are solved outright. More saves the first steps, but risks a long wait."""
-
-_UNIT_WEIGHT = 5
-"""The weight of a unit in the first relaxation, in costs of an average unit's day.
-
-More puts units more firmly before cost, and weakens the bound on the cost.
-"""
 
 _PEAK_SHARE = 0.25
 """The share of the trips in the first bound on the units. More is tighter, and slower."""
@@ -110,9 +105,7 @@ class Proving:
         """Take steps 1 to 3. Kernels grow for as long as the units are open."""
         job = self._job
         yield from stage("fleet bound", self._bound_units(_PEAK_SHARE))
-        units, cost = job.roster.rank[1:] if job.roster else job.state.lower_bound
-        weight = _UNIT_WEIGHT * max(1, cost / max(1, units)) / job.problem.scale
-        objective = Objective(unit=weight, cost=1, excess=3 * weight)
+        objective = job.weighted()
         yield from stage("linear relaxation", self._relax(objective))
         first = self._relaxation
         if first is None:
@@ -141,7 +134,7 @@ class Proving:
     def _relax(self, objective: Objective) -> Steps:
         """Solve the relaxation of the whole day, round it to a roster, and bound the cost."""
         job = self._job
-        model = self._model(self._domains, objective, job.roster)
+        model = Model(job.problem, self._widened(self._domains, job.roster), objective, job.control)
         outcome = relax(model, job.control)
         if outcome.answer is Answer.SOLVED and outcome.values:
             self._relaxation = Relaxation(model, objective, outcome, len(self._domains))
@@ -155,13 +148,11 @@ class Proving:
         if self._is_complete and self._relaxation and self._job.most_units < math.inf:
             self._job.incumbent.prove(self._relaxation.least_cost(self._job.most_units))
 
-    def _model(
-        self, domains: Sequence[Domain], objective: Objective, roster: Roster | None
-    ) -> Model:
-        """A model of some domains and a roster's choices, so that no trip is left without one."""
-        if roster:
-            domains = list(map(including, self._job.control.each(domains), roster.choices))
-        return Model(self._job.problem, domains, objective, self._job.control)
+    def _widened(self, domains: Sequence[Domain], roster: Roster | None) -> Sequence[Domain]:
+        """Some domains with a roster's choices, so that no trip is left without one."""
+        if roster is None:
+            return domains
+        return list(map(including, self._job.control.each(domains), roster.choices))
 
     def _solve(
         self,
@@ -172,19 +163,11 @@ class Proving:
         nodes: int | None = None,
     ) -> mip.Outcome:
         """Solve a model from the best roster on, and offer its plan. The limits are `mip.run`'s."""
-        best, hint = self._job.roster, None
-        if best is None and not all(domains):
+        best = self._job.state.solution or self._job.roster
+        domains = self._widened(domains, best)
+        if not all(domains):
             return mip.Outcome(Answer.IMPOSSIBLE, math.inf, None, 0)
-        model = self._model(domains, objective, best)
-        if best and best.units <= objective.most_units and (objective.excess or not best.excess):
-            hint = model.hint(best.choices)
-        outcome = mip.run(
-            model.program, self._job.control, hint=hint, grain=grain, gap=gap, nodes=nodes
-        )
-        if outcome.values:
-            self._job.route_and_offer(model.choices(outcome.values))
-            if self._job.problem.nights and (roster := model.roster(outcome.values)):
-                self._job.offer(roster)
+        outcome, _ = self._job.solve(domains, objective, best, grain, gap, nodes)
         self._bound_cost()
         return outcome
 
@@ -210,6 +193,7 @@ class Proving:
             if self._is_complete:
                 job.prove_units(outcome.bound, most)
             yield _MIP_EFFORT * outcome.effort
+        yield from stage("neighbourhood search", Neighbourhoods(job, self._domains).mend())
         if job.state.score is None:
             return
         (units, cost), domains = job.state.score, self._domains

@@ -33,6 +33,7 @@ class Roster:
         excess: The units beyond the fleet. Only a roster without any is a plan.
         cost: The cost in points.
         lineups: The order of the units in each train, once that has been planned.
+        conflicts: The trips that turned out to have no right order. With any, it is not a plan.
     """
 
     def __init__(self, problem: Problem, links: Iterable[Link], control: Control) -> None:
@@ -71,6 +72,7 @@ class Roster:
             assert cost is not None, f"{link} breaks a rule"
             self.cost += cost
         self.lineups: Sequence[Lineup] | None = None
+        self.conflicts: Sequence[int] = ()
 
     @classmethod
     def from_days(cls, problem: Problem, days: Iterable[Day], control: Control) -> "Roster":

@@ -12,10 +12,12 @@ import math
 from itertools import count
 
 from sidings.cpmodels.diagrams import _native
+from sidings.cpmodels.diagrams.fleet_bounds import longest_trains
 from sidings.cpmodels.diagrams.job import DiagramsJob
+from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.packing import Packed
 from sidings.cpmodels.diagrams.roster import Roster
-from sidings.cpmodels.runtime.portfolio import Steps
+from sidings.cpmodels.runtime.portfolio import Steps, stage
 
 _WORK_A_SECOND = 3e7
 """The work that counts as a second of effort. More gives the search more turns than the models."""
@@ -54,6 +56,10 @@ class Search:
         self._native = _native.Search(_native.Problem(self._packed), seed)
         self._has_unrouted_solution = False
         self._since_routing = 0.0
+        self._mending = None
+        if job.problem.scenario.reorder_time is not None:
+            domains, _ = job.problem.domains(longest_trains(job), job.control)
+            self._mending = Neighbourhoods(job, domains, number)
 
     def run(self) -> Steps:
         """Search until the solve ends.
@@ -68,6 +74,8 @@ class Search:
             failures = failures + 1 if self._best.rank[:2] == before else 0
             if not self._best.excess:
                 yield from self._polish(work, _WARM if number % 2 and failures else _HOT)
+            if self._mending:
+                yield from stage("neighbourhood search", self._mending.mend())
             length = min(_LONGEST_ROUND, length * 3 // 2)
 
     @property

@@ -2,16 +2,21 @@
 
 The first task lists the trains, runs the prechecks, makes the first rosters (starts.py), and then
 solves models (proving.py). Every bound comes from it. The others wait for the first rosters and
-improve on them (search.py). Without the compiled code, or with rules that it does not know, the
-first task does all the work.
+improve on them (search.py). Without the compiled code, or with rules that it does not know, they
+solve small models instead (neighbourhoods.py).
 """
 
+import math
 import threading
+from contextlib import suppress
 
 from sidings.cpmodels.backends import mip
 from sidings.cpmodels.backends.compiled import NOT_COMPILED, is_compiled
+from sidings.cpmodels.diagrams.fleet_bounds import longest_trains
+from sidings.cpmodels.diagrams.graph import TooLarge
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.known import refuse_unknown_rules
+from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.packing import can_pack
 from sidings.cpmodels.diagrams.prechecks import precheck
 from sidings.cpmodels.diagrams.proving import Proving
@@ -26,6 +31,17 @@ from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
 _MOST_SEARCHES = 7
 """The most searches at once. More uses more cores, and each holds its own tables in memory."""
 
+_HEAD_START = 0.1
+"""The effort after which neighbourhoods are searched. More leaves small days to the exact model."""
+
+
+def _search_by_models(job: DiagramsJob, number: int) -> Steps:
+    """Search neighbourhoods, until the solve ends or a model turns out to be too large."""
+    yield _HEAD_START
+    domains, _ = job.problem.domains(longest_trains(job), job.control)
+    with suppress(TooLarge):
+        yield from Neighbourhoods(job, domains, number).run()
+
 
 def prepare(
     scenario: DiagramsScenario, control: Control, start: DiagramsPlan | None
@@ -35,7 +51,7 @@ def prepare(
     job, has_begun = DiagramsJob(scenario, control), threading.Event()
     if start is not None or not scenario.trips:
         with credited_to(PRECHECKS if start is None else START_PLAN):
-            job.offer(Roster.from_plan(job.problem, start or DiagramsPlan()))
+            job.offer(Roster.from_plan(job.problem, start or DiagramsPlan()), Control(math.inf))
     threads = min(control.workers, 1 + _MOST_SEARCHES)
 
     def prove() -> Steps:
@@ -58,10 +74,14 @@ def prepare(
         # With a single thread, waiting would only hold up the task that is waited for.
         while not has_begun.wait(0.005 if threads > 1 else 0):
             yield IDLE / 100
-        if job.has_choices and job.roster and can_pack(job.problem) and is_compiled("diagrams"):
+        if not job.has_choices:
+            return
+        if job.roster and can_pack(job.problem) and is_compiled("diagrams"):
             from sidings.cpmodels.diagrams.search import Search
 
             yield from Search(job, number).run()
+        else:
+            yield from stage("neighbourhood search", _search_by_models(job, number))
 
     searches = [
         Task(search(number), spent=1e-6, name="local search")
