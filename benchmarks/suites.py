@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 import sidings
 from benchmarks import sites
 from benchmarks.running import BRANCH_AND_PRICE, DIRECT, FIXED_CHARGE, NETWORK_RIVALS, SIDINGS
-from benchmarks.timetables import regional
+from benchmarks.timetables import regional, week
 from sidings import ShuntingScenario
 from sidings.circulation import CirculationChanges, CloseLine
 
@@ -92,6 +92,11 @@ def _harder_days() -> Cases:
     yield "empty-runs-1500", evolve(regional(1500, 1), fleet={})
 
 
+def _weeks() -> Cases:
+    yield "week-4000", week(572, 1, max_units=1)
+    yield "week-4000-riding", week(572, 1, max_units=2)
+
+
 def _fortnights() -> Cases:
     yard = sidings.load(CASES / "hallsberg-14d-1.json")
     yield "hallsberg-14d-1", yard
@@ -129,6 +134,7 @@ SUITES = {
     "recovery": Suite(_closed_lines, (SIDINGS,), 9, None, 9, 2000),
     "diagrams": Suite(_regional_days, (SIDINGS, FIXED_CHARGE), 60, None, 60, 2000, gap=0.01),
     "harder diagrams": Suite(_harder_days, (SIDINGS,), 60, None, 60, 2000),
+    "repeating diagrams": Suite(_weeks, (SIDINGS,), 30, 30, None, 2000),
     "hump 2-4 days": Suite(_files("hallsberg-[234]d-*"), (SIDINGS,), 10, 10),
     "hump 5 days": Suite(
         _files("hallsberg-5d-*"), (SIDINGS, DIRECT, BRANCH_AND_PRICE), 60, 10, lead=10

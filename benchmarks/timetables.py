@@ -38,6 +38,32 @@ _RULES = DiagramsScenario(
 )
 
 
+def week(trips: int, seed: int, max_units: int) -> DiagramsScenario:
+    """A regional week that repeats, for one type and without demand. `trips` is for each day."""
+    day = regional(trips, seed)
+    timetable = [
+        evolve(
+            trip,
+            name=f"{trip.name}/{number + 1}",
+            departs=trip.departs + timedelta(days=number),
+            arrives=trip.arrives + timedelta(days=number),
+            demand=0,
+            barred=(),
+        )
+        for number in range(7)
+        for trip in day.trips
+    ]
+    return DiagramsScenario(
+        name=f"Regional week, {len(timetable)} trips",
+        unit_types=day.unit_types[:1],
+        max_units=max_units,
+        turnaround=day.turnaround,
+        empty_runs=day.empty_runs,
+        trips=timetable,
+        period=timedelta(days=7),
+    )
+
+
 def regional(trips: int, seed: int) -> DiagramsScenario:
     """Lines radiate from a few hubs. Mornings are busy towards a hub, and evenings away from it."""
     chance, lines = random.Random(seed), max(2, round(trips / _TRIPS_A_LINE))

@@ -30,11 +30,10 @@ def imbalances(problem: Problem) -> Iterator[str]:
     surplus, room = Counter[_Place](), Counter[tuple[_Place, _Place]]()
     for number, trip in enumerate(problem.trips):
         ends = (trip.pool, trip.origin, False), (trip.pool, trip.destination, True)
-        least, is_known = problem.fewest_units(number), problem.has_all_trains[number]
+        least = problem.fewest_units(number)
         surplus[ends[0]] -= least
         surplus[ends[1]] += least
-        most = len(problem.trains[number][-1]) if is_known else limits.UNITS_IN_A_TRAIN
-        room[ends] += most - least
+        room[ends] += problem.most_units(number) - least
     source, sink, plenty = 0, 1, limits.UNITS_IN_A_TRAIN * len(problem.trips)
     nodes = {place: number for number, place in enumerate(surplus, 2)}
     flow = SimpleMaxFlow()

@@ -147,12 +147,13 @@ class Trains:
 
 
 def divisions(
-    trains: Sequence[Composition], allowance: int
+    trains: Sequence[Composition], allowance: int, keeps_long: bool = False
 ) -> tuple[dict[Composition, list[Blocks]], bool]:
     """The partitions of each train, and whether they are complete. The trains come shortest first.
 
     `allowance` is the most partitions in all. Beyond it, only the shortest train of each mix of
-    types is kept, to run whole or lose one unit.
+    types is kept, to run whole or lose one unit. With `keeps_long`, so are all trains of one type,
+    to run whole or part into single units. Some rules can be kept only by long trains.
     """
     found: dict[Composition, list[Blocks]] = {}
     mixes, is_complete = set(), True
@@ -161,7 +162,9 @@ def divisions(
         allowance -= sum(map(len, level.values()))
         if allowance < 0 and any(len(train) > 1 for train in level):
             is_complete = False
+            pure = [train for train in level if keeps_long and len(set(train)) == 1 < len(train)]
             level = {t: list(islice(partitions(t), 2)) for t in level if frozenset(t) not in mixes}
+            level |= {train: [(train,), tuple((unit,) for unit in train)] for train in pure}
         mixes |= set(map(frozenset, level))
         found |= level
     return found, is_complete

@@ -27,6 +27,9 @@ from sidings.cpmodels.diagrams.relaxation import relax, safe_bound
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.diagrams import Station
 
+_MOST_NODES = 100
+"""The search nodes for a bound in whole numbers. More proves more, and delays the other models."""
+
 
 def longest_trains(job: DiagramsJob) -> list[float]:
     """For each trip, the most units that it can have in an optimal plan.
@@ -58,6 +61,18 @@ def by_relaxation(job: DiagramsJob, problem: Problem, domains: Sequence[Domain])
     """
     outcome = relax(Model(problem, domains, Objective(unit=1), job.control), job.control)
     job.prove_units(safe_bound(outcome), mip.INFINITY)
+    return outcome.effort
+
+
+def by_branching(job: DiagramsJob, domains: Sequence[Domain]) -> float:
+    """Try briefly to show in whole numbers that the present bound is too low; return the effort.
+
+    The domains are as for `by_relaxation`.
+    """
+    most = job.least_units
+    model = Model(job.problem, domains, Objective(unit=1, most_units=most), job.control)
+    outcome = mip.run(model.program, job.control, grain=0.9, nodes=_MOST_NODES)
+    job.prove_units(outcome.bound, most)
     return outcome.effort
 
 

@@ -65,7 +65,7 @@ class DiagramsJob(Job[Roster]):
         return self.state.open_key == 0
 
     def weighted(self) -> Objective:
-        """An objective that weighs units against cost, and allows more than the fleet at a price."""
+        """An objective that weighs units against cost, and lets the fleet grow at a price."""
         units, cost = self.roster.rank[1:] if self.roster else self.state.lower_bound
         weight = _UNIT_WEIGHT * max(1, cost / max(1, units)) / self.problem.scale
         return Objective(unit=weight, cost=1, excess=3 * weight)

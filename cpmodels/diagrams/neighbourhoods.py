@@ -4,10 +4,12 @@ The other trips keep their choices, though not their connections. This is large 
 search. It is slower than the compiled search, but it knows every rule that the model knows, and it
 can change many trains at once. It proves nothing.
 
-The models do not know the order of units in trains. Where a roster has no right order, the choices
-to blame are struck out, and the trips near them are solved again.
+The models do not know the order of units in trains. Where a roster has no right order, there are
+two ways to mend it. One bans connections at the trips to blame, and routes the same trains again.
+The other strikes out the choices of those trips, and solves the trips near them again.
 """
 
+import copy
 import random
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
@@ -15,6 +17,7 @@ from collections.abc import Collection, Iterable, Sequence
 from sidings.cpmodels.diagrams.domains import Choice, Domain, Ways, including, only, size_of
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.roster import Roster
+from sidings.cpmodels.diagrams.routing import route
 from sidings.cpmodels.runtime.portfolio import IDLE, Steps
 from sidings.cpmodels.runtime.results import Answer
 
@@ -26,6 +29,9 @@ _NODES = 20
 
 _GAP = 2e-5
 """The relative gap at which a neighbourhood is left. Less finds smaller gains, more slowly."""
+
+_PATIENCE = 4
+"""The failures in a row that end a descent. More leaves less time for the compiled search."""
 
 _MOST_MENDINGS = 30
 """The rounds of mending one roster. More gives up less often, and delays the search."""
@@ -48,6 +54,14 @@ class Neighbourhoods:
         while True:
             yield from self.mend()
             yield from self.step()
+
+    def descend(self) -> Steps:
+        """Search until several neighbourhoods in a row have brought nothing."""
+        failures = 0
+        while failures < _PATIENCE:
+            before = self._job.state.score
+            yield from self.step()
+            failures = failures + 1 if self._job.state.score == before else 0
 
     def step(self) -> Steps:
         """Solve one neighbourhood of the best plan. They grow for as long as they are easy."""
@@ -79,6 +93,7 @@ class Neighbourhoods:
         for _ in range(_MOST_MENDINGS):
             if roster is None or not roster.conflicts or not job.is_improved_by(roster):
                 return
+            yield from self._reroute(roster)
             for trip in roster.conflicts:
                 strikes[trip] += 1
                 domains[trip] = _without(domains[trip], roster.choices[trip], strikes[trip])
@@ -89,6 +104,30 @@ class Neighbourhoods:
             ]
             outcome, roster = job.solve(near, objective, None, gap=_GAP, nodes=_NODES)
             yield _MIP_EFFORT * outcome.effort
+
+    def _reroute(self, roster: Roster | None) -> Steps:
+        """Ban a connection at each trip to blame and route again, until the order is right."""
+        job, stricter = self._job, copy.copy(self._job.problem)
+        stricter.banned = dict(stricter.banned)
+        for _round in range(_MOST_MENDINGS):
+            if roster is None or not roster.conflicts:
+                return
+            for trip in roster.conflicts:
+                pairs = [
+                    (link.before, link.after)
+                    for link in (*roster.sides[trip][False], *roster.sides[trip][True])
+                    if link.before is not None and link.after is not None
+                    if link.after not in stricter.required.get((link.before, True), ())
+                ]
+                if not pairs:
+                    return
+                before, after = self._random.choice(pairs)
+                stricter.banned[before] = stricter.banned.get(before, frozenset()) | {after}
+            roster, _ = route(stricter, roster.choices, job.control)
+            if roster:
+                roster = Roster(job.problem, roster.links, job.control)
+                job.offer(roster)
+            yield job.routing_effort
 
     def _near(self, roster: Roster, seeds: Collection[int], size: int) -> set[int]:
         """Some trips, and others near them until they have so many options.

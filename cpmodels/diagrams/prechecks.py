@@ -99,7 +99,7 @@ def _connections_beyond_reach(problem: Problem) -> Iterator[str]:
     for (trip, arriving), others in problem.required.items():
         own, when = problem.trips[trip], problem.scenario.when
         time, station = (own.arrives, own.destination) if arriving else (own.departs, own.origin)
-        most = len(problem.trains[trip][-1]) if problem.has_all_trains[trip] else len(others)
+        most = problem.most_units(trip)
         if len(others) > (most if problem.may_couple(trip, arriving) else 1):
             names = listed(problem.trips[other].name for other in others)
             why = f"it can have only {counted(most, 'unit')}; raise max_units"

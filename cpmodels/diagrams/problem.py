@@ -15,6 +15,7 @@ from sidings.cpmodels.diagrams.nights import Nights
 from sidings.cpmodels.diagrams.stands import Stand, Stands, is_possible, is_short
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
+from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import exact, seconds
 from sidings.scenarios.diagrams import DiagramsScenario
 
@@ -165,6 +166,10 @@ class Problem:
         """A lower bound on the units of a trip. An incomplete list may lack its shortest train."""
         return len(self.trains[trip][0]) if self.has_all_trains[trip] else 1
 
+    def most_units(self, trip: int) -> int:
+        """An upper bound on the units of a trip. An incomplete list may lack its longest train."""
+        return len(self.trains[trip][-1]) if self.has_all_trains[trip] else limits.UNITS_IN_A_TRAIN
+
     def running_cost(self, trip: int, train: Composition) -> int:
         """The cost of a train's car kilometres on a trip."""
         return self.costs_a_car[trip] * self.cars(train)
@@ -264,7 +269,8 @@ class Problem:
         is_complete = all(self.has_all_trains)
         for trip, trains in enumerate(self.trains):
             control.check()
-            ways, fits = divided(tuple(t for t in trains if len(t) <= longest[trip]), allowance)
+            short = tuple(train for train in trains if len(train) <= longest[trip])
+            ways, fits = divided(short, allowance, not self.is_plain)
             is_complete &= fits
             sides = {
                 t: [self.ways(trip, end, own) for end in (False, True)] for t, own in ways.items()

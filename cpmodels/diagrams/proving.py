@@ -3,7 +3,7 @@
 A small model is solved outright: first for the fewest units, then for the least cost with that
 many. A large one is first approached in cheaper steps.
 
-1. Relaxations of the hours around the peak bound the units (see fleet_bounds.py).
+1. Models of the hours around the peak bound the units (see fleet_bounds.py).
 2. The relaxation of the whole day bounds the cost.
 3. HiGHS looks for plans in ever larger *kernels*: the options that this relaxation uses, and some
    more with low reduced costs.
@@ -36,6 +36,12 @@ _SMALL = 600
 
 _PEAK_SHARE = 0.25
 """The share of the trips in the first bound on the units. More is tighter, and slower."""
+
+_BRANCHING_SHARES = 0.12, 0.18
+"""The shares that are tried in whole numbers. More can prove more, and takes far longer."""
+
+_LARGE = 30_000
+"""The options beyond which the relaxation of the whole day is so slow that those go before it."""
 
 _KERNEL_NODES = 30
 """The search nodes for one kernel. More finds better plans, and delays the next step."""
@@ -101,16 +107,30 @@ class Proving:
             domains = fleet_bounds.around_the_peak(job.problem, self._domains, share)
             yield fleet_bounds.by_relaxation(job, job.problem, domains)
 
+    def _branch_on_units(self, share: float) -> Steps:
+        """Raise the bound on the units by a share of the trips, in whole numbers."""
+        job, before = self._job, -1
+        if self._is_complete and job.problem.is_plain:
+            domains = fleet_bounds.around_the_peak(job.problem, self._domains, share)
+            while job.are_units_open and before < job.least_units:
+                before = job.least_units
+                yield _MIP_EFFORT * fleet_bounds.by_branching(job, domains)
+
     def _search_kernels(self) -> Steps:
         """Take steps 1 to 3. Kernels grow for as long as the units are open."""
         job = self._job
         yield from stage("fleet bound", self._bound_units(_PEAK_SHARE))
+        shares = list(_BRANCHING_SHARES)
+        if sum(map(size_of, self._domains)) > _LARGE:
+            yield from stage("fleet bound", self._branch_on_units(shares.pop(0)))
         objective = job.weighted()
         yield from stage("linear relaxation", self._relax(objective))
         first = self._relaxation
         if first is None:
             return
         yield from self._try_kernel(first.kernel(0), objective)
+        for share in shares:
+            yield from stage("fleet bound", self._branch_on_units(share))
         for share in (2 * _PEAK_SHARE, 1):
             # No relaxation can show that more units are needed than the first one uses.
             if job.least_units < first.units - 1e-3:

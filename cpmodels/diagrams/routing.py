@@ -17,6 +17,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from sidings.cpmodels.diagrams.domains import Choice, only
+from sidings.cpmodels.diagrams.flow_worker import Arc
 from sidings.cpmodels.diagrams.flows import largest_flow
 from sidings.cpmodels.diagrams.graph import Graph, Option
 from sidings.cpmodels.diagrams.problem import Link, Problem
@@ -67,13 +68,22 @@ def along_lines(roster: Roster, control: Control) -> Roster:
     return found if found and found.rank <= roster.rank and found.fits_stabling else roster
 
 
-def _cheapest(
-    graph: Graph, arcs: Sequence[tuple[int, int, int]], control: Control
-) -> tuple[Roster | None, bool]:
+def _cheapest(graph: Graph, arcs: Sequence[Arc], control: Control) -> tuple[Roster | None, bool]:
     """The roster of the best flow at the prices of `arcs`, and whether those were not rounded."""
     supplies = supplies_of(graph.options)
+    flows, is_exact = cheapest_flow(graph, arcs, supplies, control)
+    return roster_of(graph, graph.options, flows, supplies, control), is_exact
+
+
+def cheapest_flow(
+    graph: Graph, arcs: Sequence[Arc], supplies: Mapping[int, int], control: Control
+) -> tuple[list[int], bool]:
+    """The largest flow that passes the fewest periods, and then costs least at the arcs' prices.
+
+    The second result is whether those prices could be used without rounding.
+    """
     dearest = max(map(itemgetter(2), arcs), default=0)
-    # No block's way has more than two arcs with a price.
+    # No block's way has more than two arcs with a price, so a period outweighs them all.
     ways = 2 * sum(supply for supply in supplies.values() if supply > 0)
     weight = 1 + ways * max(graph.periods.values(), default=0)
     coarseness = 1 + dearest * weight * (len(graph.nodes) + 3) // _LARGEST_PRODUCT
@@ -83,8 +93,7 @@ def _cheapest(
             (tail, head, cost // coarseness + period * periods.get(number, 0))
             for number, (tail, head, cost) in enumerate(control.each(arcs))
         ]
-    flows = largest_flow(arcs, supplies, control)
-    return roster_of(graph, graph.options, flows, supplies, control), coarseness == 1
+    return largest_flow(arcs, supplies, control), coarseness == 1
 
 
 def supplies_of(options: Iterable[Option]) -> Counter[int]:

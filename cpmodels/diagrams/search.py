@@ -13,6 +13,7 @@ from itertools import count
 
 from sidings.cpmodels.diagrams import _native
 from sidings.cpmodels.diagrams.fleet_bounds import longest_trains
+from sidings.cpmodels.diagrams.graph import TooLarge
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.packing import Packed
@@ -33,6 +34,9 @@ _LONGEST_ROUND = 600_000
 
 _PATIENCE = 20_000
 """The work for each trip on removing one unit. More succeeds more often, but tries fewer units."""
+
+_ROUNDS_ALONE = 3
+"""The rounds before models join in. The compiled search is the quicker at removing spare units."""
 
 _HOT, _WARM, _COLD = 0.2, 0.05, 0.01
 """Temperatures, in costs of a typical trip. Annealing goes from hot or warm down to cold.
@@ -56,10 +60,8 @@ class Search:
         self._native = _native.Search(_native.Problem(self._packed), seed)
         self._has_unrouted_solution = False
         self._since_routing = 0.0
-        self._mending = None
-        if job.problem.scenario.reorder_time is not None:
-            domains, _ = job.problem.domains(longest_trains(job), job.control)
-            self._mending = Neighbourhoods(job, domains, number)
+        domains, _ = job.problem.domains(longest_trains(job), job.control)
+        self._neighbourhoods: Neighbourhoods | None = Neighbourhoods(job, domains, number)
 
     def run(self) -> Steps:
         """Search until the solve ends.
@@ -74,9 +76,18 @@ class Search:
             failures = failures + 1 if self._best.rank[:2] == before else 0
             if not self._best.excess:
                 yield from self._polish(work, _WARM if number % 2 and failures else _HOT)
-            if self._mending:
-                yield from stage("neighbourhood search", self._mending.mend())
+            yield from stage("neighbourhood search", self._solve_models(number))
             length = min(_LONGEST_ROUND, length * 3 // 2)
+
+    def _solve_models(self, rounds: int) -> Steps:
+        """Mend the best roster's order, and after the first rounds search its neighbourhoods."""
+        try:
+            if self._neighbourhoods:
+                yield from self._neighbourhoods.mend()
+                if rounds >= _ROUNDS_ALONE:
+                    yield from self._neighbourhoods.descend()
+        except TooLarge:
+            self._neighbourhoods = None
 
     @property
     def _best(self) -> Roster:

@@ -13,6 +13,7 @@ from sidings.cpmodels.diagrams.domains import Blocks, Choice
 from sidings.cpmodels.diagrams.greedy import first_come_first_served
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.problem import Problem
+from sidings.cpmodels.diagrams.riding import bound_by_riding
 from sidings.cpmodels.diagrams.routing import along_lines, route
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
@@ -48,6 +49,9 @@ def begin(job: DiagramsJob) -> Generator[float, None, bool]:
     is_single = all(problem.has_all_trains) and all(map(_is_one_unit, problem.trains))
     if is_single and not problem.nights:
         _solve_by_flow(job)
+        return False
+    bound_by_riding(job)
+    if job.incumbent.is_decided:
         return False
     tried = set()
     for choices in _first_choices(problem, job.control):

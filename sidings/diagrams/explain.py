@@ -1,6 +1,7 @@
 """Finds what would give a diagrams scenario a plan, by easing one kind of rule at a time."""
 
-from collections import Counter
+import heapq
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -9,8 +10,14 @@ from attrs import evolve
 from sidings.explanations.easing import Easing, explain_by
 from sidings.explanations.explanation import Explanation
 from sidings.explanations.probing import Prober
+from sidings.scenarios.core import limits
+from sidings.scenarios.core.values import clock
 from sidings.scenarios.core.words import listed
-from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
+from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, EmptyRun
+from sidings.sim.diagrams import replay
+
+_MOST_NEW_RUNS = 10_000
+"""The most empty runs that are tried. More finds a cure on larger networks, and takes longer."""
 
 
 def explain(
@@ -58,3 +65,52 @@ def _easings(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, Di
     yield from plainly("drop-demand", "ask for no seats", evolve(scenario, trips=trips))
     hasty = evolve(scenario, turnaround=timedelta(0), turnarounds=(), length_turnarounds=())
     yield from plainly("drop-turnarounds", "drop the turnaround times", hasty)
+    if scenario.period or scenario.connections or scenario.limits_stabling:
+        yield from _more_runs(scenario)
+        most = min(1 + (scenario.max_units or limits.UNITS_IN_A_TRAIN), limits.UNITS_IN_A_TRAIN)
+        longer = evolve(scenario, max_units=scenario.max_units and most)
+        yield from plainly("longer-trains", f"allow trains of {most} units", longer)
+    stations = [evolve(station, stabling=None) for station in scenario.stations]
+    anywhere = evolve(scenario, stations=stations, stabling=None)
+    yield from plainly("drop-stabling", "let any units stay overnight anywhere", anywhere)
+    free = evolve(scenario, connections=())
+    yield from plainly("drop-connections", "require and ban no connections", free)
+
+
+def _more_runs(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, DiagramsPlan]]:
+    """The easing that lets units run empty wherever trips lead. The cure has the runs it uses."""
+    if len(scenario.station_named) ** 2 > min(_MOST_NEW_RUNS, limits.ROUTES):
+        return
+    known = scenario.empty_run_between
+    new = [run for run in _along_trips(scenario) if (run.origin, run.destination) not in known]
+    eased = evolve(scenario, empty_runs=[*scenario.empty_runs, *new])
+
+    def cure(plan: DiagramsPlan) -> tuple[str, int, DiagramsScenario]:
+        made = {run for link in replay(eased, plan).links for run in link.empty_runs}
+        used = [run for run in new if run in made]
+        names = listed(f"from {r.origin} to {r.destination} in {clock(r.duration)}" for r in used)
+        words = f"add {'an empty run' if len(used) == 1 else 'empty runs'} {names}"
+        return words, len(used), evolve(scenario, empty_runs=[*scenario.empty_runs, *used])
+
+    if new:
+        yield Easing("add-empty-runs", eased, cure, is_measured=False)
+
+
+def _along_trips(scenario: DiagramsScenario) -> Iterator[EmptyRun]:
+    """A run between each two stations by the quickest chain of trips, taken in either direction."""
+    legs: dict[str, dict[str, tuple[timedelta, float]]] = defaultdict(dict)
+    for trip in scenario.trips:
+        leg = trip.arrives - trip.departs, trip.km
+        for one, other in ((trip.origin, trip.destination), (trip.destination, trip.origin)):
+            legs[one][other] = min(leg, legs[one].get(other, leg))
+    for origin in legs:
+        reached, ways = set(), [(timedelta(0), 0.0, origin)]
+        while ways:
+            duration, km, station = heapq.heappop(ways)
+            if station in reached:
+                continue
+            reached.add(station)
+            if station != origin:
+                yield EmptyRun(origin, station, duration, km=round(km, 1))
+            for onward, (time, distance) in legs[station].items():
+                heapq.heappush(ways, (duration + time, km + distance, onward))
