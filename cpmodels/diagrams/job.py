@@ -44,6 +44,7 @@ class DiagramsJob(Job[Roster]):
         super().__init__(control, PricedIncumbent(("units", "cost"), self.problem.scale))
         self.roster: Roster | None = None
         self.has_choices = False
+        self._claimed: set[int] = set()
         self.routing_effort = _ROUTING_A_TRIP * len(scenario.trips)
 
     @property
@@ -63,6 +64,13 @@ class DiagramsJob(Job[Roster]):
     def are_units_open(self) -> bool:
         """Whether the fewest units are still unknown."""
         return self.state.open_key == 0
+
+    def claim(self, piece: int) -> bool:
+        """Take on a piece of work that is to be done once. Return whether it was still free."""
+        with self._lock:
+            is_free = piece not in self._claimed
+            self._claimed.add(piece)
+        return is_free
 
     def weighted(self) -> Objective:
         """An objective that weighs units against cost, and lets the fleet grow at a price."""

@@ -41,11 +41,11 @@ _MIP_EFFORT = 5
 
 
 class Neighbourhoods:
-    """One search within some domains, with a seed that depends on its `number`."""
+    """One search within some domains."""
 
-    def __init__(self, job: DiagramsJob, domains: Sequence[Domain], number: int = 0) -> None:
+    def __init__(self, job: DiagramsJob, domains: Sequence[Domain]) -> None:
         self._job, self._domains = job, domains
-        self._random = random.Random((job.control.seed << 16) + number)
+        self._random = random.Random(job.control.seed)
         self._size = _FIRST_SIZE
         self._mended: Roster | None = None
 

@@ -70,9 +70,9 @@ class _Platforms:
 
         model, kinds = cpsat.Model(), len(self._problem.type_costs)
         places: dict[tuple[Rider, bool], cpsat.Expression] = {}
-        within: dict[tuple[Link, bool], Sequence[cpsat.Expression]] = {}
+        within: dict[tuple[Link, bool], Sequence[cpsat.Number]] = {}
 
-        def order_within(link: Link, arriving: bool) -> Sequence[cpsat.Expression]:
+        def order_within(link: Link, arriving: bool) -> Sequence[cpsat.Number]:
             """Each unit's place within its portion. One that stays has the same at both ends."""
             size, key = len(link.block), (link, arriving and self._wait(link) is None)
             if len(set(link.block)) == 1:

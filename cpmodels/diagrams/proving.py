@@ -4,7 +4,7 @@ A small model is solved outright: first for the fewest units, then for the least
 many. A large one is first approached in cheaper steps.
 
 1. Models of the hours around the peak bound the units (see fleet_bounds.py).
-2. The relaxation of the whole day bounds the cost.
+2. The relaxation of the whole day bounds the cost. A very large day is first planned by regions.
 3. HiGHS looks for plans in ever larger *kernels*: the options that this relaxation uses, and some
    more with low reduced costs.
 
@@ -24,6 +24,7 @@ from sidings.cpmodels.diagrams.graph import TooLarge
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.model import Model, Objective
 from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
+from sidings.cpmodels.diagrams.regions import LARGE, plan_regions
 from sidings.cpmodels.diagrams.relaxation import Relaxation, relax
 from sidings.cpmodels.diagrams.roster import Roster
 from sidings.cpmodels.diagrams.starts import TOO_MANY_TRAINS
@@ -39,9 +40,6 @@ _PEAK_SHARE = 0.25
 
 _BRANCHING_SHARES = 0.12, 0.18
 """The shares that are tried in whole numbers. More can prove more, and takes far longer."""
-
-_LARGE = 30_000
-"""The options beyond which the relaxation of the whole day is so slow that those go before it."""
 
 _KERNEL_NODES = 30
 """The search nodes for one kernel. More finds better plans, and delays the next step."""
@@ -121,7 +119,8 @@ class Proving:
         job = self._job
         yield from stage("fleet bound", self._bound_units(_PEAK_SHARE))
         shares = list(_BRANCHING_SHARES)
-        if sum(map(size_of, self._domains)) > _LARGE:
+        if sum(map(size_of, self._domains)) > LARGE:
+            yield from stage("kernel search", plan_regions(job, self._domains))
             yield from stage("fleet bound", self._branch_on_units(shares.pop(0)))
         objective = job.weighted()
         yield from stage("linear relaxation", self._relax(objective))

@@ -9,14 +9,18 @@ neither break a rule of turning nor prove anything. The method is our own.
 """
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 
 from sidings.cpmodels.diagrams import _native
+from sidings.cpmodels.diagrams.domains import Domain
 from sidings.cpmodels.diagrams.fleet_bounds import longest_trains
 from sidings.cpmodels.diagrams.graph import TooLarge
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.packing import Packed
+from sidings.cpmodels.diagrams.regions import plan_regions
 from sidings.cpmodels.diagrams.roster import Roster
 from sidings.cpmodels.runtime.portfolio import Steps, stage
 
@@ -60,14 +64,20 @@ class Search:
         self._native = _native.Search(_native.Problem(self._packed), seed)
         self._has_unrouted_solution = False
         self._since_routing = 0.0
-        domains, _ = job.problem.domains(longest_trains(job), job.control)
-        self._neighbourhoods: Neighbourhoods | None = Neighbourhoods(job, domains, number)
+        self._domains: Sequence[Domain] = ()
+        self._neighbourhoods: Neighbourhoods | None = None
+        # Each task that solves models needs a process for them, so only the first search does.
+        if number == 0:
+            self._domains, _ = job.problem.domains(longest_trains(job), job.control)
+            self._neighbourhoods = Neighbourhoods(job, self._domains)
 
     def run(self) -> Steps:
         """Search until the solve ends.
 
         The more often removing a unit fails, the less it is tried.
         """
+        with suppress(TooLarge):
+            yield from stage("kernel search", plan_regions(self._job, self._domains))
         length, failures = _FIRST_ROUND, 0
         for number in count():
             before = self._best.rank[:2]

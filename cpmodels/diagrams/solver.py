@@ -2,8 +2,8 @@
 
 The first task lists the trains, runs the prechecks, makes the first rosters (starts.py), and then
 solves models (proving.py). Every bound comes from it. The others wait for the first rosters and
-improve on them (search.py). Without the compiled code, or with rules that it does not know, they
-solve small models instead (neighbourhoods.py).
+improve on them (search.py). Without the compiled code, or with rules that it does not know, the
+first of them solves small models instead (neighbourhoods.py).
 """
 
 import math
@@ -35,12 +35,12 @@ _HEAD_START = 0.1
 """The effort after which neighbourhoods are searched. More leaves small days to the exact model."""
 
 
-def _search_by_models(job: DiagramsJob, number: int) -> Steps:
+def _search_by_models(job: DiagramsJob) -> Steps:
     """Search neighbourhoods, until the solve ends or a model turns out to be too large."""
     yield _HEAD_START
     domains, _ = job.problem.domains(longest_trains(job), job.control)
     with suppress(TooLarge):
-        yield from Neighbourhoods(job, domains, number).run()
+        yield from Neighbourhoods(job, domains).run()
 
 
 def prepare(
@@ -80,8 +80,8 @@ def prepare(
             from sidings.cpmodels.diagrams.search import Search
 
             yield from Search(job, number).run()
-        else:
-            yield from stage("neighbourhood search", _search_by_models(job, number))
+        elif number == 0:
+            yield from stage("neighbourhood search", _search_by_models(job))
 
     searches = [
         Task(search(number), spent=1e-6, name="local search")
