@@ -27,8 +27,5 @@ class Search:
     def score(self) -> list[int] | None:
         """Return the score of the best plan, before optional tasks are fitted in."""
 
-    def steps(self) -> int:
-        """Return the number of steps so far."""
-
     def best(self) -> list[Journey]:
         """Return the journey of each piece in the best plan, or none before there is a plan."""

@@ -14,7 +14,7 @@ from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.site.chores import Chores
 from sidings.cpmodels.site.guide import Guide, OldMove, OldService
 from sidings.cpmodels.site.legs import A, B, Leg, Network, network_of
-from sidings.cpmodels.site.problem import NONE, Terminal
+from sidings.cpmodels.site.problem import NONE, Terminal, Unit
 from sidings.cpmodels.site.survey import Survey
 from sidings.cpmodels.site.terms import Terms
 from sidings.scenarios.core.values import seconds
@@ -53,18 +53,10 @@ class PackedTrain(NamedTuple):
 
 @frozen
 class PackedUnit:
-    """A train unit, with what the guide says of it."""
+    """A train unit with its chores in place of its tasks, and what the guide says of it."""
 
-    source: int
+    unit: Unit
     type: int
-    length: int
-    family: int
-    electric: bool
-    reverse: int
-    walk: int
-    split: int
-    couple: int
-    tasks: Sequence[tuple[int, int]]
     old_sink: int
     old_moves: Sequence[OldMove]
     old_services: Sequence[OldService]
@@ -145,11 +137,11 @@ class Packed:
         types = {kind.name: number for number, kind in enumerate(problem.scenario.unit_types)}
         return [
             PackedUnit(
-                **unit._asdict() | {"tasks": list(self.numbered_chores.of_unit[u].items())},
-                type=types[problem.scenario.fleet[problem.ids[u]].type.name],
-                old_sink=guide.sink_of[u],
-                old_moves=guide.moves[u],
-                old_services=guide.services[u],
+                unit._replace(tasks=tuple(self.numbered_chores.of_unit[u].items())),
+                types[problem.scenario.fleet[problem.ids[u]].type.name],
+                guide.sink_of[u],
+                guide.moves[u],
+                guide.services[u],
             )
             for u, unit in enumerate(problem.units)
         ]

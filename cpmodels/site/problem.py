@@ -4,8 +4,7 @@ Units come from sources, which are the standing trains and the arrivals. They go
 the departures and the trains that must remain. A sink has a slot for each unit that it needs. Units
 and slots are numbered train by train, and within a train from the A end of its track.
 
-The compiled search reads these records, by the names of their fields or, for tuples, by their
-order.
+The compiled search reads `Unit` by the names of its fields; see packing.py.
 """
 
 import copy

@@ -13,13 +13,13 @@ from sidings.cpmodels.site.job import SiteJob
 from sidings.cpmodels.site.packing import Packed
 from sidings.cpmodels.site.survey import Survey
 from sidings.cpmodels.site.terms import Terms
-from sidings.scenarios.site import SitePlan
+from sidings.scenarios.site import Service, SitePlan
 
 # The work of the compiled search in one turn. More spends less time in Python; less notices the
 # time limit and better bounds sooner.
-_WORK = 2_000_000
+_WORK = 1_000_000
 # What one turn counts for, in CP-SAT's deterministic seconds. More gives the proofs more turns.
-_EFFORT = 0.03
+_EFFORT = 0.04
 
 # The keys of the compiled search's scores, in its order.
 _KEYS = ("late_trains", "late_minutes", "tasks_undone", "changes", "moves", "optional_undone")
@@ -75,6 +75,8 @@ class Searches:
         self._compiled: dict[bool, Compiled] = {}
         """By whether it allows lateness."""
         self._has_punctual_plan = False
+        self._offered: SitePlan | None = None
+        """The last of their plans that the job has taken. It has its optional tasks already."""
 
     def punctual(self, number: int) -> Steps:
         """A task that looks for plans without lateness, for as long as there may be any."""
@@ -99,6 +101,28 @@ class Searches:
             self._take_turn(survey, own)
             yield _EFFORT
 
+    def with_optional_tasks(self, plan: SitePlan) -> SitePlan:
+        """A plan with the score of one from another method, and the optional tasks that fit in.
+
+        It is the same plan if there are none, or a short search cannot follow it.
+        """
+        job, fleet = self._job, self._job.scenario.fleet.values()
+        has_optional = any(task.optional for unit in fleet for task in unit.tasks)
+        # Once a search has begun, the survey is made, and asking for it cannot run out of time.
+        if plan is self._offered or not has_optional or not self._compiled:
+            return plan
+        survey = job.survey()
+        assert survey is not None
+        compiled = Compiled(survey, Terms(guide=plan, keeps_guide=False), job)
+        score = _by_all_keys(job.state.keys, job.score(plan))
+        own = compiled.begin(0)
+        # The first call ends at the first plan, and the second at one that is as good.
+        if own is None or not any([own.run(_WORK, score), own.run(_WORK, score)]):
+            return plan
+        fuller = compiled.best_plan(own)
+        is_better = job.score(fuller) == job.score(plan) and _served(fuller) > _served(plan)
+        return fuller if is_better else plan
+
     def _begin(self, survey: Survey, number: int) -> _native.Search | None:
         if not survey.problem.units:
             return None
@@ -117,7 +141,15 @@ class Searches:
         state, score = job.state, own.score()
         assert score is not None
         if state.score is None or score[:-1] < _by_all_keys(state.keys, state.score)[:-1]:
-            job.offer(self._compiled[survey.problem.scenario.allow_late].best_plan(own))
+            plan = self._compiled[survey.problem.scenario.allow_late].best_plan(own)
+            job.offer(plan)
+            if job.state.solution is plan:
+                self._offered = plan
+
+
+def _served(plan: SitePlan) -> int:
+    """How many tasks a plan does, one for each unit and task."""
+    return sum(len(action.units) for action in plan.actions if isinstance(action, Service))
 
 
 def _by_all_keys(keys: Sequence[str], score: Sequence[int]) -> list[int]:

@@ -12,6 +12,7 @@ A plan is optimal once its moves meet the lower bound. This combination, and the
 package, are our own; none follows a paper.
 """
 
+from collections.abc import Callable
 from importlib import import_module
 
 from sidings.cpmodels.backends.compiled import NOT_COMPILED, is_compiled
@@ -36,6 +37,7 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
         The tasks, ready to run. There are none if the answer is known already.
     """
     job, tasks = SiteJob(scenario, control), []
+    finish: Callable[[SitePlan], SitePlan] = _as_it_is
     if start is not None:
         job.offer(start)
     if not scenario.fleet and not scenario.departures and not scenario.remaining:
@@ -64,6 +66,7 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
             from sidings.cpmodels.site.search import Searches
 
             searches = Searches(job, start)
+            finish = searches.with_optional_tasks
             kinds = [searches.late] * scenario.allow_late + [searches.punctual]
             tasks += [
                 Task(kind(number), name="local search")
@@ -72,7 +75,11 @@ def prepare(scenario: SiteScenario, control: Control, start: SitePlan | None) ->
             ]
         else:
             job.warnings.append(NOT_COMPILED)
-    return job.as_solve(tasks, control.workers, lambda plan: plan)
+    return job.as_solve(tasks, control.workers, finish)
+
+
+def _as_it_is(plan: SitePlan) -> SitePlan:
+    return plan
 
 
 def _imported_late(job: SiteJob, module: str, task: str) -> Steps:

@@ -170,10 +170,10 @@ Span Bookings::move_starts(int number, Span times, const Courtesy& courtesy) con
   return {};
 }
 
-int Bookings::first_exit(int track, int side, int time) const {
+int Bookings::first_exit(int track, int side, int time, int longer) const {
   const Leg& throat = problem_.throats[2 * track + side];
   for (int each = 0; each < count(throat.holds); ++each) {
-    time = unheld(holds_[throat.holds[each]], time, throat.releases[each]).first;
+    time = unheld(holds_[throat.holds[each]], time, throat.releases[each] + longer).first;
   }
   return time;
 }

@@ -31,8 +31,9 @@ class Bookings {
   // Returns the first span within `times` in which a move can begin on a leg: the tracks that it
   // passes are empty, and its resources and a driver are free for as long as it needs them.
   Span move_starts(int leg, Span times, const Courtesy& courtesy) const;
-  // Returns a second from `time` on before which no move can leave a track by one end.
-  int first_exit(int track, int side, int time) const;
+  // Returns a second from `time` on before which no move can leave a track by one end, if the
+  // switches there must also stay free for `longer` seconds more.
+  int first_exit(int track, int side, int time, int longer = 0) const;
   // Returns the first span within `times` in which a facility and staff can begin a chore.
   Span service_starts(int chore, int facility, int track, int duration, Span times) const;
   // Returns the first span from `time` on in which a train can come or go on a gateway.

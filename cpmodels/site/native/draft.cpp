@@ -66,7 +66,7 @@ bool Draft::choose_staff(Journey& journey, Random& random) {
     for (int unit = piece.first; problem_.has_guide && unit < piece.first + piece.size; ++unit) {
       for (const OldMove& old : problem_.units[unit].old_moves) {
         const Leg& leg = problem_.legs[old.leg];
-        bool is_alike = leg.origin == duty.origin && leg.goal == duty.goal && wanted.empty();
+        bool is_alike = (leg.origin == duty.origin || leg.goal == duty.goal) && wanted.empty();
         if (old.begin == duty.begin || is_alike) wanted = {old.driver};
       }
       for (const OldService& old : problem_.units[unit].old_services) {
@@ -119,7 +119,6 @@ void Draft::book(Journey& journey, int sign) {
     bookings_.book_move(visit, sign);
     score_[kMoves] += sign;
     score_[kChanges] += sign * (problem_.keeps_guide && !visit.is_old);
-    running_time_ += sign * (visit.since - visit.begin);
   }
   for (const Service& service : journey.services) {
     if (!is_own(piece, service.company)) continue;
@@ -144,6 +143,8 @@ void Draft::book(Journey& journey, int sign) {
       undone_[number] += sign * !is_optional;
     }
   }
+  int dropped = count(problem_.units[piece.first].old_moves) + 1 - count(journey.visits);
+  if (problem_.keeps_guide) score_[kChanges] += sign * std::max(0, dropped);
   units_out_ -= sign * piece.size;
   overruns_ += sign * (journey.done_at > problem_.end);
   if (sign > 0) count_planned();

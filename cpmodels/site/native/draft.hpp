@@ -54,8 +54,7 @@ class Draft {
   int units_out() const { return units_out_; }
   // Returns how many required tasks of a planned unit are left undone.
   int undone(int unit) const { return undone_[unit]; }
-  // Returns the seconds of all moves together.
-  int64_t running_time() const { return running_time_; }
+
   // Whether work goes on after the end although no train is late, which the rules forbid.
   bool overruns() const { return overruns_ > 0 && score_[kLateTrains] == 0; }
   // Whether the draft is a valid plan.
@@ -81,7 +80,6 @@ class Draft {
   Numbers undone_;                 // By unit.
   Score score_{};
   int units_out_, overruns_ = 0;
-  int64_t running_time_ = 0;
 
   // The changes since the last commit. Journeys are swapped in and out, so that they keep their
   // memory; only the first `taken_out_` of `removed_` count.

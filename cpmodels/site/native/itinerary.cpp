@@ -39,6 +39,7 @@ bool Router::begin() {
   time_cost_ = random_.below(kMove / 2);
   early_exit_cost_ = random_.percent(75) ? 3 * kMove / 2 : 0;
   timing_ = random_.below(3);
+  turns_in_gaps_ = random_.percent(90);
   tries_any_leg_ = random_.percent(20);
   follows_guide_ = request.prices[kChanges] && random_.percent(90);
   holds_outside_ = random_.percent(50);

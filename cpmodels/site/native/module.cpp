@@ -27,16 +27,17 @@ std::vector<Terminal> read_terminals(py::handle source, const char* name) {
 
 // Copies a `PackedUnit` of packing.py.
 Unit read_unit(py::handle each) {
-  return {get<int>(each, "source"),
+  py::object unit = each.attr("unit");
+  return {get<int>(unit, "source"),
           get<int>(each, "type"),
-          get<int>(each, "length"),
-          get<int>(each, "family"),
-          get<bool>(each, "electric"),
-          get<int>(each, "reverse"),
-          get<int>(each, "walk"),
-          get<int>(each, "split"),
-          get<int>(each, "couple"),
-          get<Pairs>(each, "tasks"),
+          get<int>(unit, "length"),
+          get<int>(unit, "family"),
+          get<bool>(unit, "electric"),
+          get<int>(unit, "reverse"),
+          get<int>(unit, "walk"),
+          get<int>(unit, "split"),
+          get<int>(unit, "couple"),
+          get<Pairs>(unit, "tasks"),
           get<int>(each, "old_sink"),
           records<OldMove, int, int, int, int, bool>(each, "old_moves"),
           records<OldService, int, int, int, Numbers>(each, "old_services")};
@@ -110,7 +111,6 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init<const Problem&, const Numbers&, uint64_t>(), py::keep_alive<1, 2>())
       .def("run", &Search::run, py::call_guard<py::gil_scoped_release>())
       .def("score", &Search::score)
-      .def("steps", &Search::steps)
       .def("best", &journeys);
 }
 

@@ -167,6 +167,10 @@ void Router::finish(int index) {
   const Request& request = *request_;
   if (goal_ != kNone && label.track != goal_) return;
   if (last_side_ == kNone && !label.may_stand) return;
+  // Fewer moves than in the guide are a change too.
+  int dropped = count(problem_.units[request.piece.first].old_moves) - visits_before_ - label.moves;
+  if (meeting_) dropped -= static_cast<int>(&request.sink.planned->visits.back() - meeting_);
+  Cost dropped_price = request.prices[kChanges] * std::max(0, dropped);
   Bearing bearings[4];
   for (int number = list_bearings(label, bearings); number--;) {
     Bearing bearing = bearings[number];
@@ -176,7 +180,7 @@ void Router::finish(int index) {
     if (goal_ != kNone && bearing.is_turned != wanted) continue;
     bool may_serve = !problem_.is_simple || label.bearing.company != kWithSink;
     for_task_sets(may_serve ? label.due & offered(label.track) : 0, [&](unsigned done) {
-      Cost price = 0;
+      Cost price = dropped_price;
       for (int task = 0; task < count(tasks_); ++task) {
         if (!((label.due & ~done) >> task & 1)) continue;
         if (tasks_[task].price == kPriceless) return;
@@ -397,7 +401,15 @@ void Router::follow(const Step& step) {
   Span times = step.times & Span{0, last_times_.last - to_go}, starts;
   Period period = bookings_.tracks.period_at(link.goal, move_tick(times.first));
   Cost price = price_at(times.first);
+  // On a busy gateway most gaps are too short to come in, reverse and go. Skipping them saves much.
+  bool needs_gap = turns_in_gaps_ && step.moves_to_go && !problem_.tracks[link.goal].parking &&
+                   problem_.links_from[2 * link.goal + 1 - link.into].empty();
   for (int leg = kNone; !times.empty();) {
+    if (needs_gap) {
+      times.first =
+          bookings_.first_exit(link.goal, link.into, times.first, quickest + train.reversal());
+      if (times.empty()) return;
+    }
     while (period.last < times.first || period.load > room) {
       if (period.last >= times.last) return;
       times.first = std::max(times.first, period.last + 1);

@@ -169,6 +169,8 @@ class Router {
   int early_exit_cost_;  // The cost of leaving by an end at which an unplanned sibling stands.
   int timing_;           // Whether moves are made early, late or at random.
 
+  bool turns_in_gaps_;  // Whether it reverses on a dead end only while no other move uses its
+                        // switch.
   bool tries_any_leg_;  // Whether the legs of a link are tried in random order.
   bool follows_guide_;  // Whether services keep the guide's times if they can.
   bool holds_outside_;  // Whether a late arrival waits outside rather than on its gateway.

@@ -25,9 +25,16 @@ const Stage kStages[kKeys] = {
     {{100000000, 400000, 200000, 100000, kMove, 4000}, 1, 1},
 };
 
-// The steps for each unit without progress, before building begins again. More search deeper around
-// one matching, and fewer try more. Putting trains off is sure to help, so that comes much sooner.
-constexpr int kPatience = 1000, kPatienceIfLate = 20;
+// The steps for each unit without progress, before building begins again: while pieces are out, and
+// while only tasks are undone. More search deeper around one matching, and fewer try more. Where
+// trains may be late, it soon goes on to putting them off.
+constexpr int kPatience = 150, kPatienceForTasks = 1500, kPatienceIfLate = 5;
+// The price of an undone task in a build without lateness. A higher one leaves pieces out instead.
+constexpr Cost kUndoneWhileBuilding = 5000;
+// A unit that is out counts for more than all tasks, when the progress of a build is judged.
+constexpr int64_t kPieceFirst = 1 << 20;
+// Hotter accepts more steps that only add moves, while there is no plan yet.
+constexpr double kBuildingTemperature = 250;
 // The steps for each unit in a stage of the first round, and in the longest.
 constexpr int kFirstStage = 30, kLongestStage = 8000;
 // The steps for each optional task that is to be fitted in, and the most work for all of them.
@@ -91,18 +98,20 @@ void Search::build() {
     stepper_.insert(untried_.back());
     untried_.pop_back();
   } else {
-    stepper_.step(static_cast<Cost>(-250 * std::log(random_.fraction())));
+    stepper_.step(static_cast<Cost>(-kBuildingTemperature * std::log(random_.fraction())));
   }
-  int64_t missing = 2 * draft_.units_out() + (problem_.allow_late ? 0 : draft_.score()[kUndone]);
+  int64_t missing = draft_.units_out() * kPieceFirst;
+  if (!missing && !problem_.allow_late) missing = draft_.score()[kUndone];
   if (missing < fewest_out_ || !untried_.empty()) {
     fewest_out_ = missing;
-    int patience = problem_.allow_late ? kPatienceIfLate * builds_ : kPatience;
+    int patience = draft_.units_out() ? kPatience * builds_ : kPatienceForTasks;
+    if (problem_.allow_late) patience = kPatienceIfLate * builds_;
     patience_ = steps_ + int64_t(patience) * count(problem_.units);
   }
 }
 
-// Takes all pieces out, and lists them to be routed: by arrival, and each with all that share a
-// train with it. The first build follows the guide, if there is one.
+// Takes all pieces out, and lists them to be routed: by arrival, and each with the others of its
+// sink. The first build follows the guide, if there is one.
 void Search::begin_building() {
   bool is_guided = problem_.has_guide && (!builds_ || (problem_.keeps_guide && builds_ % 3 == 0));
   Matching matching = is_guided ? first_matching_ : draft_.matching();
@@ -120,10 +129,12 @@ void Search::begin_building() {
   if (is_guided) {
     prices = prices_for(kChanges);
     prices[kChanges] = kStages[kChanges].prices[kChanges];
-  } else if (problem_.allow_late && (builds_ + problem_.has_guide) % 2) {
+  }
+  // Every third build keeps to the timetable, in case the shifts or the overtime are short.
+  if (!is_guided && problem_.allow_late && (builds_ - problem_.has_guide) % 3) {
     put_trains_off();
   }
-  if (!problem_.allow_late && !is_guided) prices[kUndone] = 4000;
+  if (!problem_.allow_late && !is_guided) prices[kUndone] = kUndoneWhileBuilding;
   stepper_.aim_at(kLateTrains, prices);
   Numbers order;
   for (int unit = 0; unit < count(problem_.units); ++unit) {
@@ -147,7 +158,7 @@ void Search::begin_building() {
     matching.for_heads_in(problem_.train_of_sink(matching.sink_of(head)), list);
   }
   std::reverse(untried_.begin(), untried_.end());
-  fewest_out_ = count(problem_.units) + 1;
+  fewest_out_ = kPriceless;
   ++builds_;
 }
 
@@ -201,8 +212,7 @@ void Search::anneal(const Score& bound) {
   if (steps_ >= stage_end_) begin_stage(bound);
   const Stage& stage = kStages[key_];
   double progress = double(steps_ - stage_begin_) / double(stage_end_ - stage_begin_);
-  double hottest = stage.hottest, coldest = stage.coldest;
-  double temperature = hottest * std::pow(coldest / hottest, progress);
+  double temperature = stage.hottest * std::pow(stage.coldest / stage.hottest, progress);
   stepper_.step(static_cast<Cost>(-temperature * std::log(random_.fraction())));
 }
 
@@ -227,8 +237,9 @@ void Search::begin_stage(const Score& bound) {
   stepper_.aim_at(Key(key_), prices_for(Key(key_)));
   int64_t steps = std::min<int64_t>(int64_t(kFirstStage) << std::min(rounds_, 20), kLongestStage);
   // The keys after the first open one matter less, and change again whenever that one improves.
-  if (!std::equal(best.begin(), best.begin() + key_, bound.begin()) && key_ > kLateMinutes)
+  if (!std::equal(best.begin(), best.begin() + key_, bound.begin()) && key_ > kLateMinutes) {
     steps /= 4;
+  }
   stage_begin_ = steps_;
   stage_end_ = steps_ + steps * count(problem_.units);
 }

@@ -1,9 +1,9 @@
 // The search for a site: it builds a first plan, and then anneals it. It proves nothing.
 //
 // Building routes one piece after another, and then takes steps of ruin and recreate (stepper.hpp)
-// until no piece is out. If that stalls, it begins again. Where trains may be late, it then puts
-// them off so that only a few are at the site at a time, which is easy to plan however crowded the
-// timetable is.
+// until no piece is out. Even without lateness, tasks may be left undone meanwhile, at a price. If
+// building stalls, it begins again. Where trains may be late, it then puts them off so that only a
+// few are at the site at a time, which is easy to plan however crowded the timetable is.
 //
 // Annealing goes in rounds that get longer. A round has a stage for each key of the objective that
 // is above its bound, with prices and temperatures to suit that key. Ruin and recreate and
@@ -30,8 +30,6 @@ class Search {
   Snapshot finished_plan();
   // Returns the score of the best plan, if there is one.
   std::optional<Score> score() const;
-  // Returns the number of steps so far.
-  int64_t steps() const { return steps_; }
 
  private:
   void build();
@@ -52,6 +50,7 @@ class Search {
   // While it builds.
   bool is_building_ = true;
   int builds_ = 0;
+
   Numbers untried_;         // The heads that are still to be routed once, the last first.
   int64_t fewest_out_ = 0;  // The least that has been missing in this build, of units and tasks.
   int64_t patience_ = 0;    // The step at which it begins again, unless fewer are out before.

@@ -45,12 +45,11 @@ void Stepper::aim_at(Key key, const Prices& prices) {
   std::fill(surcharges_.begin(), surcharges_.end(), 0);
 }
 
-// Returns the cost of the pieces that are planned. Time on the move costs a little, since it is in
-// the way of others. A night that overruns costs a little more than the late train that would mend
-// it.
+// Returns the cost of the pieces that are planned. A night that overruns costs a little more than
+// the late train that would mend it.
 Cost Stepper::planned_cost() const {
   const Prices& prices = request_.prices;
-  Cost total = draft_.running_time() * Cost(0) / problem_.usual_leg;
+  Cost total = 0;
   for (int key = 0; key < kKeys; ++key) total += prices[key] * draft_.score()[key];
   for (int unit = 0; draft_.score()[kUndone] && unit < count(surcharges_); ++unit) {
     total += surcharges_[unit] * draft_.undone(unit);
@@ -93,7 +92,7 @@ void Stepper::step(Cost threshold) {
   int most_moves = key_ > kMoves ? static_cast<int>(before[kMoves]) : kForever;
   bool is_kept = recreate(draft_.matching().head_of(unit), limit, most_moves) &&
                  !draft_.bookings().roster.missed_walks();
-  if (is_kept && was_out_.empty()) {
+  if (is_kept && !may_eject()) {
     const Score& now = draft_.score();
     is_kept = !std::lexicographical_compare(before.begin(), before.begin() + key_, now.begin(),
                                             now.begin() + key_);
@@ -106,9 +105,13 @@ void Stepper::step(Cost threshold) {
   work_ += 2 * count(problem_.units);
 }
 
+// Whether a step may leave a piece out. It may not once the draft has all that a plan needs.
+bool Stepper::may_eject() const { return !was_out_.empty() || lacked_tasks_; }
+
 // Returns the unit that a step is about: mostly one that is out, which then gains weight.
 int Stepper::choose_unit() {
   was_out_.clear();
+  lacked_tasks_ = !problem_.allow_late && draft_.score()[kUndone];
   for (int unit = 0; draft_.units_out() && unit < count(weights_); ++unit) {
     if (draft_.matching().begins_piece(unit) && !draft_.is_planned(unit)) was_out_.push_back(unit);
   }
@@ -116,7 +119,7 @@ int Stepper::choose_unit() {
   if (was_out_.empty()) return choose_unserved_unit();
   const Piece piece = draft_.matching().piece(random_.pick(was_out_));
   for (int unit = piece.first; unit < piece.first + piece.size; ++unit) {
-    weights_[unit] += first_weight_ / Cost(kTriesToDouble);
+    weights_[unit] += first_weight_ / kTriesToDouble;
   }
   return piece.first + random_.below(piece.size);
 }
@@ -125,13 +128,12 @@ int Stepper::choose_unit() {
 // it returns any unit.
 int Stepper::choose_unserved_unit() {
   Cost price = request_.prices[kUndone];
-  if (!draft_.score()[kUndone] || price <= kMove || key_ > kUndone || random_.percent(30)) {
+  if (!draft_.score()[kUndone] || price <= kMove || key_ > kUndone || random_.percent(20)) {
     return random_.below(count(weights_));
   }
   int unit = 0;
-  for (int left = random_.below(static_cast<int>(draft_.score()[kUndone]));
-       (left -= draft_.undone(unit)) >= 0;)
-    ++unit;
+  int skipped = random_.below(static_cast<int>(draft_.score()[kUndone]));
+  while (skipped >= draft_.undone(unit)) skipped -= draft_.undone(unit++);
   surcharges_[unit] += price / kTriesToDouble;
   return unit;
 }
@@ -146,12 +148,12 @@ void Stepper::ruin(const Piece& piece) {
     draft_.take_out_train(problem_.train_of_sink(piece.sink));
   }
   take_out_neighbours(piece, seed_);
-  if (random_.percent(40)) vary_matching(piece);
+  if (random_.percent(60)) vary_matching(piece);
 }
 
 // Takes out a few pieces that are near to one in time or place. `journey` is the one that it had.
 void Stepper::take_out_neighbours(const Piece& piece, const Journey& journey) {
-  int wanted = random_.below(random_.percent(20) ? 9 : 4);
+  int wanted = random_.below(random_.percent(10) ? 9 : 4);
   if (!wanted) return;
   int sink = problem_.train_of_sink(piece.sink);
   int since = draft_.time_of(piece.source);
@@ -207,7 +209,8 @@ void Stepper::vary_matching(const Piece& piece) {
   if (!touched_.empty() && random_.percent(20)) {
     varied_.vary(random_.pick(touched_), random_, touched_);
   }
-  if (varied_.pieces() > draft_.matching().pieces() && random_.percent(60)) touched_.clear();
+  bool has_more = varied_.pieces() > draft_.matching().pieces();
+  if (has_more && random_.percent(60)) touched_.clear();
   if (touched_.empty()) return;
   for (int unit : touched_) {
     if (!random_.percent(50)) continue;
@@ -284,8 +287,7 @@ Cost Stepper::queue_pieces(int first) {
 }
 
 // Routes the queued pieces, and returns whether the draft then costs at most `limit`. It gives up
-// as soon as that is unlikely, and never gives up a draft in which no piece was out for one that
-// has some.
+// as soon as that is unlikely.
 bool Stepper::recreate(int first, Cost limit, int most_moves) {
   limit -= queue_pieces(first);
   int moves_to_come = 0;
@@ -300,7 +302,7 @@ bool Stepper::recreate(int first, Cost limit, int most_moves) {
     moves += usual_moves(draft_.matching().piece(waiting.head));
     moves = static_cast<int>(std::min<int64_t>(moves, most_moves - draft_.score()[kMoves]));
     if (route(waiting.head, most_cost, moves)) continue;
-    if (was_out_.empty()) return false;
+    if (!may_eject()) return false;
     limit -= weight_of(waiting.head);
   }
   return planned_cost() <= limit;
@@ -318,7 +320,7 @@ bool Stepper::route(int head, Cost most_cost, int most_moves) {
   request_.most_cost = std::min(most_cost, kPriceless / 2);
   request_.most_moves = most_moves;
   bool is_sociable = !problem_.is_simple && (!problem_.allow_late || key_ > kLateMinutes) &&
-                     !request_.prices[kChanges] && random_.percent(50);
+                     !request_.prices[kChanges] && random_.percent(70);
   request_.spare_seats = is_sociable ? 1 + random_.percent(25) : 0;
   request_.may_overrun = draft_.score()[kLateTrains] > 0;
   if (!router_.find(request_, found_)) return false;

@@ -20,6 +20,7 @@ class Stepper {
   // Sets the prices of the keys, and gives every unit its first weight. No step may make the keys
   // before `key` worse.
   void aim_at(Key key, const Prices& prices);
+
   // Routes one piece that is out, if it fits in as things are.
   void insert(int head);
   // Ruins and recreates. The draft's cost may rise by `threshold`.
@@ -37,6 +38,7 @@ class Stepper {
     int head, moves;
   };
 
+  bool may_eject() const;
   int choose_unit();
   int choose_unserved_unit();
   void ruin(const Piece& piece);
@@ -64,9 +66,10 @@ class Stepper {
   int64_t work_ = 0;
 
   // What belongs to one step. It is kept only for its memory.
-  Numbers was_out_;     // The heads that were out before the step.
-  Numbers touched_;     // The units whose slots or splits it has changed.
-  int nudged_ = kNone;  // A train that it makes late on purpose.
+  Numbers was_out_;            // The heads that were out before the step.
+  bool lacked_tasks_ = false;  // Whether tasks that a plan must do were undone before it.
+  Numbers touched_;            // The units whose slots or splits it has changed.
+  int nudged_ = kNone;         // A train that it makes late on purpose.
   std::vector<Waiting> queue_;
   std::vector<std::pair<double, int>> nearest_;
   std::vector<char> is_marked_;
