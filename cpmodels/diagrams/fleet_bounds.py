@@ -4,7 +4,8 @@ A model of the whole day can be slow to solve, or too large to build. Two smalle
 the units, because every optimal plan gives a solution of each that has no more units.
 
 - Keep only the trips in a stretch of time around the peak. Each unit's trips in it follow one
-  another, so they are still a diagram. This is only for a plain problem.
+  another, so they are still a diagram. A period is dropped for this, since each diagram of a
+  rotation is a day too. Required connections and nights do not allow it.
 - Let coupling take no time and be allowed everywhere. Then every train may as well part into single
   units, and no other partitions are needed.
 
@@ -44,6 +45,13 @@ def longest_trains(job: DiagramsJob) -> list[float]:
     ]
 
 
+def as_one_day(problem: Problem) -> Problem | None:
+    """The problem in which to solve a stretch of time, or None if a stretch proves nothing."""
+    if problem.required or problem.nights:
+        return None
+    return Problem(evolve(problem.scenario, period=None)) if problem.period else problem
+
+
 def around_the_peak(problem: Problem, domains: Sequence[Domain], share: float) -> list[Domain]:
     """The domains with all emptied but those of a share of the trips, the nearest to the peak."""
     _, time = peak(problem, range(len(domains)))
@@ -64,13 +72,13 @@ def by_relaxation(job: DiagramsJob, problem: Problem, domains: Sequence[Domain])
     return outcome.effort
 
 
-def by_branching(job: DiagramsJob, domains: Sequence[Domain]) -> float:
+def by_branching(job: DiagramsJob, problem: Problem, domains: Sequence[Domain]) -> float:
     """Try briefly to show in whole numbers that the present bound is too low; return the effort.
 
     The domains are as for `by_relaxation`.
     """
     most = job.least_units
-    model = Model(job.problem, domains, Objective(unit=1, most_units=most), job.control)
+    model = Model(problem, domains, Objective(unit=1, most_units=most), job.control)
     outcome = mip.run(model.program, job.control, grain=0.9, nodes=_MOST_NODES)
     job.prove_units(outcome.bound, most)
     return outcome.effort

@@ -65,6 +65,7 @@ class Proving:
         self._is_complete = False
         """Whether the domains hold every optimal plan. Otherwise the models can only find plans."""
         self._relaxation: Relaxation | None = None
+        self._one_day = fleet_bounds.as_one_day(job.problem)
 
     def run(self) -> Steps:
         """Work until the last model is solved, or turns out to be too large."""
@@ -101,18 +102,19 @@ class Proving:
     def _bound_units(self, share: float) -> Steps:
         """Bound the units by a share of the trips, those around the peak."""
         job = self._job
-        if self._is_complete and job.are_units_open and (share == 1 or job.problem.is_plain):
+        problem = job.problem if share == 1 else self._one_day
+        if self._is_complete and job.are_units_open and problem:
             domains = fleet_bounds.around_the_peak(job.problem, self._domains, share)
-            yield fleet_bounds.by_relaxation(job, job.problem, domains)
+            yield fleet_bounds.by_relaxation(job, problem, domains)
 
     def _branch_on_units(self, share: float) -> Steps:
         """Raise the bound on the units by a share of the trips, in whole numbers."""
         job, before = self._job, -1
-        if self._is_complete and job.problem.is_plain:
+        if self._is_complete and self._one_day:
             domains = fleet_bounds.around_the_peak(job.problem, self._domains, share)
             while job.are_units_open and before < job.least_units:
                 before = job.least_units
-                yield _MIP_EFFORT * fleet_bounds.by_branching(job, domains)
+                yield _MIP_EFFORT * fleet_bounds.by_branching(job, self._one_day, domains)
 
     def _search_kernels(self) -> Steps:
         """Take steps 1 to 3. Kernels grow for as long as the units are open."""

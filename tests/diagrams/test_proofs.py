@@ -14,7 +14,7 @@ from hypothesis import given, settings
 
 import sidings
 from sidings.cpmodels.backends import mip
-from sidings.cpmodels.diagrams import fleet_bounds, graph, problem, proving, routing
+from sidings.cpmodels.diagrams import fleet_bounds, graph, problem, proving, regions, routing
 from sidings.cpmodels.diagrams.domains import Choice, only, partitions
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.model import Model, Objective
@@ -255,6 +255,8 @@ def test_the_bounds_stay_below_the_optimum_and_the_model_meets_it(name):
     assert job.state.lower_bound[0] <= units
     assert job.state.lower_bound[1] <= cost
     complete, _ = job.problem.domains(fleet_bounds.longest_trains(job), job.control)
+    fleet_bounds.by_branching(job, job.problem, complete)
+    assert job.least_units <= units
     for objective, best in (
         (Objective(unit=1), units),
         (Objective(cost=1, most_units=units, is_exact=True), cost),
@@ -291,6 +293,18 @@ def test_the_prechecks_do_not_trust_an_incomplete_list_of_trains(listed):
     job.problem.trains, job.problem.has_all_trains = [listed], [False]
     precheck(job)
     assert (job.state.reasons, job.state.lower_bound) == ((), (1, 1))
+
+
+def test_a_large_day_is_planned_region_by_region(monkeypatch):
+    monkeypatch.setattr(regions, "LARGE", 15)
+    other = [
+        evolve(t, name=f"X{t.name}", origin=t.origin * 2, destination=t.destination * 2)
+        for t in SHUTTLE.trips
+    ]
+    shifted = [(0, [trip + 3 for trip in trips]) for _, trips in THREE_UNITS]
+    job = begun(evolve(SHUTTLE, trips=[*SHUTTLE.trips, *other]), *THREE_UNITS, *shifted)
+    list(regions.plan_regions(job, full_domains(job)[0]))
+    assert (job.state.score, job.state.lower_bound) == ((4, 12), (0, 0))
 
 
 def test_a_cut_list_of_partitions_is_not_complete(monkeypatch):
