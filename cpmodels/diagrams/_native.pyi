@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from sidings.cpmodels.diagrams.maintenance.packing import PackedRota
 from sidings.cpmodels.diagrams.packing import Packed
 from sidings.cpmodels.diagrams.roster import Day
 
@@ -31,3 +32,25 @@ class Search:
 
         Trains and blocks are indices into `Packed.trains`. `trips` is the number of trips.
         """
+
+class RotaSearch:
+    """Annealing over the ways of single units, with maintenance. See native/rota_search.hpp."""
+
+    def __init__(self, source: PackedRota, seed: int, /) -> None: ...
+    def anneal(
+        self,
+        moves: int,
+        temperature: float,
+        penalty: float,
+        unit: float,
+        fuss: float,
+        most_units: int,
+        /,
+    ) -> bool:
+        """Try so many moves at these prices. Return whether the best valid rota improved."""
+
+    def is_valid(self) -> bool:
+        """Return whether the present rota keeps every rule."""
+
+    def best(self) -> list[tuple[int, int, int, int]]:
+        """Return the fields of each seat's `Way` in the best valid rota."""

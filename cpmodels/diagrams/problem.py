@@ -100,7 +100,7 @@ class Problem:
         distances = {trip.km for trip in self.trips} | {run.km for run in runs}
         by_km = {km: exact(costs.car_km) * exact(km) for km in distances}
         flat = {costs.coupling, costs.short_turn, *(each.cost for each in runs)}
-        flat |= {unit_type.cost for unit_type in types}
+        flat |= {each.cost for each in types} | {depot.cost for depot in scenario.depots}
         self.scale = math.lcm(*(p.denominator for p in (*by_km.values(), *map(exact, flat))))
         a_car = {km: int(price * self.scale) for km, price in by_km.items()}
         points = {price: int(exact(price) * self.scale) for price in flat}

@@ -16,6 +16,7 @@ from sidings.cpmodels.diagrams.fleet_bounds import longest_trains
 from sidings.cpmodels.diagrams.graph import TooLarge
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.known import refuse_unknown_rules
+from sidings.cpmodels.diagrams.maintenance import solver as maintenance
 from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.packing import can_pack
 from sidings.cpmodels.diagrams.prechecks import precheck
@@ -47,6 +48,8 @@ def prepare(
     scenario: DiagramsScenario, control: Control, start: DiagramsPlan | None
 ) -> Solve[DiagramsPlan]:
     """Set up the search. `start` is a valid plan to improve on, and must name every unit's type."""
+    if maintenance.is_needed(scenario):
+        return maintenance.prepare(scenario, control, start, prepare)
     refuse_unknown_rules(scenario)
     job, has_begun = DiagramsJob(scenario, control), threading.Event()
     if start is not None or not scenario.trips:

@@ -12,6 +12,11 @@
 namespace py = pybind11;
 
 namespace sidings {
+namespace rota {
+// Adds the search of rota_module.cpp.
+void add_to(py::module_& module);
+}  // namespace rota
+
 namespace {
 
 using Numbers = std::vector<int>;
@@ -71,6 +76,8 @@ PYBIND11_MODULE(_native, module) {
       .def("shrink", &Search::shrink, Unlocked())
       .def("polish", &Search::polish, Unlocked())
       .def("best", &choices);
+
+  rota::add_to(module);
 }
 
 }  // namespace sidings
