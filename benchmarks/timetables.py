@@ -39,7 +39,10 @@ _RULES = DiagramsScenario(
 
 
 def week(trips: int, seed: int, max_units: int) -> DiagramsScenario:
-    """A regional week that repeats, for one type and without demand. `trips` is for each day."""
+    """A regional week that repeats, with so many trips a day.
+
+    Like an imported feed, it has one type, no demand, and no fixed price for an empty run.
+    """
     day = regional(trips, seed)
     timetable = [
         evolve(
@@ -58,7 +61,7 @@ def week(trips: int, seed: int, max_units: int) -> DiagramsScenario:
         unit_types=day.unit_types[:1],
         max_units=max_units,
         turnaround=day.turnaround,
-        empty_runs=day.empty_runs,
+        empty_runs=[evolve(run, cost=0) for run in day.empty_runs],
         trips=timetable,
         period=timedelta(days=7),
     )
