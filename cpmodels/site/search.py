@@ -91,7 +91,9 @@ class Searches:
             self._has_punctual_plan |= own.score() is not None
             # The longer it finds nothing, the more turns it leaves to the searches with lateness.
             turns += job.scenario.allow_late
-            yield _EFFORT * (1 if self._has_punctual_plan else min(1 + turns / 200, 3))
+            weight = 1 if self._has_punctual_plan else min(1 + turns / 200, 3)
+            # A first plan matters more than a bound on its moves.
+            yield _EFFORT * (0.5 if job.state.score is None else weight)
 
     def late(self, number: int) -> Steps:
         """A task that looks for plans with little lateness, until a `punctual` task has a plan."""

@@ -35,13 +35,13 @@ bool Router::begin() {
   if (request.sink.count > 1 && request.sink.whole.mixed) return false;
   noise_seed_ = random_.next();
   noise_ = random_.percent(10) ? 2 * kMove : kMove / 2;
-  idle_cost_ = random_.percent(5) ? 6 * kMove : 0;
+  idle_cost_ = !request.is_first_try && random_.percent(5) ? 6 * kMove : 0;
   time_cost_ = random_.below(kMove / 2);
   early_exit_cost_ = random_.percent(75) ? 3 * kMove / 2 : 0;
   timing_ = random_.below(3);
   turns_in_gaps_ = random_.percent(90);
   tries_any_leg_ = random_.percent(20);
-  follows_guide_ = request.prices[kChanges] && random_.percent(90);
+  follows_guide_ = request.prices[kChanges] && (request.is_first_try || random_.percent(90));
   holds_outside_ = random_.percent(50);
   courtesy_ = {request.heeds_claims, {piece.source, problem_.train_of_sink(piece.sink)}};
 
@@ -176,6 +176,14 @@ const Consist& Router::consist(int company) const {
   return company == kWithSource ? request_->source.whole
          : company == kAlone    ? own_
                                 : request_->sink.whole;
+}
+
+// Returns the length that the piece needs on a track which it leaves in this company. Siblings that
+// are not planned yet will need their room too. After a move whose time is given, they may come
+// much later, and find their room then.
+int Router::room_for(const Label& label, int company) const {
+  bool joins = company == kWithSink && label.bearing.company != kWithSink;
+  return joins && (meeting_ || label.is_fixed) ? own_.length : consist(company).length;
 }
 
 // Returns the end by which the piece entered its track, or kNone if it stood there at the start.
@@ -366,8 +374,8 @@ void Router::trace_back(int way_out, Journey& journey) {
   journey.visits.clear();
   journey.services.clear();
   journey.done_at = 0;
-  int own_visits = 0;
-  for (int way = way_out; way != kNone; way = labels_[ways_out_[way].label].way_out) ++own_visits;
+  const Label& last = labels_[ways_out_[way_out].label];
+  int own_visits = last.moves + last.rides + 1;
   if (const Journey* planned = request.source.planned) {
     journey.visits.assign(planned->visits.begin(), planned->visits.begin() + visits_before_ + 1);
     for (const Service& service : planned->services) {

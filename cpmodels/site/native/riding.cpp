@@ -89,6 +89,7 @@ void Router::ride(WayOut way, const Rider* riders, int size, int end) {
     Period period = bookings_.tracks.period_at(next.track, move_tick(next.begin));
     label = moved(count(ways_out_) - 1, next.leg, way.times, period);
     label.moves -= 1;
+    label.rides += 1;
     label.price -= kMove;
     label.driver = next.driver;
     label.is_fixed = true;

@@ -168,7 +168,8 @@ void Router::finish(int index) {
   if (goal_ != kNone && label.track != goal_) return;
   if (last_side_ == kNone && !label.may_stand) return;
   // Fewer moves than in the guide are a change too.
-  int dropped = count(problem_.units[request.piece.first].old_moves) - visits_before_ - label.moves;
+  int dropped = count(problem_.units[request.piece.first].old_moves) - visits_before_ -
+                label.moves - label.rides;
   if (meeting_) dropped -= static_cast<int>(&request.sink.planned->visits.back() - meeting_);
   Cost dropped_price = request.prices[kChanges] * std::max(0, dropped);
   Bearing bearings[4];
@@ -208,8 +209,7 @@ void Router::finish(int index) {
         last.until = time;
         last.is_last = !meeting_ || meeting_->is_last;
         Stay stay = bookings_.tracks.stay_of(request.piece, last);
-        // Siblings that are not planned yet will need their room too.
-        if (!meeting_) stay.length = consist(bearing.company).length;
+        stay.length = room_for(label, bearing.company);
         work_ += 3;
         if (bookings_.tracks.fits(label.track, stay)) {
           way.times = {time, time};
@@ -236,9 +236,8 @@ void Router::expand(int index) {
   for (int number = list_bearings(label, bearings); number--;) {
     Bearing bearing = bearings[number];
     if (meeting_ && bearing.company == kWithSink) continue;
-    // Siblings that are not planned yet will need their room too.
-    if (stay.length != consist(bearing.company).length) {
-      stay.length = consist(bearing.company).length;
+    if (stay.length != room_for(label, bearing.company)) {
+      stay.length = room_for(label, bearing.company);
       bookings_.tracks.list_exits(label.track, label.period, stay, exits_);
       work_ += 2;
     }

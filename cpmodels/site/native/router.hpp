@@ -39,6 +39,7 @@ struct Request {
   int most_moves;
   bool may_overrun;   // Whether another train is late, so that the night has overtime already.
   bool heeds_claims;  // See `Courtesy`.
+  bool is_first_try;  // Whether it should leave out its rarer random variants.
   int spare_seats;    // For how many other pieces it should leave time on its rides.
 };
 
@@ -69,7 +70,7 @@ class Router {
     int way_out;  // By which it left the track before, or kNone.
     Bearing bearing;
     unsigned due;       // A bit for each task that is still to be done.
-    int moves;          // Without those on which it rides along.
+    int moves, rides;   // Its own moves, and those on which it rides along.
     Cost price, noise;  // So far, without the lateness of the source.
     int arrival;        // When the source comes, if the piece is here at its earliest.
     bool may_stand;     // Otherwise it must go on as soon as its work is over.
@@ -134,6 +135,7 @@ class Router {
   void list_tasks();
   bool take_shared_visits(Label& first);
   const Consist& consist(int company) const;
+  int room_for(const Label& label, int company) const;
   int came_by(const Label& label) const;
   Visit visit_of(const Label& label, int since) const;
   int list_bearings(const Label& label, Bearing (&found)[4]) const;

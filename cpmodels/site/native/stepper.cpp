@@ -65,7 +65,10 @@ Cost Stepper::weight_of(int head) const {
 }
 
 void Stepper::insert(int head) {
-  request_.heeds_claims = !problem_.allow_late || random_.percent(50);
+  // The guide's trains have been seen to fit together, so they need not heed each other's claims.
+  request_.heeds_claims =
+      !request_.prices[kChanges] && (!problem_.allow_late || random_.percent(50));
+  request_.is_first_try = true;
   nudged_ = kNone;
   int most_moves = usual_moves(draft_.matching().piece(head)) + 4;
   if (problem_.has_guide) most_moves += count(problem_.units[head].old_moves);
@@ -89,6 +92,7 @@ void Stepper::step(Cost threshold) {
   }
   ruin(piece);
   request_.heeds_claims = random_.percent(problem_.allow_late ? 50 : 80);
+  request_.is_first_try = false;
   int most_moves = key_ > kMoves ? static_cast<int>(before[kMoves]) : kForever;
   bool is_kept = recreate(draft_.matching().head_of(unit), limit, most_moves) &&
                  !draft_.bookings().roster.missed_walks();
