@@ -71,15 +71,18 @@ def test_a_delay_changes_only_the_move_that_it_must_and_keeps_its_driver():
     assert rest == moves_of(DETOUR)[1:]
 
 
-def test_the_search_can_follow_its_own_plans():
+def test_the_search_keeps_its_own_plans_unless_it_finds_less_lateness():
     followed = []
     for seed in range(15):
         scenario = drawn_case(random.Random(seed), (*FEATURES, *DEPOT_FEATURES), 8).scenario
         if own := last_plan(scenario):
             again = last_plan(scenario, guide=own)
-            assert sidings.validate(scenario, again).violations == ()
-            followed.append(set(moves_of(again)) <= set(moves_of(own)))
-    assert sum(followed) >= len(followed) - 1 >= 10
+            before, after = (sidings.validate(scenario, plan) for plan in (own, again))
+            assert after.violations == ()
+            is_less_late = [*after.objective.values()][:-1] < [*before.objective.values()][:-1]
+            followed.append(is_less_late or set(moves_of(again)) <= set(moves_of(own)))
+    assert len(followed) >= 10
+    assert all(followed)
 
 
 def leaving(**fields):
