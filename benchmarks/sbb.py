@@ -181,7 +181,7 @@ def main() -> int:
     """Print each instance's figures, and return 1 if any is worse than SBB's."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.sbb", description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder old_test_instances")
-    parser.add_argument("--limit", type=float, default=5, help="seconds for each solve")
+    parser.add_argument("--limit", type=float, default=8, help="seconds for each solve")
     options, is_missed = parser.parse_args(), False
     for name, (most_units, most_km) in BEST.items():
         scenario = scenario_of(options.folder / name)

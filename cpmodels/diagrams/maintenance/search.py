@@ -6,6 +6,7 @@ a price, which rises while the rota breaks a rule and falls while it does not. T
 nothing. The method is our own.
 """
 
+import math
 from collections.abc import Callable, Generator
 from itertools import count
 from statistics import median
@@ -31,13 +32,16 @@ _FIRST_ROUND, _LONGEST_ROUND = 100, 20_000
 _BETWEEN_OFFERS = 100
 """The moves for each seat between two offers. More saves scoring, and shows a plan later."""
 
-_HOT, _WARM, _COLD = 0.2, 0.05, 0.002
+_HOT, _WARM, _COOL, _COLD = 0.4, 0.15, 0.04, 0.002
 """Temperatures, in typical costs. Higher ones escape from deeper optima, and undo more."""
+
+_COOLING = 0.75
+"""The share of a round until it is cool. More suits the large costs, and less the small ones."""
 
 _UNIT, _FUSS = 20, 0.002
 """The prices of a unit and of a change of line, in typical costs. Higher ones are heeded more."""
 
-_LEAST_PENALTY, _FIRST_PENALTY, _MOST_PENALTY = 1, 30, 1e5
+_LEAST_PENALTY, _FIRST_PENALTY, _MOST_PENALTY = 1, 10, 1e4
 """The price of exceeding a limit by as much again, in typical costs. More mends sooner."""
 
 _PENALTY_STEP = 1.25
@@ -63,7 +67,9 @@ class Search:
             if state.solution is None or state.score is None:
                 # More and more spare units are allowed, until there is a plan.
                 spares = [0, 1, 2, 4, 8 + units // 8, 8 + units, len(first.seats)]
-                yield from self._round(first, length, _HOT, [units + each for each in spares])
+                most = len(first.problem.scenario.starts) or math.inf
+                limits = sorted({int(min(most, units + each)) for each in spares})
+                yield from self._round(first, length, _HOT, limits)
             elif units < state.score[0] and number % 3:
                 yield from self._round(first, length, _HOT, [state.score[0] - 1])
             elif units <= state.score[0] and number % 3 == 1:
@@ -100,7 +106,7 @@ class Search:
         moves, penalty, has_found, is_new = total // slices, float(_FIRST_PENALTY), False, False
         offered = -_LONGEST_ROUND * slices
         for done in range(1, slices + 1):
-            temperature = heat * (_COLD / heat) ** (done / slices)
+            temperature = _temperature(heat, done / slices)
             prices = temperature * typical, penalty * typical, _UNIT * typical, _FUSS * typical
             is_new |= native.anneal(moves, *prices, limit)
             penalty *= 1 / _PENALTY_STEP if native.is_valid() else _PENALTY_STEP
@@ -112,6 +118,13 @@ class Search:
                 has_found, is_new, offered = True, False, done
             yield 1e-4 + moves / _MOVES_A_SECOND
         return has_found
+
+
+def _temperature(heat: float, done: float) -> float:
+    """The temperature when a share of a round is done. It falls slowly at first, and then fast."""
+    if done < _COOLING:
+        return heat * math.pow(_COOL / heat, done / _COOLING)
+    return _COOL * math.pow(_COLD / _COOL, (done - _COOLING) / (1 - _COOLING))
 
 
 def _ways_on(rota: Rota) -> list[tuple[Seat, Way]]:

@@ -9,6 +9,9 @@ namespace {
 // The moves for each seat between two looks for trouble. More is quicker, and aims less well.
 constexpr int kMovesBetweenLooks = 2;
 
+// The most seats that two units are followed for. More finds later meetings, and takes longer.
+constexpr int kLongestWalk = 80;
+
 // How far beyond a unit's wait a partner may arrive, in seconds, when one is sought more widely.
 constexpr Long kWiderWait = 6 * 3600;
 
@@ -34,9 +37,11 @@ Search::Search(Timetable timetable, const std::vector<Way>& ways, uint64_t seed)
   }
 }
 
-// Lists the troubled seats, and adds the totals up afresh so that no rounding error grows.
+// Lists the troubled and the costly seats, and adds the totals up afresh so that no rounding error
+// grows.
 void Search::find_trouble() {
   troubled_.clear();
+  costly_.clear();
   rota_.forget();
   total_ = {};
   wear_ = 0;
@@ -44,11 +49,14 @@ void Search::find_trouble() {
   for (int seat = 0; seat < static_cast<int>(rota_.ways().size()); ++seat) {
     wear_ += rota_.wear(seat, &troubled_);
     if (scores_[rota_.timetable().seats[seat].call].faults) troubled_.push_back(seat);
+    const Way& way = rota_.ways()[seat];
+    if (way.out || way.depot >= 0) costly_.push_back(seat);
   }
 }
 
 int Search::pick_seat() {
-  return random_.pick(!troubled_.empty() && random_.percent(30) ? troubled_ : movable_);
+  if (!troubled_.empty() && random_.percent(25)) return random_.pick(troubled_);
+  return random_.pick(!costly_.empty() && random_.percent(40) ? costly_ : movable_);
 }
 
 // Returns a seat whose unit arrives while that of `seat` waits, or now and then any seat.
@@ -142,6 +150,33 @@ bool Search::exchange(int one, int other, bool keeps_visits) {
   return true;
 }
 
+// Follows the units of two seats until they meet again, and lets them exchange their work there.
+void Search::exchange_later(int one, int other) {
+  const std::vector<Way>& ways = rota_.ways();
+  Long period = rota_.timetable().period;
+  // What turns a time in the hours of `other` into one in the hours of `one`.
+  Long shift = rota_.call(one).arrival.time - rota_.call(other).arrival.time;
+  shift = period ? floor_divide(shift + period / 2, period) * period : 0;
+  auto is_last = [&](int seat) { return ways[ways[seat].next].next < 0; };
+  auto leaves = [&](int seat) {
+    return rota_.call(ways[seat].next).departure.time + ways[seat].periods * period;
+  };
+  for (int step = 0; step < kLongestWalk && !(is_last(one) && is_last(other)); ++step) {
+    if (is_last(other) || (!is_last(one) && leaves(one) <= leaves(other) + shift)) {
+      shift -= ways[one].periods * period;
+      one = ways[one].next;
+    } else {
+      shift += ways[other].periods * period;
+      other = ways[other].next;
+    }
+    const Side &a = rota_.call(one).arrival, &b = rota_.call(other).arrival;
+    bool both_wait =
+        std::max(a.time, b.time + shift) <= std::min(leaves(one), leaves(other) + shift);
+    if (both_wait && random_.percent(a.station == b.station ? 60 : 10)) break;
+  }
+  exchange(one, other, random_.percent(50));
+}
+
 // Makes a random move, and returns whether it could be completed.
 bool Search::propose() {
   const std::vector<Way>& ways = rota_.ways();
@@ -170,7 +205,8 @@ bool Search::propose() {
     for (auto [a, b] : pairs) exchange(a, b, keeps_visits);
   }
   if (!exchange(seat, other, keeps_visits)) return false;
-  while (random_.percent(30)) {
+  if (random_.percent(25)) exchange_later(seat, other);
+  while (random_.percent(25)) {
     int again = random_.percent(50) ? seat : other;
     exchange(again, pick_partner(again), random_.percent(50));
   }

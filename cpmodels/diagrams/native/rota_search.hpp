@@ -40,6 +40,7 @@ class Search {
   bool change(int seat, int next, int depot, Long wish);
   bool visit(int seat, int depot);
   bool exchange(int one, int other, bool keeps_visits);
+  void exchange_later(int one, int other);
   bool propose();
   void flip();
   Long changed_wear();
@@ -48,8 +49,9 @@ class Search {
 
   Rota rota_;
   Random random_;
-  // The seats whose ways can change, and those of them that take part in breaking a rule.
-  std::vector<int> movable_, troubled_;
+  // The seats whose ways can change, those that take part in breaking a rule, and those with an
+  // empty run or a visit. Moves aim at the last two more often.
+  std::vector<int> movable_, troubled_, costly_;
   // The movable seats in order of arrival, for each station and last for all together.
   std::vector<Arrivals> arrivals_;
   std::vector<Score> scores_;
