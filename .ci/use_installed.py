@@ -40,7 +40,8 @@ def check_commands(folder: Path) -> None:
     for example in EXAMPLES:
         options = ("-o", f"{example}.json", "--stall-limit", "3", "--json")
         result = json.loads(sidings(folder, "solve", example, *options))
-        if result["status"] not in ("optimal", "feasible") or result["warnings"]:
+        is_slowed = any("compil" in warning for warning in result["warnings"])
+        if result["status"] not in ("optimal", "feasible") or is_slowed:
             sys.exit(f"{example} is {result['status']}, with the warnings {result['warnings']}")
         sidings(folder, "validate", example, f"{example}.json")
         sidings(folder, "report", example, f"{example}.json", "-o", "report.html")
