@@ -235,7 +235,10 @@ def test_a_fault_gets_its_code_and_no_other(code, scenario, actions):
 
 
 def test_every_code_has_a_case():
-    assert {case[0] for case in CASES} | {code for code, _ in BOUNDARIES.values()} == set(Code)
+    """The two codes of a recovery have theirs in test_replan.py."""
+    covered = {case[0] for case in CASES} | {code for code, _ in BOUNDARIES.values()}
+    assert set(Code) - covered == {Code.PAST_CHANGED, Code.FAILED_UNIT}
+    assert covered <= set(Code)
 
 
 @pytest.mark.parametrize(
