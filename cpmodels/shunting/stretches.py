@@ -16,7 +16,7 @@ from functools import cache
 
 from sidings.cpmodels.runtime.portfolio import IDLE, Steps
 from sidings.cpmodels.shunting import _native, prices, search
-from sidings.cpmodels.shunting.bounds.needs import Needs
+from sidings.cpmodels.shunting.bounds.needs import Needs, count_within
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.problem import MOVES, UNPARKED
 from sidings.cpmodels.shunting.schedule import Schedule, from_plain
@@ -121,7 +121,7 @@ class _Improver:
         """
         control, level = self._job.control, min(failures, _HARDEST_TRY)
         stretch = self._plan.cut(first, stop)
-        moves = sum(first <= gap < stop for gap in self._plan.gaps_of_moves())
+        moves = count_within(self._plan.gaps_of_moves(), first, stop)
         pricing = prices.Pricing(stretch, control)
         efforts = [0.0]
 

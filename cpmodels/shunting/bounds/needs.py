@@ -22,10 +22,6 @@ class Need(NamedTuple):
     stop: int
     moves: int
 
-    def among(self, gaps: Sequence[int]) -> int:
-        """How many of some gaps, which must be in order, lie in this stretch."""
-        return bisect_left(gaps, self.stop) - bisect_left(gaps, self.first)
-
 
 class Needs:
     """What is proven of the stretches of one timetable. One task may add, and any may read.
@@ -68,9 +64,14 @@ class Needs:
         """Of the gaps of a plan's moves, those that are not in a stretch that needs all of its."""
         explained: set[int] = set()
         for need in self.counted:
-            if need.among(gaps) <= need.moves:
+            if count_within(gaps, need.first, need.stop) <= need.moves:
                 explained.update(gaps[bisect_left(gaps, need.first) : bisect_left(gaps, need.stop)])
         return sorted(set(gaps) - explained)
+
+
+def count_within(gaps: Sequence[int], first: int, stop: int) -> int:
+    """How many of some gaps, which must be in order, lie in the stretch `first` to `stop - 1`."""
+    return bisect_left(gaps, stop) - bisect_left(gaps, first)
 
 
 def gaps_of_moves(problem: Problem, schedule: Schedule) -> list[int]:

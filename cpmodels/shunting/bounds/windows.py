@@ -15,7 +15,7 @@ from attrs import define, evolve
 from sidings.cpmodels.backends.compiled import is_compiled
 from sidings.cpmodels.runtime.portfolio import IDLE, Steps
 from sidings.cpmodels.runtime.results import Answer
-from sidings.cpmodels.shunting.bounds.needs import Need, Needs, gaps_of_moves
+from sidings.cpmodels.shunting.bounds.needs import Need, Needs, count_within, gaps_of_moves
 from sidings.cpmodels.shunting.exact import has_plan, is_manageable
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.problem import LONG_AGO, MOVES, NONE, UNPARKED, Problem, Slot, Unit
@@ -196,8 +196,8 @@ def _open_parts(
         part
         for part in parts
         if not part.settled
-        and Need(part.first, part.stop, 0).among(gaps) > part.moves
-        and Need(part.first, part.stop, 0).among(doubted)
+        and count_within(gaps, part.first, part.stop) > part.moves
+        and count_within(doubted, part.first, part.stop)
     ]
 
 

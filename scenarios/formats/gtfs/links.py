@@ -9,6 +9,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from sidings.scenarios.core.errors import InputError, quoted, warn
+from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.formats.gtfs import fields
@@ -20,7 +21,6 @@ IN_SEAT, REBOARD = "4", "5"
 """The types of transfer that say that one vehicle runs both trips."""
 
 _TRANSFERS = "transfers.txt"
-_DAY = 86_400
 _LONGEST_THROUGH_STOP = 600
 """In seconds. After a longer wait in a block, another unit could just as well go on."""
 
@@ -146,7 +146,7 @@ def _transfers(
             index = bisect_left(later, arrives, key=_DEPARTS)
             after = later[index % len(later)]
             wait = after.departs - arrives + period * (index == len(later))
-            if 0 <= wait < _DAY // 2:
+            if 0 <= wait < DAY // 2:
                 taken[after.name] = Link(before, after, kind == IN_SEAT)
         for link in taken.values():
             if (link.before.name, link.after.name) not in seen:

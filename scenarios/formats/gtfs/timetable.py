@@ -11,6 +11,7 @@ from attrs import frozen
 
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.errors import InputError, quoted, warn
+from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.formats.gtfs import fields
 from sidings.scenarios.formats.gtfs.feed import Feed
@@ -19,7 +20,6 @@ from sidings.scenarios.formats.gtfs.selection import Listing, left_out
 from sidings.scenarios.formats.gtfs.stops import Stops
 
 STOP_TIMES = "stop_times.txt"
-_DAY = 86_400
 _WINDOW = "start_pickup_drop_off_window"
 
 _Row = tuple[int, int, str, str, str, str]
@@ -99,7 +99,7 @@ def read_journeys(
             later = first_day + timedelta(days=day) if day else None
             own_starts: Sequence[int | None] = starts.get(trip) or (None,)
             for start in own_starts:
-                shift = day * _DAY + (0 if start is None else start - departs)
+                shift = day * DAY + (0 if start is None else start - departs)
                 source, times = Source(trip, start, later), (departs + shift, arrives + shift)
                 journeys.append(Journey(source, trips[trip], *times, unwrapped, shift))
     left_out(feed, bare, "with fewer than two stops")
@@ -185,8 +185,8 @@ def _past_midnight(calls: list[Call]) -> list[Call]:
     def forward(time: int | None) -> int | None:
         nonlocal latest
         if time is not None:
-            if latest - time > _DAY // 2:
-                time += _DAY
+            if latest - time > DAY // 2:
+                time += DAY
             latest = time
         return time
 

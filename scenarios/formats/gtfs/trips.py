@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from attrs import evolve
 
+from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.limits import UNITS_IN_A_TRAIN
 from sidings.scenarios.core.network import Seats
 from sidings.scenarios.diagrams import Connection, Stop, Trip
@@ -84,7 +85,7 @@ def _number(journey: Journey) -> str | None:
         return number
     if len(journey.name) <= _LONGEST_PLAIN_NAME:
         return None
-    return f"{printable(str(listing.route))} {fields.clock(journey.departs % 86_400)[:5]}".strip()
+    return f"{printable(str(listing.route))} {fields.clock(journey.departs % DAY)[:5]}".strip()
 
 
 def pools_of(journeys: Sequence[Journey], shared: Iterable[Link]) -> dict[str, str]:
