@@ -19,6 +19,7 @@ class Nights:
     Attributes:
         room: The centimetres at each station that has a limit.
         yards: The stations that units may visit for the night.
+        lengths: The centimetres that a unit of each type takes.
         first: The night before the timetable.
         stop: The number that follows that of the night after the timetable.
     """
@@ -31,9 +32,11 @@ class Nights:
         self._time = seconds(scenario.night)
         self._days = seconds(scenario.period) // _DAY if scenario.period else 0
         # Lengths may be left out if the only limit is 0, and any length exceeds that.
-        self._lengths = [max(1, centimetres(each.length or 0)) for each in scenario.unit_types]
-        times = [seconds(time) for t in scenario.trips for time in (t.departs, t.arrives)] or [0]
-        self.first, self.stop = self.number(min(times)) - 1, self.number(max(times)) + 1
+        self.lengths = [max(1, centimetres(each.length or 0)) for each in scenario.unit_types]
+        times = [seconds(time) for t in scenario.trips for time in (t.departs, t.arrives)]
+        times += (seconds(each.time) for each in (*scenario.starts, *scenario.ends))
+        self.first = self.number(min(times, default=0)) - 1
+        self.stop = self.number(max(times, default=0)) + 1
 
     def number(self, time: int) -> int:
         """The first night at or after a time."""
@@ -53,6 +56,6 @@ class Nights:
         wherever it is cut.
         """
         until += periods * self._days
-        length = sum(self._lengths[unit] for unit in block) * (1 if since < until else -1)
+        length = sum(self.lengths[unit] for unit in block) * (1 if since < until else -1)
         for night in range(min(since, until), max(since, until)):
             yield (night % self._days if self._days else night), length

@@ -52,7 +52,6 @@ class _Platforms:
         self._roster, self._problem = roster, roster.problem
         assert self._problem.scenario.reorder_time is not None
         self._reorder_time = seconds(self._problem.scenario.reorder_time)
-        self._running_on = {after for _, after in self._problem.through}
 
     def lineup(self, trip: int, places: _Places) -> Lineup:
         """A trip's lineup. `places` has those of the mixed trains."""
@@ -60,7 +59,7 @@ class _Platforms:
         def riders(arriving: bool) -> list[Rider]:
             found = [rider for link in self._in_order(trip, arriving) for rider in _riders(link)]
             found.sort(key=lambda rider: places.get((rider, arriving), 0))
-            return found if self._faces_a(trip, arriving) else found[::-1]
+            return found if self._problem.faces_a(trip, arriving) else found[::-1]
 
         return riders(False), riders(True)
 
@@ -96,7 +95,7 @@ class _Platforms:
                 if moves[one].wait <= moves[other].wait and moves[one] != moves[other]:
                     nearer, farther = (one, other) if moves[one].side == "A" else (other, one)
                     model.add(first[nearer] < first[farther])
-            return types if self._faces_a(trip, arriving) else types[::-1]
+            return types if self._problem.faces_a(trip, arriving) else types[::-1]
 
         is_broken = {trip: model.new_bool_var("") for trip in trips}
         for trip in control.each(trips):
@@ -121,11 +120,11 @@ class _Platforms:
 
     def _move(self, trip: int, arriving: bool, link: Link) -> _Move:
         if self._problem.runs_of(link):
-            return _Move(-math.inf, self._side(trip, arriving))
+            return _Move(-math.inf, self._problem.side(trip, arriving))
         other, wait = link.after if arriving else link.before, self._wait(link)
         if other is None or wait is None:
             return _Move(math.inf, None)
-        return _Move(wait, self._side(other, not arriving))
+        return _Move(wait, self._problem.side(other, not arriving))
 
     def _wait(self, link: Link) -> int | None:
         """The time between a portion's trips if it stays in the platform, and otherwise None."""
@@ -135,16 +134,6 @@ class _Platforms:
         wait = seconds(problem.trips[link.after].departs - problem.trips[link.before].arrives)
         wait += link.periods * problem.period
         return wait if wait < self._reorder_time else None
-
-    def _side(self, trip: int, arriving: bool) -> str:
-        own = self._problem.trips[trip]
-        if arriving:
-            return own.to_side or "A"
-        return own.from_side or ("B" if trip in self._running_on else "A")
-
-    def _faces_a(self, trip: int, arriving: bool) -> bool:
-        """Whether a train's front is towards side A."""
-        return (self._side(trip, arriving) == "A") != arriving
 
 
 def _riders(link: Link) -> list[Rider]:

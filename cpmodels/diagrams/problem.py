@@ -187,6 +187,18 @@ class Problem:
             return None
         return own.to_platform if arriving else own.from_platform
 
+    def side(self, trip: int, arriving: bool) -> str:
+        """The side of the station, A or B, through which a trip arrives or leaves."""
+        own = self.trips[trip]
+        if arriving:
+            return own.to_side or "A"
+        runs_on = any((each, trip) in self.through for each in self.required.get((trip, False), ()))
+        return own.from_side or ("B" if runs_on else "A")
+
+    def faces_a(self, trip: int, arriving: bool) -> bool:
+        """Whether a train's front is towards side A at one end of its trip."""
+        return (self.side(trip, arriving) == "A") != arriving
+
     def leg(self, origin: str, destination: str) -> Run | None:
         """The run to or from a visit, or None if there is no way."""
         return self.runs.get((origin, destination), NO_RUN if origin == destination else None)
