@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -26,3 +27,16 @@ def run(capsys, tmp_path, monkeypatch):
         return (stop.value.code, *capsys.readouterr())
 
     return run_command
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """One headless Chromium for a module's tests. Without one, they are skipped."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = os.environ.get("SIDINGS_CHROMIUM") or shutil.which("chromium")
+    if chromium is None:
+        pytest.skip("needs chromium on PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)

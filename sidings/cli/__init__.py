@@ -20,6 +20,7 @@ from sidings.cli import (
     planning,
     replanning,
     reporting,
+    serving,
     sites,
     stressing,
 )
@@ -48,6 +49,7 @@ for command in (
     stressing.stress,
     capacity.capacity,
     reporting.report,
+    serving.serve,
     converting.export,
     modelling.model,
     feeds.stabling,

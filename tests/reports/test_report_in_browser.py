@@ -1,12 +1,10 @@
 """The report in headless Chromium. Every test also fails on a console error or a request."""
 
-import os
-import shutil
 from pathlib import Path
 
 import pytest
 from attrs import evolve
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import sidings
 from benchmarks.largest import shuttles
@@ -19,17 +17,6 @@ from tests.reports.test_charts import MOVED, YARD
 from tests.shunting.yards import scenario
 from tests.site import sites
 from tests.support.tables import NIGHT
-
-CHROMIUM = os.environ.get("SIDINGS_CHROMIUM") or shutil.which("chromium")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs chromium on PATH")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
 
 
 @pytest.fixture

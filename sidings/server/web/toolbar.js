@@ -1,0 +1,41 @@
+// The bar at the top: the title, undo and redo, and solving.
+
+import { byId, isTyping } from "./dom.js";
+import { notify } from "./notices.js";
+import { act, snapshot, subscribe } from "./store.js";
+
+function solveOrStop() {
+  if (snapshot().job) act("stop");
+  else act("solve", { seconds: Number(byId("seconds").value) });
+}
+
+function draw(now, before) {
+  document.title = now.title ? `${now.title} · sidings` : "sidings";
+  byId("title").textContent = now.title;
+  for (const [id, verb] of [["undo", "Undo"], ["redo", "Redo"]]) {
+    byId(id).disabled = now[id] === null || now.job !== null;
+    byId(id).title = now[id] ? `${verb}: ${now[id]}` : verb;
+  }
+  byId("solve").textContent = now.job ? "Stop" : "Solve";
+  byId("solve").disabled = !now.kind;
+  byId("headline").textContent = now.job ? now.job.label : (now.summary?.headline ?? "");
+  byId("status").className = now.job ? "busy" : (now.summary?.tone ?? "");
+  if (now.failure && now.failure !== before?.failure) notify(now.failure, "bad");
+}
+
+function onKey(event) {
+  if (!(event.ctrlKey || event.metaKey) || isTyping(event)) return;
+  const key = event.key.toLowerCase();
+  const id = { z: event.shiftKey ? "redo" : "undo", y: "redo", enter: "solve" }[key];
+  if (!id) return;
+  event.preventDefault();
+  byId(id).click();
+}
+
+export function mountToolbar() {
+  byId("undo").addEventListener("click", () => act("undo"));
+  byId("redo").addEventListener("click", () => act("redo"));
+  byId("solve").addEventListener("click", solveOrStop);
+  document.addEventListener("keydown", onKey);
+  subscribe(draw);
+}
