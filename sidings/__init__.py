@@ -23,9 +23,11 @@ from sidings.scenarios.examples import examples
 from sidings.scenarios.formats.documents import load, save
 from sidings.scenarios.shunting import (
     Arrive,
+    Closure,
     Depart,
     Move,
     Placement,
+    Quiet,
     Route,
     ShuntingPlan,
     ShuntingScenario,
@@ -45,6 +47,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Arrive",
     "Capacity",
+    "Closure",
     "Cure",
     "Depart",
     "Difference",
@@ -57,6 +60,7 @@ __all__ = [
     "Nights",
     "Placement",
     "Progress",
+    "Quiet",
     "Report",
     "Result",
     "Route",

@@ -145,9 +145,10 @@ def test_every_field_of_a_file_is_on_its_page(kind, ending):
 def test_the_size_limits_are_those_of_the_program():
     stated = [int(row[2].replace(",", "")) for row in rows(page("files"), "Where")]
     assert stated == [
-        *(limits.FILE_BYTES, limits.LIST_ITEMS, limits.NAME_CHARACTERS, limits.METRES),
+        *(limits.FILE_BYTES, limits.LIST_ITEMS, limits.NAME_CHARACTERS),
+        *(limits.NOTE_CHARACTERS, limits.METRES),
         *(limits.HOURS, limits.WHOLE_NUMBER, limits.UNIT_TYPES, limits.UNITS_IN_A_TRAIN),
-        *(limits.TRACKS, limits.ROUTES, limits.UNITS),
+        *(limits.TRACKS, limits.ROUTES, limits.UNITS, limits.RULES),
         *(limits.TRIPS, limits.STATIONS, limits.UNITS, limits.ROUTES, limits.RULES),
         *(limits.TRACKS, limits.HUMP_TRAINS, limits.GROUPS, limits.PULL_OUTS, limits.RULES),
     ]

@@ -11,6 +11,7 @@ from functools import cached_property
 
 from attrs import frozen
 
+from sidings.cpmodels.shunting.known import refuse_unknown_rules
 from sidings.scenarios import shunting
 from sidings.scenarios.core.values import centimetres, seconds
 
@@ -276,6 +277,7 @@ def from_scenario(
     scenario: shunting.ShuntingScenario, histories: Mapping[str, History] | None = None
 ) -> Problem:
     """Put a scenario into numbers. `histories` has, by unit id, what binds a unit from before."""
+    refuse_unknown_rules(scenario)
     trains = trains_in_order(scenario)
     units = _units(scenario, trains, histories or {})
     events, slots = _events_and_slots(scenario, trains, units)

@@ -129,6 +129,8 @@ class CirculationScenario(Scenario["CirculationScenario", CirculationPlan]):
                 problem = f"is missing; give it, since {station.name} has a depot"
                 raise InputError(problem, f"unit_types[{index}].length")
         with inside(f"{place}.depot"):
+            if any(track.barred for track in station.depot.tracks):
+                raise InputError("cannot have barred types in a depot; remove them", "tracks")
             # Making a shunting scenario checks the depot's data. The result is not used.
             station.depot.as_yard(self.unit_types)
 

@@ -5,7 +5,7 @@ looking at their fields at run time, so many of its values have no static type.
 """
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
@@ -93,6 +93,25 @@ def record_type(annotation: Any) -> type | None:
     choices = get_args(annotation) if isinstance(annotation, UnionType) else (annotation,)
     only, *others = (choice for choice in choices if choice is not NoneType)
     return only if not others and isinstance(only, type) and attrs.has(only) else None
+
+
+def given_fields(records: Sequence[Any], holder: str = "") -> Iterator[str]:
+    """The fields that any of some records of one type has away from their defaults.
+
+    Those of the records inside them follow, by paths such as `tracks.barred`. `holder` is the path
+    of the records themselves.
+    """
+    for field in attrs.fields(type(records[0])):
+        name = f"{holder}.{key(field)}".lstrip(".")
+        given = [v for record in records if (v := getattr(record, field.name)) != field.default]
+        if given:
+            yield name
+            if member_types(field.type):
+                given = [item for value in given for item in value]
+            elif not record_type(field.type):
+                continue
+            for cls in dict.fromkeys(map(type, given)):
+                yield from given_fields([item for item in given if type(item) is cls], name)
 
 
 def index_by_name(records: Iterable[T], what: str, field: str) -> dict[str, T]:

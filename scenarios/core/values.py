@@ -31,16 +31,27 @@ _SECOND = timedelta(seconds=1)
 
 def text(value: str) -> str:
     """Free text on one line."""
+    return _one_line(value, limits.NAME_CHARACTERS)
+
+
+def _one_line(value: str, most: int) -> str:
     if isinstance(value, Integral) and not isinstance(value, bool):
         value = str(value)
     if not isinstance(value, str):
         raise InputError(f"{quoted(value)} is not text; write it in double quotes")
     value = unicodedata.normalize("NFC", value).replace("\xa0", " ").strip()
-    if len(value) > limits.NAME_CHARACTERS:
-        raise InputError(f"{quoted(value)} is too long; use {limits.NAME_CHARACTERS} characters")
+    if len(value) > most:
+        raise InputError(f"{quoted(value)} is too long; use {most} characters")
     if _UNPRINTABLE.search(value):
         raise InputError(f"{quoted(value)} holds a control character; remove it")
     return value
+
+
+def note(value: str) -> str:
+    """Free text, which may be longer than a name. Line breaks and tabs become spaces."""
+    if isinstance(value, str):
+        value = re.sub(r"[\t\r\n]+", " ", value)
+    return _one_line(value, limits.NOTE_CHARACTERS)
 
 
 def name(value: str) -> str:

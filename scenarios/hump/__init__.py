@@ -10,9 +10,10 @@ from sidings.scenarios.hump.changes import (
     ReplacePullOuts,
     Retime,
 )
-from sidings.scenarios.hump.parts import Closure, Group, Track, Train
+from sidings.scenarios.hump.parts import Group, Track, Train
 from sidings.scenarios.hump.plan import Allocation, HumpPlan
 from sidings.scenarios.hump.scenario import HumpScenario
+from sidings.scenarios.shunting.parts import Closure
 
 DOCUMENTS = (HumpScenario, HumpPlan, HumpChanges)
 """What this kind's files can hold."""

@@ -37,24 +37,6 @@ class Track:
 
 
 @frozen(field_transformer=located)
-class Closure:
-    """A time in which a track holds no cars.
-
-    Attributes:
-        track: The track's name.
-        since: When it closes; by default it is closed from the beginning.
-        until: When it opens again; by default never.
-    """
-
-    track: str = field(converter=values.name)
-    since: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
-    until: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
-
-    def __attrs_post_init__(self) -> None:
-        values.check_band(self.since, self.until)
-
-
-@frozen(field_transformer=located)
 class Group:
     """Cars that arrive together and leave with one train.
 

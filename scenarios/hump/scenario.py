@@ -17,8 +17,9 @@ from sidings.scenarios.core.horizon import Horizon
 from sidings.scenarios.core.kinds import NO_TRAINS, Scenario
 from sidings.scenarios.core.problems import check_all, check_each
 from sidings.scenarios.core.records import index_by_name, located
-from sidings.scenarios.hump.parts import Closure, Track, Train, distinct_times
+from sidings.scenarios.hump.parts import Track, Train, distinct_times
 from sidings.scenarios.hump.plan import HumpPlan
+from sidings.scenarios.shunting.parts import Closure
 
 _BEGINNING, _NEVER = timedelta.min, timedelta.max
 

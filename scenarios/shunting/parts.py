@@ -59,6 +59,8 @@ class Track:
         reverses: Trains enter and leave it rear first; A or B if at that end only.
         max_train_length: The longest train or moved block that may enter or leave it.
         costs: By unit type, the cost of each time that a unit is put on this track.
+        barred: The unit types that may never be on it.
+        note: Free text for work lists and reports.
     """
 
     name: str = field(converter=values.name)
@@ -69,6 +71,42 @@ class Track:
     )
     max_train_length: float | None = field(converter=optional(values.room), default=None)
     costs: Mapping[str, int] = field(converter=values.counts, factory=dict, hash=False)
+    barred: tuple[str, ...] = field(converter=values.names, default=(), kw_only=True)
+    note: str = field(converter=values.note, default="", kw_only=True)
+
+
+@frozen(field_transformer=located)
+class Closure:
+    """A time in which nothing may be on a track.
+
+    Attributes:
+        track: The track's name.
+        since: When it closes; by default it is closed from the beginning.
+        until: When it opens again; by default never.
+    """
+
+    track: str = field(converter=values.name)
+    since: timedelta | None = field(converter=optional(values.time), default=None)
+    until: timedelta | None = field(converter=optional(values.time), default=None)
+
+    def __attrs_post_init__(self) -> None:
+        values.check_band(self.since, self.until)
+
+
+@frozen(field_transformer=located)
+class Quiet:
+    """A time in which no units are moved, because no driver is on duty or noise is banned.
+
+    Attributes:
+        since: When the last move before it must have ended.
+        until: When moves may begin again.
+    """
+
+    since: timedelta = field(converter=values.time)
+    until: timedelta = field(converter=values.time)
+
+    def __attrs_post_init__(self) -> None:
+        values.check_band(self.since, self.until)
 
 
 @frozen(field_transformer=located)
@@ -77,8 +115,10 @@ class Unit:
 
     Attributes:
         type: The name of its unit type.
-        id: Names the unit; in a departure, demands that unit.
+        id: Names the unit; in a departure, demands that unit. A later arrival with the same id
+            brings the same unit back.
         prefer: In a departure, wishes for that unit. Each unmet wish is one swap.
+        note: Free text for work lists and reports.
     """
 
     shorthand: ClassVar[str] = "type"
@@ -86,6 +126,7 @@ class Unit:
     type: str = field(converter=values.name)
     id: str | None = field(converter=optional(values.name), default=None)
     prefer: str | None = field(converter=optional(values.name), default=None)
+    note: str = field(converter=values.note, default="", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if self.id is not None and self.prefer is not None:
@@ -119,12 +160,16 @@ class Train:
         time: When it arrives or departs. Hours run past 24 for later days.
         units: Its units, front first.
         side: The end of its track that it uses: A, B, or any to let the planner choose.
+        track: The track that it must use. By default the planner chooses.
+        note: Free text for work lists and reports.
     """
 
     name: str = field(converter=values.name)
     time: timedelta = field(converter=values.time)
     units: tuple[Unit, ...] = field(converter=train_units)
     side: str = field(converter=train_side, default="A", metadata=one_of("A", "B", "any"))
+    track: str | None = field(converter=optional(values.name), default=None, kw_only=True)
+    note: str = field(converter=values.note, default="", kw_only=True)
 
 
 @frozen(field_transformer=located, kw_only=True)

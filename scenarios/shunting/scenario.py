@@ -1,12 +1,15 @@
 """A shunting scenario: a yard, a timetable and the yard's rules."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Mapping
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
 from functools import cached_property
+from itertools import chain
 from typing import ClassVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 from attrs.converters import optional
 
 from sidings.scenarios.core import limits, values
@@ -15,27 +18,27 @@ from sidings.scenarios.core.horizon import Horizon
 from sidings.scenarios.core.kinds import NO_TRAINS, Scenario
 from sidings.scenarios.core.problems import Problems, check_all, check_each
 from sidings.scenarios.core.records import index_by_name, located
-from sidings.scenarios.shunting.parts import Route, Standing, Track, Train, Unit, UnitType
-from sidings.scenarios.shunting.plan import Move, ShuntingPlan
+from sidings.scenarios.shunting.fleet import (
+    FleetUnit,
+    Visits,
+    fleet_of,
+    visit_at,
+    visits_of,
+    wanted_by,
+)
+from sidings.scenarios.shunting.parts import (
+    Closure,
+    Quiet,
+    Route,
+    Standing,
+    Track,
+    Train,
+    Unit,
+    UnitType,
+)
+from sidings.scenarios.shunting.plan import Action, Depart, Move, ShuntingPlan
 from sidings.scenarios.shunting.recovery import Recovery
-from sidings.scenarios.shunting.trains import check_train_names, mixed_families, repeated_id
-
-
-@frozen
-class FleetUnit:
-    """A physical unit of a scenario.
-
-    Attributes:
-        id: Its id, as given or as made from its train's or its track's name.
-        type: Its unit type.
-        arrival: The train that brings it; None if it is there at the start.
-        track: Where it stands at the start; None if it arrives, or if the plan places it.
-    """
-
-    id: str
-    type: UnitType
-    arrival: Train | None = None
-    track: str | None = None
+from sidings.scenarios.shunting.trains import check_train_names, mixed_families
 
 
 @frozen(field_transformer=located, kw_only=True)
@@ -57,6 +60,8 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         min_dwell: The least time from a unit's arrival to its departure.
         allow_unparked: Whether units may be kept outside the yard.
         start: No move begins earlier. By default the first train's time.
+        closures: The times in which tracks must be empty.
+        quiet: The times in which no units are moved.
         standing: The units present at the start.
         arrivals: The trains that bring units.
         departures: The trains that take units away.
@@ -79,6 +84,8 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
     min_dwell: timedelta = field(converter=values.time, default=timedelta(0))
     allow_unparked: bool = field(converter=values.flag, default=False)
     start: timedelta | None = field(converter=optional(values.time), default=None)
+    closures: tuple[Closure, ...] = field(converter=values.items, default=())
+    quiet: tuple[Quiet, ...] = field(converter=values.items, default=())
     standing: tuple[Standing, ...] = field(converter=values.items, default=())
     arrivals: tuple[Train, ...] = field(converter=values.items, default=())
     departures: tuple[Train, ...] = field(converter=values.items, default=())
@@ -90,6 +97,8 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
             lambda: check_train_names(self.arrivals, self.departures),
             self._check_tracks,
             lambda: check_each(self.routes, self._check_route),
+            lambda: check_each(self.closures, self._check_closure),
+            self._check_fixed_tracks,
             self._check_standing,
             self._check_unit_types,
             self._check_departures,
@@ -109,19 +118,32 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
 
     @cached_property
     def fleet(self) -> Mapping[str, FleetUnit]:
-        """Every unit by its id: the standing ones, then the arrivals', in file order."""
-        fleet: dict[str, FleetUnit] = {}
+        """Every unit by its id: the standing ones, then the arrivals', in file order.
+
+        A unit that comes back has an entry for each visit, such as 2401 and 2401#2.
+        """
+        entering: dict[str, FleetUnit] = {}
         with Problems() as problems:
             for place, unit, default_id, arrival, track in self._entering_units():
-                unit_id = unit.id or default_id
                 if unit.prefer is not None:
                     problem = "is for departures only; use id here"
                     problems.add(InputError(problem, f"{place}.prefer"))
-                if unit_id in fleet:
-                    problems.add(repeated_id(unit_id, f"{place}.id"))
                 with problems.noted:
-                    fleet[unit_id] = FleetUnit(unit_id, self._type_of(unit, place), arrival, track)
+                    name, unit_type = unit.id or default_id, self._type_of(unit, place)
+                    entering[place] = FleetUnit(name, unit_type, arrival, track, note=unit.note)
+            with problems.noted:
+                fleet = fleet_of(entering)
         return fleet
+
+    @cached_property
+    def visits(self) -> Visits:
+        """For each unit that comes back, its entries of `fleet` in time order."""
+        return visits_of(self.fleet.values())
+
+    @cached_property
+    def wanted(self) -> Mapping[str, tuple[Unit, ...]]:
+        """The units that each departure asks for, with `id` and `prefer` as keys of `fleet`."""
+        return wanted_by(self.departures, self.visits)
 
     @cached_property
     def cargo(self) -> Mapping[str, tuple[str, ...]]:
@@ -137,7 +159,76 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         """What is allowed but is probably a mistake."""
         if not (self.arrivals or self.departures):
             return (NO_TRAINS,)
-        return tuple(mixed_families((*self.arrivals, *self.departures), self.type_named))
+        mixed = mixed_families((*self.arrivals, *self.departures), self.type_named)
+        return (*mixed, *self._returns_without_departure(), *self._routes_over_restrictions())
+
+    def by_visit(self, plan: ShuntingPlan) -> ShuntingPlan:
+        """A plan in which the moves and departures name units by their keys in `fleet`.
+
+        Args:
+            plan: A plan in which the id of a unit that comes back means the visit under way.
+
+        Returns:
+            The same plan, with 2401#2 for 2401 from that unit's second arrival on, and so on.
+        """
+        return self._renamed(plan, lambda unit, time: visit_at(self.visits, unit, time))
+
+    def by_name(self, plan: ShuntingPlan) -> ShuntingPlan:
+        """The reverse of `by_visit`: a plan that numbers a visit only where it has to.
+
+        Args:
+            plan: A plan whose moves and departures may name visits, such as 2401#2.
+
+        Returns:
+            The same plan, with the unit's own id wherever that means the same visit.
+        """
+
+        def plain(unit: str, time: timedelta) -> str:
+            name = self.fleet[unit].name if unit in self.fleet else unit
+            return name if visit_at(self.visits, name, time) == unit else unit
+
+        return self._renamed(plan, plain)
+
+    def _renamed(self, plan: ShuntingPlan, rename: Callable[[str, timedelta], str]) -> ShuntingPlan:
+        """A plan with other ids in its moves and departures, made from each id and its time."""
+        if not self.visits:
+            return plan
+        times = {train.name: train.time for train in self.departures}
+
+        def renamed(action: Action) -> Action:
+            if isinstance(action, Move):
+                return evolve(action, units=[rename(unit, action.time) for unit in action.units])
+            if isinstance(action, Depart) and action.units and action.train in times:
+                time = times[action.train]
+                return evolve(action, units=[rename(unit, time) for unit in action.units])
+            return action
+
+        return evolve(plan, actions=map(renamed, plan.actions))
+
+    def _routes_over_restrictions(self) -> Iterator[str]:
+        """A warning for each track whose bar or closure a reader may expect to block a route."""
+        closed = {closure.track for closure in self.closures}
+        for name in dict.fromkeys(via.track for route in self.routes for via in route.via):
+            if name in closed or self.track_named[name].barred:
+                yield (
+                    f"routes lead through track {name} even for barred types and while it is "
+                    "closed; if they must not, remove them"
+                )
+
+    def _returns_without_departure(self) -> Iterator[str]:
+        """A warning for each id that comes again too soon, since it is probably mistyped."""
+        leaving: defaultdict[str, list[timedelta]] = defaultdict(list)
+        for train in sorted(self.departures, key=lambda train: train.time) if self.visits else ():
+            for unit in train.units:
+                leaving[unit.type].append(train.time)
+        for visit in chain.from_iterable(self.visits.values()):
+            times = leaving[visit.type.name]
+            gone = bisect_left(times, visit.arrival.time) if visit.arrival else 0
+            if visit.returns and bisect_left(times, visit.returns.time) == gone:
+                yield (
+                    f"unit {visit.name} comes back with {visit.returns.name}, but no departure "
+                    "can take it away before; if these are two units, give each its own id"
+                )
 
     def _entering_units(self) -> Iterator[tuple[str, Unit, str, Train | None, str | None]]:
         """Each unit with its place in the file, its default id, its arrival and its given track."""
@@ -171,6 +262,8 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         limits.check_count(self.unit_types, limits.UNIT_TYPES, "unit types", "unit_types")
         limits.check_count(self.tracks, limits.TRACKS, "tracks", "tracks")
         limits.check_count(self.routes, limits.ROUTES, "routes", "routes")
+        limits.check_count(self.closures, limits.RULES, "closures", "closures")
+        limits.check_count(self.quiet, limits.RULES, "quiet times", "quiet")
         entering = [unit for group in self.standing for unit in group.units]
         entering += [unit for train in self.arrivals for unit in train.units]
         limits.check_count(entering, limits.UNITS, "units", "arrivals")
@@ -187,11 +280,25 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
     def _check_tracks(self) -> None:
         if not self.track_named:
             raise InputError("is empty; a yard needs at least one track", "tracks")
-        check_each(self.tracks, self._check_costs)
+        check_each(self.tracks, self._check_type_names)
 
-    def _check_costs(self, index: int, track: Track) -> None:
+    def _check_type_names(self, index: int, track: Track) -> None:
         for name in track.costs:
             require("unit type", name, self.type_named, f"tracks[{index}].costs")
+        for name in track.barred:
+            require("unit type", name, self.type_named, f"tracks[{index}].barred")
+
+    def _check_closure(self, index: int, closure: Closure) -> None:
+        self._require_track(closure.track, f"closures[{index}].track")
+
+    def _check_fixed_tracks(self) -> None:
+        fixed = [
+            (train.track, f"{name}[{index}].track")
+            for name, trains in (("arrivals", self.arrivals), ("departures", self.departures))
+            for index, train in enumerate(trains)
+            if train.track is not None
+        ]
+        check_each(fixed, lambda _, placed: self._require_track(*placed))
 
     def _check_route(self, index: int, route: Route) -> None:
         for name in route.between:
@@ -205,7 +312,7 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
             used.add(via.track)
 
     def _check_standing(self) -> None:
-        """A track has at most one group of standing units, and the group must fit on it."""
+        """A track has at most one group of standing units, which must fit and not be barred."""
         seen = set()
 
         def check(index: int, group: Standing) -> None:
@@ -217,6 +324,13 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
                 problem = f"track {quoted(group.track)} comes twice; list its units in one entry"
                 raise InputError(problem, f"{place}.track")
             seen.add(group.track)
+            for position, unit in enumerate(group.units):
+                if unit.type in self.track_named[group.track].barred:
+                    raise InputError(
+                        f"{unit.type} is barred from track {group.track}; "
+                        "put the unit on another track, or lift the bar",
+                        f"{place}.units[{position}]",
+                    )
             room = values.centimetres(self.track_named[group.track].length)
             filled = sum(
                 values.centimetres(self._type_of(unit, f"{place}.units[{position}]").length)
@@ -241,12 +355,13 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         check_each(units, lambda _, placed: self._type_of(placed[1], placed[0]))
 
     def _check_recovery(self, recovery: Recovery) -> None:
-        """A recovery names known tracks and units, and ends with the last train."""
+        """A recovery names known tracks and units, and ends with the last train or closure."""
         for name in recovery.closed:
             self._require_track(name, "recovery.closed")
         for name in recovery.failed:
             require("unit", name, self.fleet, "recovery.failed")
         times = [train.time for train in (*self.arrivals, *self.departures)]
+        times += [closure.since for closure in self.closures if closure.since]
         end = max(times, default=timedelta(0))
         for index, action in enumerate(recovery.actions):
             if isinstance(action, Move) and action.time >= end:
@@ -255,7 +370,7 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
             raise InputError("is after the last train; give an earlier time", "recovery.at")
 
     def _check_departures(self) -> None:
-        """A unit that a departure names must exist with that type, and be demanded only once."""
+        """A unit that a departure names must exist with that type, and be demanded once a visit."""
         fleet = self.fleet
         demanded_by: dict[str, str] = {}
 
@@ -270,13 +385,17 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
                 problem = f"unit {quoted(wanted)} is of type {actual}, not {unit.type}"
                 raise InputError(f"{problem}; correct the type or the id", place)
             if unit.id in demanded_by:
-                problem = f"unit {quoted(wanted)} already leaves with {demanded_by[wanted]}"
-                raise InputError(f"{problem}; a unit that returns needs a new id", place)
+                name = quoted(fleet[wanted].name)
+                problem = f"unit {name} already leaves with {demanded_by[wanted]}"
+                raise InputError(f"{problem}; if it comes back, give that arrival its id", place)
             if unit.id:
                 demanded_by[unit.id] = train.name
 
         if any(unit.id or unit.prefer for train in self.departures for unit in train.units):
-            check_each(self._leaving_units(), lambda _, leaving: check(*leaving))
+            wanted = chain.from_iterable(self.wanted[train.name] for train in self.departures)
+            leaving = zip(self._leaving_units(), wanted, strict=False)
+            places = [(place, unit, train) for (place, _, train), unit in leaving]
+            check_each(places, lambda _, placed: check(*placed))
 
 
 def horizon(scenario: ShuntingScenario) -> Horizon:

@@ -89,7 +89,7 @@ def test_any_unicode_encoding_and_line_ending_loads(encoding):
         ("arrivals.0.time", "10000:01", "arrivals[0].time: 10000:01 is too late"),
         ("arrivals.0.units", [], "arrivals[0].units: lists 0 units"),
         ("arrivals.0.units.1", "SLT6", "arrivals[0].units[1]: unknown unit type 'SLT6'; did you"),
-        ("arrivals.0.units.0.id", "60.1", "arrivals[0].units[0].id: two units have the id '60.1'"),
+        ("arrivals.0.units.0.id", "a1.2", "arrivals[0].units[1].id: two units have the id"),
         ("departures.0.name", "a1", "departures[0].name: an arrival is named 'a1' too"),
         ("departures.0.units.0.id", "2410", "departures[0].units[0].id: unknown unit '2410'"),
         ("departures.0.units.0.id", "9501", "departures[0].units[0].id: unit '9501' is of type"),

@@ -11,6 +11,9 @@ from typing import NamedTuple
 from sidings import Arrive, Depart, Move, Placement, ShuntingPlan
 
 NO_TIME = timedelta(0)
+SECOND = timedelta(seconds=1)
+LONG_AGO = timedelta(days=-999)
+NEVER = timedelta(days=999)
 
 
 class State(NamedTuple):
@@ -19,6 +22,7 @@ class State(NamedTuple):
     outside: frozenset
     moves: frozenset  # (unit, times moved, end of its last move)
     throat_free: timedelta
+    now: timedelta = LONG_AGO  # when the last step began; kept only if tracks close
 
 
 class Oracle:
@@ -29,6 +33,28 @@ class Oracle:
         order = [(t.time, 0, n, t) for n, t in enumerate(scenario.arrivals)]
         order += [(t.time, 1, n, t) for n, t in enumerate(scenario.departures)]
         self.trains = [(train, leaves) for _, leaves, _, train in sorted(order)]
+        first = self.trains[0][0].time if self.trains else NO_TIME
+        self.begin = first if scenario.start is None else scenario.start
+        over = min(self.begin, first) if self.trains else self.begin
+        self.closures = [
+            (self.names.index(c.track), LONG_AGO if c.since is None else c.since, c.until or NEVER)
+            for c in scenario.closures
+            if (c.until or NEVER) > over
+        ]
+
+    def admits(self, track, units):
+        return not any(self.fleet[unit].type.name in track.barred for unit in units)
+
+    def is_open(self, f, first, last):
+        """Whether track f is open from one moment to another, both included."""
+        return not any(g == f and a <= last and first < b for g, a, b in self.closures)
+
+    def can_wait(self, state, time):
+        """Whether the units may stay where they are from the last step until a time."""
+        return not any(state.lines[f] and a < time and state.now < b for f, a, b in self.closures)
+
+    def is_named(self, unit, name):
+        return name in (None, unit, self.fleet[unit].name)
 
     def length(self, units):
         return sum(round(self.fleet[unit].type.length * 100) for unit in units)
@@ -58,7 +84,7 @@ class Oracle:
         if times:
             return end
         if came is None:
-            return timedelta(days=-999)
+            return LONG_AGO
         return came.time + (self.s.split_time if len(came.units) > 1 else NO_TIME)
 
     def starts(self):
@@ -74,23 +100,26 @@ class Oracle:
                 for f, track in enumerate(self.s.tracks):
                     for at in range(len(lines[f]) + 1):
                         line = [*lines[f][:at], unit.id, *lines[f][at:]]
-                        if self.within(line, track.length):
+                        if self.within(line, track.length) and self.admits(track, [unit.id]):
                             changed = [*lines[:f], line, *lines[f + 1 :]]
                             options.append((changed, outside, cost + self.price(track, [unit.id])))
-        first = self.trains[0][0].time if self.trains else NO_TIME
-        begin = first if self.s.start is None else self.s.start
         for lines, outside, cost in options:
-            state = State(0, tuple(map(tuple, lines)), frozenset(outside), frozenset(), begin)
+            state = State(0, tuple(map(tuple, lines)), frozenset(outside), frozenset(), self.begin)
             yield state, (len(outside), 0, 0, cost)
 
     def ends(self, train):
         for f, track in enumerate(self.s.tracks):
             for side in track.open:
-                if train.side in (side, "any"):
+                if train.side in (side, "any") and train.track in (None, track.name):
                     yield f, track, side, side if train.side == "any" else None
+
+    def here(self, state):
+        return sorted([*state.outside, *(unit for line in state.lines for unit in line)])
 
     def arrivals(self, state, train):
         units = [u.id for u in self.fleet.values() if u.arrival is train]
+        if {self.fleet[u].name for u in units} & {self.fleet[u].name for u in self.here(state)}:
+            return
         for size in range(len(units) + 1 if self.s.allow_unparked else 1):
             for left_out in combinations(units, size):
                 parked = [unit for unit in units if unit not in left_out]
@@ -101,8 +130,11 @@ class Oracle:
                 for f, track, side, chosen in self.ends(train):
                     entered = parked if self.reverses(track, side) else parked[::-1]
                     line = (*entered, *self.seen_from(state, f, side))
-                    if self.within(line, track.length) and self.within(
-                        parked, track.max_train_length
+                    if (
+                        self.within(line, track.length)
+                        and self.within(parked, track.max_train_length)
+                        and self.admits(track, parked)
+                        and self.is_open(f, train.time, train.time)
                     ):
                         cost = (size, 0, 0, self.price(track, parked))
                         action = Arrive(train.name, track.name, side=chosen)
@@ -119,14 +151,15 @@ class Oracle:
         return all(self.settled(state, unit) + wait <= train.time for unit in units)
 
     def departures(self, state, train):
-        here = sorted([*state.outside, *(unit for line in state.lines for unit in line)])
-        for units in permutations(here, len(train.units)):
+        for units in permutations(self.here(state), len(train.units)):
             pairs = list(zip(units, train.units, strict=True))
-            if any(self.fleet[u].type.name != w.type or w.id not in (None, u) for u, w in pairs):
+            if any(
+                self.fleet[u].type.name != w.type or not self.is_named(u, w.id) for u, w in pairs
+            ):
                 continue
             if not self.in_time(state, train, units):
                 continue
-            cost = (0, 0, sum(w.prefer not in (None, u) for u, w in pairs), 0)
+            cost = (0, 0, sum(not self.is_named(u, w.prefer) for u, w in pairs), 0)
             parked = tuple(unit for unit in units if unit not in state.outside)
             base = state._replace(
                 outside=state.outside - set(units),
@@ -159,35 +192,52 @@ class Oracle:
         )
 
     def moves(self, state, at=None):
-        """Every legal move, at the given time or else as early as it can be."""
+        """Every legal move: at the given time, or else at once and after each wait."""
         most = self.s.max_moves_per_unit
         for (f, source), (g, target) in permutations(enumerate(self.s.tracks), 2):
             for side in sorted(set(source.open) & set(target.open)):
                 line = self.seen_from(state, f, side)
                 for size in range(1, min(len(line), self.s.max_units_per_move) + 1):
                     block = line[:size]
-                    earliest = max(state.throat_free, *(self.settled(state, u) for u in block))
-                    time = earliest if at is None else at
-                    end = time + self.s.move_time
                     same = self.reverses(source, side) == self.reverses(target, side)
                     filled = (*(block if same else block[::-1]), *self.seen_from(state, g, side))
-                    if (
-                        time >= earliest
-                        and (
-                            state.done == len(self.trains) or end <= self.trains[state.done][0].time
-                        )
-                        and len({self.fleet[unit].type.family for unit in block}) == 1
+                    if not (
+                        len({self.fleet[unit].type.family for unit in block}) == 1
                         and (most is None or all(self.history(state, u)[0] < most for u in block))
                         and self.within(filled, target.length)
                         and self.within(block, source.max_train_length)
                         and self.within(block, target.max_train_length)
+                        and self.admits(target, block)
                         and self.has_route(state, source, target, block)
                     ):
-                        moved = self.with_line(state, f, side, line[size:])
-                        moved = self.with_line(moved, g, side, filled)
-                        moved = moved._replace(moves=self.noted(state, block, end), throat_free=end)
-                        action = Move(time, block, source.name, target.name, side)
-                        yield moved, (0, 1, 0, self.price(target, block)), action
+                        continue
+                    moved = self.with_line(state, f, side, line[size:])
+                    moved = self.with_line(moved, g, side, filled)
+                    for time, end in self.move_times(state, block, at):
+                        if self.is_open(g, time, end - SECOND):
+                            after = moved._replace(
+                                moves=self.noted(state, block, end), throat_free=end
+                            )
+                            action = Move(time, block, source.name, target.name, side)
+                            cost = (0, 1, 0, self.price(target, block))
+                            yield self.at_time(after, time), cost, action
+
+    def move_times(self, state, block, at):
+        earliest = max(state.throat_free, *(self.settled(state, unit) for unit in block))
+        waits = {quiet.until for quiet in self.s.quiet} | {until for *_, until in self.closures}
+        next_train = self.trains[state.done][0].time if state.done < len(self.trains) else NEVER
+        for time in sorted({earliest, *waits}) if at is None else [at]:
+            end = time + self.s.move_time
+            if (
+                earliest <= time
+                and end <= next_train
+                and self.can_wait(state, end)
+                and not any(quiet.since < end and time < quiet.until for quiet in self.s.quiet)
+            ):
+                yield time, end
+
+    def at_time(self, state, time):
+        return state._replace(now=time) if self.closures else state
 
     def noted(self, state, block, end):
         # What no rule of this scenario reads is blurred, to keep the search small.
@@ -196,8 +246,16 @@ class Oracle:
         others = {entry for entry in state.moves if entry[0] not in block}
         return frozenset(others | {(u, 1 + counts * self.history(state, u)[0], end) for u in block})
 
+    def is_over(self, state):
+        return state.done == len(self.trains) and self.can_wait(state, NEVER)
+
     def train_steps(self, state):
+        if state.done == len(self.trains):
+            return
         train, leaves = self.trains[state.done]
+        if not self.can_wait(state, train.time):
+            return
+        state = self.at_time(state, train.time)
         free = max(state.throat_free, train.time + self.s.move_time)
         for after, cost, action in (self.departures if leaves else self.arrivals)(state, train):
             yield after._replace(done=state.done + 1, throat_free=free), cost, action
@@ -212,7 +270,7 @@ class Oracle:
         seen = set()
         while heap:
             cost, _, _, state, start, actions, unparked = heapq.heappop(heap)
-            if state.done == len(self.trains):
+            if self.is_over(state):
                 return self.objective(cost), self.plan(start, actions, unparked)
             if state in seen:
                 continue
@@ -258,4 +316,4 @@ class Oracle:
                     ),
                     None,
                 )
-        return state is not None and kept_out == unparked
+        return state is not None and self.is_over(state) and kept_out == unparked

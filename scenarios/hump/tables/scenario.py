@@ -16,8 +16,9 @@ from sidings.scenarios.formats.tables.names import Names, joined
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.times import Moment
 from sidings.scenarios.formats.tables.writing import Rows, as_time
-from sidings.scenarios.hump.parts import Closure, Group, Track, Train
+from sidings.scenarios.hump.parts import Group, Track, Train
 from sidings.scenarios.hump.scenario import HumpScenario
+from sidings.scenarios.shunting.parts import Closure
 
 _TRACKS = Layout(
     ("tracks", "track"), required={"track": ("name",), "length": ()}, summed=("length",)
