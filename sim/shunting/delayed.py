@@ -1,8 +1,8 @@
 """Replay a valid plan with delays, so that every movement waits until it can happen.
 
 The yard keeps to the plan's tracks. It takes any unit of the right type that stands in the planned
-place, unless one of the two has failed or is demanded by a departure. Times are in seconds, and
-lengths in centimetres.
+place, unless one of the two has failed, is demanded by a departure or comes back later. Times are
+in seconds, and lengths in centimetres.
 """
 
 import math
@@ -13,7 +13,9 @@ import simpy
 
 from sidings.scenarios.core.values import centimetres, seconds
 from sidings.scenarios.shunting import Route, ShuntingScenario
+from sidings.sim.shunting.bands import Bands, closures_by_track
 from sidings.sim.shunting.trace import Passage, Step, Trace
+from sidings.sim.shunting.yard import visits_before
 
 NEVER = math.inf
 """The wait of a step that can never happen."""
@@ -27,9 +29,10 @@ class DelayedReplay:
     def __init__(self, scenario: ShuntingScenario, trace: Trace) -> None:
         self.scenario, self.trace = scenario, trace
         self.times = [seconds(step.time) for step in trace.steps]
-        unique = {unit.id for train in scenario.departures for unit in train.units}
-        unique.update(scenario.recovery.failed if scenario.recovery else ())
         fleet = scenario.fleet
+        failed = set(scenario.recovery.failed if scenario.recovery else ())
+        unique = {unit.id for units in scenario.wanted.values() for unit in units}
+        unique.update(u for u, unit in fleet.items() if unit.returns or {u, unit.name} & failed)
         self.roles = {u: (unit.type.name, u if u in unique else "") for u, unit in fleet.items()}
         """Units with the same role can take each other's place."""
         self.lengths = {name: centimetres(unit.type.length) for name, unit in fleet.items()}
@@ -40,6 +43,9 @@ class DelayedReplay:
         self.routes: dict[frozenset[str], list[Route]] = defaultdict(list)
         for route in scenario.routes:
             self.routes[frozenset(route.between)].append(route)
+        self.closures = closures_by_track(scenario)
+        self.quiet = Bands(scenario.quiet)
+        self.visit_before = visits_before(scenario)
         self.move_time = seconds(scenario.move_time)
         self.split_time = seconds(scenario.split_time)
         self.couple_time = seconds(scenario.couple_time)
@@ -75,6 +81,7 @@ class _Night:
         self.arrived = {u: _LONG_AGO for u, unit in plan.scenario.fleet.items() if not unit.arrival}
         self.settled = dict(self.arrived)
         self.moved: set[str] = set()
+        self.departed: set[str] = set()
         self.move_ends = self.train_ends = _LONG_AGO
         """When the latest move, and the latest train, let go of the throat."""
         self.waits = [NEVER] * len(delays)
@@ -106,18 +113,37 @@ class _Night:
         if step.enters and self.plan.length(step.enters.units) > self.room[step.enters.track]:
             return NEVER
         if step.kind == "arrive":
-            return self.move_ends
+            earlier = (self.plan.visit_before.get(unit) for unit in step.units)
+            if not self.departed.issuperset(filter(None, earlier)):
+                return NEVER
+            return self.first_chance(step, self.move_ends)
         units = self.outermost_units(step.leaves)
         if units is None:
             return NEVER
         if step.kind == "move":
             if not self.has_route(step):
                 return NEVER
-            return max(self.move_ends, self.train_ends, *(self.settled[unit] for unit in units))
+            settled = (self.settled[unit] for unit in units)
+            return self.first_chance(step, max(self.move_ends, self.train_ends, *settled))
         outside = [unit for unit in step.units if not (step.leaves and unit in step.leaves.units)]
         if not all(unit in self.arrived for unit in outside):
             return NEVER
         return max(self.move_ends, self.ready_to_leave([*units, *outside]))
+
+    def first_chance(self, step: Step, ready: float) -> float:
+        """When closures and quiet times let an arrival or a move begin that is otherwise ready.
+
+        Units that are late in leaving a track may still leave it, so its closure begins late.
+        """
+        plan, time = self.plan, max(ready, self.env.now)
+        bans, lasts = ([plan.quiet], plan.move_time) if step.kind == "move" else ([], 0)
+        if step.enters and (closed := plan.closures.get(step.enters.track)):
+            bans.append(closed)
+            # An early train does not slip in before a closure that it was planned to follow.
+            time = max(time, closed.last_end(seconds(step.time)))
+        while met := [band for ban in bans if (band := ban.first_met(time, time + lasts))]:
+            time = max(until for _, until in met)
+        return time
 
     def outermost_units(self, passage: Passage | None) -> list[str] | None:
         """The outermost units at a passage's end; None if they cannot replace the planned ones."""
@@ -175,3 +201,5 @@ class _Night:
             self.arrived |= dict.fromkeys(step.units, now)
             splitting = plan.split_time if len(step.units) > 1 else 0
             self.settled |= dict.fromkeys(step.units, now + splitting)
+        else:
+            self.departed.update(step.units)

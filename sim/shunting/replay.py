@@ -6,6 +6,7 @@ records what it found. So one mistake does not end it, and the validator can lis
 
 from collections import Counter
 from collections.abc import Generator, Sequence
+from datetime import timedelta
 from itertools import chain
 
 import simpy
@@ -21,7 +22,7 @@ from sidings.scenarios.shunting import (
     Unit,
 )
 from sidings.sim.shunting.trace import Passage, Step, Trace
-from sidings.sim.shunting.yard import Throat, Yard, runs_rear_first
+from sidings.sim.shunting.yard import Throat, Yard, runs_rear_first, visits_before
 
 Process = Generator[simpy.Event, object, None]
 
@@ -32,7 +33,7 @@ _EARLY = 0.5
 
 def replay(scenario: ShuntingScenario, plan: ShuntingPlan) -> Trace:
     """Carry out a plan to its end, right or wrong, and record what happens."""
-    return _Replay(scenario, plan).run()
+    return _Replay(scenario, scenario.by_visit(plan)).run()
 
 
 class _Replay:
@@ -59,7 +60,8 @@ class _Replay:
             if train.name in self.departs
             for unit in self.departs[train.name].units or ()
         }
-        self.demanded = {unit.id for train in scenario.departures for unit in train.units}
+        self.demanded = {unit.id for units in scenario.wanted.values() for unit in units}
+        self.visit_before = visits_before(scenario)
 
     def run(self) -> Trace:
         """Start all processes, and run them to the end."""
@@ -80,6 +82,10 @@ class _Replay:
         yield self.env.timeout(seconds(train.time))
         with self.throat.passed_by_train(len(self.steps)) as meets:
             action, units = self.arrives.get(train.name), self.scenario.cargo[train.name]
+            # A unit cannot be here twice, so an earlier visit ends now at the latest.
+            earlier = (self.visit_before[unit] for unit in units if unit in self.visit_before)
+            overstayed = tuple(unit for unit in earlier if unit in self.yard.present)
+            self.remove(overstayed)
             self.yard.present.update(dict.fromkeys(units))
             enters = self.passage(train, action, units)
             if enters:
@@ -93,6 +99,7 @@ class _Replay:
                     units=units,
                     enters=enters,
                     found_on={},
+                    overstayed=overstayed,
                     meets=meets,
                     after=self.yard.changes(),
                 )
@@ -208,6 +215,11 @@ class _Replay:
             return unit == wanted.id
         return self.scenario.fleet[unit].type.name == wanted.type and unit not in self.demanded
 
+    def comes_back(self, unit: str) -> timedelta:
+        """When a unit's next visit begins, if ever."""
+        train = self.scenario.fleet[unit].returns
+        return train.time if train else timedelta.max
+
     def work_out_units(self, train: Train, action: Depart | None) -> tuple[str, ...]:
         """Choose the units, front first, of a departure for which the plan lists none.
 
@@ -222,8 +234,10 @@ class _Replay:
             line = list(self.yard.line(*end))
             rear_first = runs_rear_first(self.scenario.track_named[end[0]], end[1])
         outside = [unit for unit in self.yard.on_no_track() if unit not in self.named_in_departures]
+        outside.sort(key=self.comes_back)
+        places = self.scenario.wanted[train.name]
         chosen: list[str] = []
-        for wanted in train.units[::-1] if rear_first else train.units:
+        for wanted in places[::-1] if rear_first else places:
             # A demanded unit that stands elsewhere is taken too, so that the fault names it.
             candidates = (*line[:1], *outside, *line[1:], wanted.id or "")
             for unit in candidates:
@@ -245,7 +259,7 @@ class _Replay:
         served = Counter(self.scenario.fleet[unit].type.name for unit in taken)
         end = self.end_used(train, action)
         line = self.yard.line(*end) if end else ()
-        for wanted in train.units:
+        for wanted in self.scenario.wanted[train.name]:
             served[wanted.type] -= 1
             if served[wanted.type] >= 0:
                 continue

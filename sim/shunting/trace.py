@@ -41,6 +41,7 @@ class Step:
         enters: How units entered a track.
         found_on: Where each unit was just before: a track's name, or None if on no track.
         absent: Units that the plan names but that have not arrived yet or have left.
+        overstayed: The earlier visits of arriving units that had not ended by then.
         line: The track in `leaves` just before the step, listed from the end that is used.
         meets: Earlier steps that still held the throat, where one of the two is a move.
         after: The tracks that the step changed.
@@ -55,6 +56,7 @@ class Step:
     enters: Passage | None = None
     found_on: Mapping[str, str | None]
     absent: tuple[str, ...] = ()
+    overstayed: tuple[str, ...] = ()
     line: tuple[str, ...] = ()
     meets: tuple[int, ...] = ()
     after: Layout

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
 import simpy
 
@@ -13,6 +14,13 @@ from sidings.sim.shunting.trace import Layout, Passage
 def runs_rear_first(track: Track, side: str) -> bool:
     """Whether a train passes this end of the track with its rear leading."""
     return track.reverses is True or track.reverses == side
+
+
+def visits_before(scenario: ShuntingScenario) -> dict[str, str]:
+    """For each visit of a unit that has been here before, the visit before it."""
+    return {
+        later.id: earlier.id for own in scenario.visits.values() for earlier, later in pairwise(own)
+    }
 
 
 class Yard:

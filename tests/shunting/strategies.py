@@ -1,11 +1,25 @@
 """Tiny scenarios that use every rule, and are often just about solvable."""
 
+from contextlib import suppress
 from datetime import timedelta
 
+from attrs import evolve
 from hypothesis import strategies as st
 
 import sidings
-from sidings import Route, ShuntingScenario, Standing, Track, Train, Unit, UnitType, Via
+from sidings import (
+    Closure,
+    Quiet,
+    Route,
+    ShuntingScenario,
+    Standing,
+    Track,
+    Train,
+    Unit,
+    UnitType,
+    Via,
+)
+from tests.shunting.oracle import Oracle
 
 TYPES = (UnitType("S", 50, "X"), UnitType("M", 70.5, "X"), UnitType("L", 100, "Y"))
 
@@ -121,6 +135,98 @@ def any_scenario(chance, most_units=5, closed=False, **fixed):
     )
 
 
+def band(chance, scenario):
+    """A stretch of time that often begins or ends just as a train or a move could."""
+    trains = (*scenario.arrivals, *scenario.departures)
+    near = chance.choice([train.time for train in trains] or [minutes(10)])
+    since = max(minutes(0), near + minutes(chance.choice([-9, -4, -2, -1, 0, 0, 1, 2, 3, 4, 7])))
+    return since, since + minutes(chance.choice([1, 2, 2, 4, 6, 12]))
+
+
+def with_bars(chance, scenario):
+    tracks = list(scenario.tracks)
+    for f in chance.choices(range(len(tracks)), k=chance.randint(1, 2)):
+        kinds = {unit.type.name for unit in scenario.fleet.values()}
+        kinds -= {u.type.name for u in scenario.fleet.values() if u.track == tracks[f].name}
+        tracks[f] = evolve(tracks[f], barred=chance.sample(sorted(kinds), min(1, len(kinds))))
+    return evolve(scenario, tracks=tracks)
+
+
+def with_closures(chance, scenario):
+    closures = []
+    for track in chance.choices(scenario.tracks, k=chance.choice([1, 1, 2, 3])):
+        ends = [None if chance.random() < 0.1 else end for end in band(chance, scenario)]
+        closures.append(Closure(track.name, *ends))
+    return evolve(scenario, closures=closures)
+
+
+def with_fixed_tracks(chance, scenario):
+    def fixed(train):
+        return evolve(train, track=rarely(chance, *scenario.track_named))
+
+    arrivals, departures = map(fixed, scenario.arrivals), map(fixed, scenario.departures)
+    return evolve(scenario, arrivals=arrivals, departures=departures)
+
+
+def with_quiet(chance, scenario):
+    times = range(chance.choice([1, 1, 2, 3]))
+    return evolve(scenario, quiet=[Quiet(*band(chance, scenario)) for _ in times])
+
+
+def with_returns(chance, scenario):
+    """A unit that a departure could take comes back after it, and mostly leaves again."""
+    for number in range(chance.choice([1, 1, 2]) if scenario.departures else 0):
+        gone = chance.choice(scenario.departures)
+        place = chance.choice(gone.units)
+        alike = [unit.name for unit in scenario.fleet.values() if unit.type.name == place.type]
+        unit = Unit(place.type, place.id or chance.choice(alike))
+        back = gone.time + minutes(chance.choice([0, 1, 2, 4, 6, 9]))
+        wish = chance.choice([unit, Unit(unit.type), Unit(unit.type, prefer=unit.id)])
+        again = Train(f"e{number}", back + minutes(chance.choice([0, 2, 5, 9])), [wish], gone.side)
+        with suppress(sidings.InputError):  # Two trains cannot bring the unit at one moment.
+            scenario = evolve(
+                scenario,
+                arrivals=[Train(f"b{number}", back, [unit], gone.side), *scenario.arrivals],
+                departures=[*scenario.departures, *[again] * (chance.random() < 0.8)],
+            )
+    return scenario
+
+
+DEPOT_RULES = {
+    "returns": with_returns,
+    "barred": with_bars,
+    "closures": with_closures,
+    "track": with_fixed_tracks,
+    "quiet": with_quiet,
+}
+
+
+def with_depot_rules(chance, scenario, rules=tuple(DEPOT_RULES), main=None):
+    """A scenario with one of the named rules added, and each of the others now and then."""
+    main = main or chance.choice(rules)
+    for name, add in DEPOT_RULES.items():
+        if name == main or (name in rules and chance.random() < 0.25):
+            scenario = add(chance, scenario)
+    return scenario
+
+
+def make_depot(chance, rules=tuple(DEPOT_RULES), most_units=4, **fixed):
+    """A scenario with a depot's own rules. Most are picked for a plan that the rules make worse."""
+    must_bind, main = chance.random() < 0.6, chance.choice(rules)
+    while True:
+        plain = any_scenario(chance, most_units, **fixed)
+        if not must_bind:
+            return with_depot_rules(chance, plain, rules, main)
+        before, _ = Oracle(plain).best()
+        if before is None or (main == "quiet" and not before["moves"]):
+            must_bind = chance.random() < 0.97  # With `fixed`, no scenario may need a move.
+            continue
+        for _ in range(6):
+            scenario = with_depot_rules(chance, plain, rules, main)
+            if Oracle(scenario).best()[0] not in (None, before):
+                return scenario
+
+
 def make_parking(chance, units=7):
     """Single units with a fixed matching, on dead-end tracks, without moves."""
     tracks = make_tracks(chance, chance.choice([["A"], ["A"], ["B"], ["A", "B"]]))
@@ -163,6 +269,10 @@ chances = st.randoms(use_true_random=True)
 
 def scenarios(**options):
     return chances.map(lambda chance: make_scenario(chance, **options))
+
+
+def depots(**options):
+    return chances.map(lambda chance: make_depot(chance, **options))
 
 
 def parkings():

@@ -4,7 +4,7 @@ import pytest
 from attrs import evolve
 
 import sidings
-from sidings import Arrive, Depart, Move, Route, Standing, Track, Unit, Via
+from sidings import Arrive, Closure, Depart, Move, Quiet, Route, Standing, Track, Unit, Via
 from sidings.scenarios.shunting.recovery import Recovery
 from sidings.sim.shunting.delayed import NEVER, DelayedReplay
 from tests.shunting.yards import plan_of, scenario
@@ -128,3 +128,31 @@ def test_a_move_waits_until_one_of_its_routes_is_free(overhang, other_limit, wai
     )
     actions = Move("1:00", ["t1.1"], "t1", "t2"), Arrive("a1", "t3"), Depart("d1", "t3")
     assert waits(night, actions, [0, -60, 0]) == [wait, 0, 0]
+
+
+@pytest.mark.parametrize(("delay", "wait"), [(-20, 10), (-90, 80), (0, 0), (70, 20), (95, 0)])
+def test_an_arrival_waits_until_its_track_opens(delay, wait):
+    closures = [Closure("t1", "1:00", "1:50"), Closure("t1", "3:00", "3:30")]
+    night = scenario([100], [("2:00", "S")], [("2:30", "S")], closures=closures)
+    assert waits(night, [BOTH_IN[0], OUT], [delay, 0])[0] == wait
+
+
+@pytest.mark.parametrize(
+    ("rules", "wait"),
+    [
+        ({"quiet": [Quiet("1:38", "1:50")]}, 4),
+        ({"quiet": [Quiet("1:37", "1:50")]}, 20),
+        ({"quiet": [Quiet("1:37", "1:50")], "closures": [Closure("t2", "1:53", "2:10")]}, 40),
+        ({"closures": [Closure("t2", "1:37")]}, NEVER),
+    ],
+)
+def test_a_move_waits_for_the_end_of_quiet_times_and_closures(rules, wait):
+    night = scenario([100, 100], [("1:00", "S")], [("1:34", "S")], **rules)
+    actions = BOTH_IN[0], Move("1:30", ["a1.1"], "t1", "t2"), Depart("d1", "t2")
+    assert waits(night, actions, [30, 0, 0])[1] == wait
+
+
+def test_a_unit_comes_back_only_after_it_has_left():
+    x = Unit("S", "x")
+    night = scenario([100], [("1:00", [x]), ("2:00", [x])], [("1:30", "S")], min_dwell="0:20")
+    assert waits(night, [*BOTH_IN, OUT], [70, 0, 0]) == [0, 60, 30]

@@ -1,17 +1,24 @@
 """The validator and the oracle must agree on any plan, however it was spoiled."""
 
 from attrs import evolve
-from hypothesis import given
+from hypothesis import given, settings
 
 import sidings
 from sidings import Depart, Move
 from tests.shunting.oracle import Oracle
-from tests.shunting.strategies import any_scenario, chances, make_scenario, minutes
+from tests.shunting.strategies import (
+    any_scenario,
+    chances,
+    make_depot,
+    make_scenario,
+    minutes,
+    with_depot_rules,
+)
 
 
-def solved_scenario(chance):
+def solved_scenario(chance, make=make_scenario):
     while True:
-        scenario = make_scenario(chance)
+        scenario = make(chance)
         best, plan = Oracle(scenario).best()
         if plan is not None and plan.actions:
             return scenario, best, plan
@@ -94,4 +101,20 @@ def test_the_validator_judges_as_the_oracle_does(chance):
         assert sidings.validate(scenario, suspect).valid == Oracle(scenario).accepts(suspect)
     for _ in range(10):
         changed = stricter(chance, scenario)
+        assert sidings.validate(changed, plan).valid == Oracle(changed).accepts(plan)
+
+
+@settings(max_examples=settings.default.max_examples // 3)
+@given(chances)
+def test_the_validator_judges_a_depots_own_rules_as_the_oracle_does(chance):
+    scenario, best, plan = solved_scenario(chance, make_depot)
+    check_any_order(chance, scenario, best, scenario.by_name(plan))
+    if not plan.unparked:
+        check_units_are_worked_out(scenario, plan)
+    for _ in range(10):
+        suspect = spoiled(chance, scenario, plan)
+        accepted = Oracle(scenario).accepts(scenario.by_visit(suspect))
+        assert sidings.validate(scenario, suspect).valid == accepted
+    for _ in range(15):
+        changed = with_depot_rules(chance, scenario, ("barred", "closures", "track", "quiet"))
         assert sidings.validate(changed, plan).valid == Oracle(changed).accepts(plan)

@@ -8,9 +8,11 @@ from attrs import evolve
 import sidings
 from sidings import (
     Arrive,
+    Closure,
     Depart,
     Move,
     Placement,
+    Quiet,
     Route,
     ShuntingPlan,
     Standing,
@@ -58,6 +60,20 @@ PAIR_IN = [Arrive("a1", "t1"), Arrive("a2", "t1")]
 PAIR_OUT = ShuntingPlan(actions=[*PAIR_IN, Depart("d1", "t1", ["a2.1", "a1.1"])])
 STANDING = scenario([200, 200], standing=[Standing(track="t1", units=["S", "L"])], start="0:00")
 BLOCK = ShuntingPlan(actions=[Move("1:00", ["t1.1", "t1.2"], "t1", "t2")])
+X = Unit("S", "x")
+TWICE = scenario([200], [("1:00", [X]), ("3:00", [X])], [("2:00", [X]), ("4:00", [X])])
+TWICE_THROUGH = ShuntingPlan(
+    actions=[*PAIR_IN, Depart("d1", "t1", ["x"]), Depart("d2", "t1", ["x"])]
+)
+AT_ONCE = scenario([200], [("1:00", "S")], [("1:00", "S")])
+THROUGH = ShuntingPlan(actions=[Arrive("a1", "t1"), Depart("d1", "t1")])
+EARLY_RISER = scenario([200], [], [("1:00", "S")], standing=[Standing(track="t1", units=["S"])])
+OUT = ShuntingPlan(actions=[Depart("d1", "t1")])
+
+
+def closed(night, track, *times):
+    return evolve(night, closures=[*night.closures, Closure(track, *times)])
+
 
 FAULTS = [
     ("unknown-train", NIGHT, plan(extra=Arrive("a9", "t1"))),
@@ -99,6 +115,41 @@ FAULTS = [
     ("not-settled", evolve(NIGHT, split_time="2:00:01"), plan()),
     ("couple-time", evolve(PAIR, couple_time="0:05:01"), PAIR_OUT),
     ("min-dwell", evolve(PAIR, min_dwell="0:05:01"), PAIR_OUT),
+    ("barred-track", with_track(0, barred=["M"]), plan()),
+    ("barred-track", with_track(1, barred=["M"]), plan()),
+    (
+        "barred-track",
+        scenario([Track("t1", 99, barred=["S"])], standing=[Standing(units=["S"])]),
+        ShuntingPlan(standing=[Placement("t1", ["standing.1"])]),
+    ),
+    ("closure", closed(NIGHT, "t1", "0:00", "1:00:01"), plan()),
+    ("closure", closed(NIGHT, "t1", "3:59:59"), plan()),
+    ("closure", closed(NIGHT, "t2", None, "3:00:01"), plan()),
+    ("closure", closed(closed(NIGHT, "t3", "2:30", "4:00"), "t3", "3:00", "3:10"), plan()),
+    ("closure", closed(closed(NIGHT, "t3", "0:00", "2:01"), "t3", "1:00", "1:10"), plan()),
+    ("closure", closed(AT_ONCE, "t1", "1:00", "2:00"), THROUGH),
+    ("closure", closed(STANDING, "t1", "99:00", "99:01"), ShuntingPlan()),
+    ("closure", closed(STANDING, "t1"), ShuntingPlan()),
+    ("closure", closed(EARLY_RISER, "t1", "0:59", "1:01"), OUT),
+    ("closure", closed(evolve(EARLY_RISER, start="0:30"), "t1", "0:20", "0:31"), OUT),
+    ("wrong-track", with_departure(0, track="t2"), plan()),
+    (
+        "wrong-track",
+        evolve(AT_ONCE, tracks=NIGHT.tracks, arrivals=[evolve(AT_ONCE.arrivals[0], track="t2")]),
+        THROUGH,
+    ),
+    ("quiet", evolve(NIGHT, quiet=[Quiet("3:03:59", "5:00")]), plan()),
+    ("quiet", evolve(NIGHT, quiet=[Quiet("0:00", "3:00:01")]), plan()),
+    (
+        "not-departed",
+        evolve(TWICE, departures=TWICE.departures[1:]),
+        ShuntingPlan(actions=[*PAIR_IN, Depart("d2", "t1")]),
+    ),
+    (
+        "not-departed",
+        evolve(TWICE, departures=[sidings.Train("d1", "3:00", ["S"])]),
+        ShuntingPlan(actions=[*PAIR_IN, Depart("d1", "t1")]),
+    ),
 ]
 
 
@@ -123,6 +174,14 @@ def test_every_code_is_tested():
         (NIGHT, plan(move=Move("2:04", ["a1.2"], "t1", "t2"))),
         (NIGHT, plan(move=Move("3:56", ["a1.2"], "t1", "t2"))),
         (evolve(PAIR, couple_time="0:05", min_dwell="0:05"), PAIR_OUT),
+        (with_track(1, barred=["S", "L"]), plan()),
+        (closed(closed(NIGHT, "t1", None, "1:00"), "t1", "4:00"), plan()),
+        (closed(NIGHT, "t2", "1:00", "3:00"), plan()),
+        (closed(EARLY_RISER, "t1", "1:00"), OUT),
+        (closed(EARLY_RISER, "t1", "0:30", "1:00"), OUT),
+        (with_departure(0, track="t1"), plan()),
+        (evolve(NIGHT, quiet=[Quiet("0:00", "3:00"), Quiet("3:04", "9:00")]), plan()),
+        (TWICE, TWICE_THROUGH),
     ],
 )
 def test_a_plan_exactly_at_a_limit_is_valid(night, tight):
@@ -178,3 +237,21 @@ def test_the_wrong_unit_of_the_right_type_is_a_fault_if_demanded_and_a_swap_if_w
 
 def test_an_empty_plan_is_invalid():
     assert {v.code for v in sidings.validate(NIGHT, ShuntingPlan()).violations} == {"missing-train"}
+
+
+def test_a_unit_is_on_its_old_track_until_its_move_has_ended():
+    night = scenario([99, 99], standing=[Standing(track="t1", units=["S"])], start="0:00")
+    cleared = ShuntingPlan(actions=[Move("1:00", ["t1.1"], "t1", "t2")])
+    assert sidings.validate(closed(night, "t1", "1:04"), cleared).valid
+    (violation,) = sidings.validate(closed(night, "t1", "1:03", "2:00"), cleared).violations
+    assert violation.message == "01:03 t1.1 is on track t1, which is closed from 01:03 until 02:00"
+
+
+def test_a_unit_that_comes_back_has_its_moves_and_its_place_outside_for_each_visit():
+    night = evolve(TWICE, tracks=PAIR.tracks, max_moves_per_unit=1, allow_unparked=True)
+    first = [Arrive("a1", "t1"), Move("1:30", ["x"], "t1", "t2"), Depart("d1", "t2")]
+    again = [Arrive("a2", "t1"), Move("3:30", ["x"], "t1", "t2"), Depart("d2", "t2", ["x#2"])]
+    assert sidings.validate(night, ShuntingPlan(actions=first + again)).valid
+    outside = ShuntingPlan(actions=[*first, Arrive("a2"), Depart("d2")], unparked=["x#2"])
+    verdict = sidings.validate(night, outside)
+    assert (verdict.violations, verdict.objective["unparked"]) == ((), 1)

@@ -19,6 +19,7 @@ from sidings.validators.shunting.recovery import (
     recovery_faults,
     situation,
 )
+from sidings.validators.shunting.restrictions import restriction_faults
 from sidings.validators.shunting.timing import timing_faults
 
 
@@ -66,9 +67,10 @@ def spelled_out(plan: ShuntingPlan, verdict: Verdict[Trace]) -> ShuntingPlan:
 
 def _yard_faults(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> Faults:
     """The faults by the rules that every yard has, whether or not it is a recovery."""
-    yield from entry_faults(scenario, plan)
+    yield from entry_faults(scenario, scenario.by_visit(plan))
     yield from movement_faults(scenario, plan, trace)
     yield from timing_faults(scenario, trace)
+    yield from restriction_faults(scenario, trace)
 
 
 def _objective(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> dict[str, int]:
@@ -77,19 +79,19 @@ def _objective(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> 
     if scenario.recovery:
         objective["changes"] = changes(scenario, scenario.recovery, trace)
     objective["moves"] = sum(step.kind == "move" for step in trace.steps)
-    objective["swaps"] = _swaps(trace)
+    objective["swaps"] = _swaps(scenario, trace)
     if any(track.costs for track in scenario.tracks):
         objective["track_cost"] = _track_cost(scenario, trace)
     return objective
 
 
-def _swaps(trace: Trace) -> int:
+def _swaps(scenario: ShuntingScenario, trace: Trace) -> int:
     """Count the places in departures that do not get the unit that they prefer."""
     count = 0
     for step in trace.steps:
         if step.kind == "depart" and step.train:
             unit_at = dict(enumerate(step.units))  # An invalid plan may give too few.
-            for position, wanted in enumerate(step.train.units):
+            for position, wanted in enumerate(scenario.wanted[step.train.name]):
                 if wanted.prefer is not None and unit_at.get(position) != wanted.prefer:
                     count += 1
     return count

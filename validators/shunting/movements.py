@@ -196,7 +196,7 @@ class _MovementChecker:
             return
         wrong = {
             unit: wanted
-            for unit, wanted in zip(given, train.units, strict=True)
+            for unit, wanted in zip(given, self.scenario.wanted[train.name], strict=True)
             if unit in step.units
             and (
                 self.scenario.fleet[unit].type.name != wanted.type or wanted.id not in (None, unit)

@@ -76,8 +76,9 @@ def recovery_faults(scenario: ShuntingScenario, recovery: Recovery, trace: Trace
         if step := _first_difference(old_past, past):
             words = f"is not as the old plan has it before {until}"
             yield step_fault(Code.PAST_CHANGED, step, words)
+    failures = set(recovery.failed)
     for step in future:
-        failed = [unit for unit in step.units if unit in recovery.failed]
+        failed = [unit for unit in step.units if {unit, scenario.fleet[unit].name} & failures]
         if step.kind == "depart" and failed:
             words = f"cannot take {listed(failed)}, which has failed"
             yield step_fault(Code.FAILED_UNIT, step, words, units=failed)
@@ -89,14 +90,16 @@ def recovery_faults(scenario: ShuntingScenario, recovery: Recovery, trace: Trace
 def changes(scenario: ShuntingScenario, recovery: Recovery, trace: Trace) -> int:
     """The objective's key `changes`: in how many ways a replayed plan differs from the old one."""
     _, future = _past_and_future(recovery, trace)
+    if scenario.visits:
+        recovery = evolve(recovery, actions=scenario.by_visit(recovery.plan).actions)
     return (
-        _changed_moves(recovery, future)
+        _changed_moves(scenario, recovery, future)
         + _changed_placements(scenario, recovery, trace)
         + _changed_trains(recovery, future)
     )
 
 
-def _changed_moves(recovery: Recovery, future: Sequence[Step]) -> int:
+def _changed_moves(scenario: ShuntingScenario, recovery: Recovery, future: Sequence[Step]) -> int:
     """Count each move that is new, retimed or dropped."""
 
     def untimed(moves: Sequence[Move]) -> Counter[object]:
@@ -107,8 +110,10 @@ def _changed_moves(recovery: Recovery, future: Sequence[Step]) -> int:
         for action in recovery.actions
         if isinstance(action, Move) and not _is_past(recovery, action.time)
     ]
-    # A recovery ends with the last train, so later moves are no changes.
-    end = max((step.time for step in future if step.train), default=timedelta(0))
+    # A recovery ends with the last train or closure, so later moves are no changes.
+    times = [step.time for step in future if step.train]
+    times += [closure.since for closure in scenario.closures if closure.since]
+    end = max(times, default=timedelta(0))
     new = [step.action for step in future if isinstance(step.action, Move) and step.time < end]
     new_or_retimed = Counter(new) - Counter(old)
     dropped = untimed(old) - untimed(new)

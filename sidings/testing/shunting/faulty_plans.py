@@ -87,6 +87,7 @@ def _written(
     player = Player(script, features, yard.tracks, yard.unit_types)
     player.set_up([*before, *after])
     player.carry_out(before)
+    script.now = max([script.now, *(quiet.until for quiet in script.quiet)])
     episode(script, margin)
     player.carry_out(after)
     player.empty_the_yard()
@@ -256,3 +257,34 @@ def _min_dwell(script: Script, margin: int) -> None:
     (unit,) = script.arrive("X", ["F"])
     unit.free_to_leave -= timedelta(minutes=margin)
     script.depart("X", [unit])
+
+
+@_episode(Code.BARRED_TRACK, lambda _: {"X": {"barred": ["F"]}})
+def _barred_track(script: Script, _: int) -> None:
+    script.arrive("X", ["F"])
+
+
+@_episode(Code.CLOSURE)
+def _closure(script: Script, margin: int) -> None:
+    script.arrive("X", ["F"])
+    script.close("X", timedelta(minutes=margin))
+
+
+@_episode(Code.WRONG_TRACK)
+def _wrong_track(script: Script, _: int) -> None:
+    script.arrive("X", ["F"])
+    script.fix_track("Y")
+
+
+@_episode(Code.QUIET)
+def _quiet(script: Script, margin: int) -> None:
+    script.arrive("X", ["F"])
+    too_soon = script.now
+    script.ban_moves(timedelta(minutes=margin))
+    script.move("X", "Y")
+    script.spoil(time=too_soon)
+
+
+@_episode(Code.NOT_DEPARTED)
+def _not_departed(script: Script, _: int) -> None:
+    script.arrive("Y", ["F"], back=script.arrive("X", ["F"]))

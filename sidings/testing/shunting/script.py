@@ -9,9 +9,11 @@ from attrs import define, evolve
 from sidings.scenarios.shunting import (
     Action,
     Arrive,
+    Closure,
     Depart,
     Move,
     Placement,
+    Quiet,
     ShuntingPlan,
     ShuntingScenario,
     Standing,
@@ -34,6 +36,7 @@ class Parked:
     settled: timedelta = timedelta(0)
     free_to_leave: timedelta = timedelta(0)
     moves: int = 0
+    visit: int = 1
 
 
 class Script:
@@ -54,6 +57,10 @@ class Script:
         self.departures: list[Train] = []
         self.unparked: list[str] = []
         self.start: dict[str, list[str]] = {}
+        self.closures: list[Closure] = []
+        self.quiet: list[Quiet] = []
+        self.gone: list[Parked] = []
+        """The units that have departed, and have not come back."""
         self._given: dict[str | None, list[Unit]] = {}
 
     def case(self) -> ShuntingCase:
@@ -65,6 +72,8 @@ class Script:
             self.yard,
             standing=standing,
             start=start,
+            closures=self.closures,
+            quiet=self.quiet,
             arrivals=self.arrivals,
             departures=self.departures,
         )
@@ -83,12 +92,30 @@ class Script:
         self.start.setdefault(track, []).append(unit.id)
         self._given.setdefault(track if is_given else None, []).append(Unit(type_name, unit.id))
 
+    def close(self, track: str, length: timedelta) -> None:
+        """Close a track from now on, for a time."""
+        self.closures.append(Closure(track, self.now, self.now + length))
+
+    def is_closed(self, track: str) -> bool:
+        """Whether a track has a closure that is not over."""
+        return any(c.track == track and c.until and c.until > self.now for c in self.closures)
+
+    def ban_moves(self, length: timedelta) -> None:
+        """Begin a quiet time now. Trains go on, and the next move waits for its end."""
+        self.quiet.append(Quiet(self.now, self.now + length))
+
     def arrive(
-        self, track: str | None, types: Sequence[str], side: str = "A", any_side: bool = False
+        self,
+        track: str | None,
+        types: Sequence[str],
+        side: str = "A",
+        any_side: bool = False,
+        back: Sequence[Parked] = (),
     ) -> list[Parked]:
         """Add an arrival on a track, or outside if that is None, and return its units.
 
-        With `any_side`, the timetable leaves the side to the plan.
+        With `any_side`, the timetable leaves the side to the plan. The first units of the train are
+        those in `back`, which have been here before.
         """
         name, time = f"a{len(self.arrivals) + 1}", self._next_time()
         settled = time + self.yard.split_time * (len(types) > 1)
@@ -96,16 +123,21 @@ class Script:
             Parked(f"{name}.{n}", self.yard.type_named[kind], settled, time + self.yard.min_dwell)
             for n, kind in enumerate(types, 1)
         ]
+        for unit, before in zip(units, back, strict=False):
+            unit.id, unit.visit = before.id, before.visit + 1
+        self.gone = [unit for unit in self.gone if unit not in back]
         self._put(track, side, units[::-1] if self._reverses(track, side) else units)
-        self.unparked += [unit.id for unit in units if track is None]
-        self.arrivals.append(Train(name, time, types, "any" if any_side else side))
+        if track is None:
+            self.unparked += [f"{u.id}#{u.visit}" if u.visit > 1 else u.id for u in units]
+        brought = [Unit(unit.type.name, unit.id if unit.visit > 1 else None) for unit in units]
+        self.arrivals.append(Train(name, time, brought, "any" if any_side else side))
         self.actions.append(Arrive(name, track, side=side if any_side and track else None))
         return units
 
     def move(self, source: str, target: str, count: int = 1, side: str = "A") -> None:
         """Move the outermost units at one end of a track to another track."""
         block = self._take(source, self.outermost(source, side)[:count])
-        time = self._next_time(*(unit.settled for unit in block))
+        time = self._next_time(*(u.settled for u in block), *(q.until for q in self.quiet))
         turned = self._reverses(source, side) != self._reverses(target, side)
         self._put(target, side, block if turned else block[::-1])
         for unit in block:
@@ -124,7 +156,7 @@ class Script:
 
         `naming` is the field, `id` or `prefer`, by which the timetable asks for just these units.
         """
-        self._take(track, units)
+        self.gone += self._take(track, units)
         coupling = self.yard.couple_time * (len(units) > 1)
         time = self._next_time(*(max(u.settled + coupling, u.free_to_leave) for u in units))
         name = f"d{len(self.departures) + 1}"
@@ -133,6 +165,11 @@ class Script:
         self.departures.append(Train(name, time, wanted, "any" if any_side else side))
         ids = [unit.id for unit in train]
         self.actions.append(Depart(name, track, ids, side=side if any_side and track else None))
+
+    def fix_track(self, track: str | None) -> None:
+        """Write a track into the timetable for the train that has just been added."""
+        trains = self.arrivals if isinstance(self.actions[-1], Arrive) else self.departures
+        trains[-1] = evolve(trains[-1], track=track)
 
     def spoil(self, **changes: Any) -> None:
         """Change fields of the last action, to put a fault into the plan."""
