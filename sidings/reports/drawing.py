@@ -59,6 +59,52 @@ def first_that_fits(texts: Sequence[str], characters: float) -> str:
 
 
 @frozen
+class About:
+    """What a shape stands for, so that a page can find it, select it and drag it.
+
+    Attributes:
+        kind: What it is, such as `stay`, `move`, `service` or `trip`.
+        units: The ids of its units.
+        type: Their type, if they have one in common.
+        train: The train or trip that it is, or that brings its unit.
+        departure: The train that takes its unit away.
+        track: The track that it is on, or leads to.
+        step: The step of the replay with which it begins, from 1; 0 if it is there at the start.
+        names: Any other names by which a search finds it, such as those of its line and stations.
+    """
+
+    kind: str
+    units: Sequence[str] = ()
+    type: str | None = None
+    train: str | None = None
+    departure: str | None = None
+    track: str | None = None
+    step: int | None = None
+    names: Sequence[str] = ()
+
+
+@frozen
+class Shade:
+    """A stretch of time that is hatched behind the other shapes.
+
+    Attributes:
+        begin: When it begins.
+        end: When it ends.
+        kind: Whether it keeps trains away, as a closure does, or only stops the work.
+        meaning: What the legend calls it.
+        tooltip: What the page shows while the pointer is on it.
+        labels: Texts to write on it in place of its meaning, the best first.
+    """
+
+    begin: int
+    end: int
+    kind: Literal["closed", "quiet"]
+    meaning: str
+    tooltip: str
+    labels: Sequence[str] = ()
+
+
+@frozen
 class Bar:
     """A rectangle, with a label in its middle.
 
@@ -71,6 +117,7 @@ class Bar:
         tooltip: What the page shows while the pointer is on it.
         labels: Texts to write on it, the best first. The first that fits is used.
         dark: Whether it is solid ink, whatever its fill.
+        about: What it stands for.
     """
 
     begin: int
@@ -81,6 +128,7 @@ class Bar:
     tooltip: str
     labels: Sequence[str] = ()
     dark: bool = False
+    about: About | None = None
 
     def label(self, seconds_a_character: float) -> str:
         """Return the best label that fits, with half a character to spare."""
@@ -118,6 +166,7 @@ class Band:
         labels: Texts for the left of its widest piece, the best first and the shortest last.
         end_label: A text for the right of its last piece.
         margins: How many characters to leave free at its left and at its right end.
+        about: What it stands for.
     """
 
     pieces: Sequence[Piece]
@@ -127,6 +176,7 @@ class Band:
     labels: Sequence[str]
     end_label: str
     margins: tuple[float, float]
+    about: About | None = None
 
     def corners(self) -> list[Point]:
         """Return its outline, clockwise from the top left."""
@@ -165,6 +215,7 @@ class Line:
         dashed: Whether it is dashed.
         tooltip: What the page shows while the pointer is on it.
         label: A text to write under its first point.
+        about: What it stands for.
     """
 
     points: Sequence[Point]
@@ -173,6 +224,7 @@ class Line:
     dashed: bool = False
     tooltip: str = ""
     label: str = ""
+    about: About | None = None
 
 
 @frozen
@@ -218,6 +270,7 @@ class ArrowEnd:
         y: The height of this end.
         role: Which end it is.
         frame: The frame of the playback to which a click on it jumps.
+        tooltip: What the page shows while the pointer is on it.
     """
 
     number: int
@@ -225,6 +278,7 @@ class ArrowEnd:
     y: float
     role: Literal["source", "target"]
     frame: int
+    tooltip: str = ""
 
 
 @define
@@ -239,6 +293,8 @@ class Lane:
         padding: How much stays white above that background, and below it.
         levels: The height and the name of each grid line across it.
         edges: The height of each heavy line across it, such as a buffer stop.
+        track: The track that it stands for, if any.
+        remark: What else to know of it, such as the types that a track is barred to.
     """
 
     name: str
@@ -248,6 +304,9 @@ class Lane:
     padding: tuple[float, float] = (0, 0)
     levels: Sequence[tuple[float, str]] = ()
     edges: Sequence[float] = ()
+    track: str | None = None
+    remark: str = ""
+    shades: list[Shade] = Factory(list)
     bars: list[Bar] = Factory(list)
     bands: list[Band] = Factory(list)
     lines: list[Line] = Factory(list)
@@ -329,6 +388,7 @@ class Chart:
         gap: The space between two lanes.
         badges: The violations that belong to no lane. Their heights are from the first lane's top.
         quantity: What its height measures, if it is a graph of one quantity.
+        shades: The shades that lie across all its lanes.
     """
 
     view: str
@@ -340,6 +400,15 @@ class Chart:
     gap: float = 6
     badges: Sequence[Badge] = ()
     quantity: Quantity | None = None
+    shades: Sequence[Shade] = ()
+
+    @property
+    def shade_legend(self) -> dict[str, str]:
+        """The meaning of each kind of shade that it has."""
+        meanings: dict[str, dict[str, None]] = {}
+        for shade in (*self.shades, *(each for lane in self.lanes for each in lane.shades)):
+            meanings.setdefault(shade.kind, {})[shade.meaning] = None
+        return {kind: ", or ".join(own) for kind, own in meanings.items()}
 
     @property
     def height(self) -> float:

@@ -32,6 +32,11 @@ class Mark:
     step: int | None = None
     frame: int | None = None
 
+    @property
+    def words(self) -> str:
+        """The violation's message, as the page shows it."""
+        return self.violation.message
+
 
 @frozen(kw_only=True)
 class Playback:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from attrs import evolve, frozen
 
-from sidings.scenarios.core.values import clock
+from sidings.scenarios.core.values import clock, seconds
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -15,6 +15,26 @@ _TICK_STEPS = (60, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 4,
 """The round distances that ticks may have."""
 _LONGEST_PART = 2 * DAY
 """A longer stretch in one panel makes the page shorter, but leaves less room for labels."""
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def day_name(time: int, first_day: date | None) -> str:
+    """Name the day of a time, such as "day 2" or "Sun 15 Mar"."""
+    if first_day is None:
+        return f"day {time // DAY + 1}"
+    day = first_day + timedelta(seconds=time)
+    return f"{_WEEKDAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"
+
+
+def day_clock(moment: timedelta | int, first_day: date | None) -> str:
+    """Write a time as a clock shows it, with its day, such as "01:15 (day 2)".
+
+    A first day that has no date goes unsaid. web/clock.js writes times in the same way.
+    """
+    time = seconds(moment) if isinstance(moment, timedelta) else moment
+    day = f" ({day_name(time, first_day)})" if first_day or time >= DAY else ""
+    return clock(time % DAY) + day
 
 
 @frozen

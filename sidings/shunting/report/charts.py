@@ -6,6 +6,7 @@ from sidings.reports import palette
 from sidings.reports.drawing import (
     TALLEST_PANEL,
     TOP,
+    About,
     Area,
     ArrowEnd,
     Badge,
@@ -62,6 +63,7 @@ def tracks_over_time(occupation: Occupation, axis: TimeAxis, marks: Sequence[Mar
             labels=_labels(scenario, stay),
             end_label=f"\u2192 {stay.leaves.name}" if stay.leaves else "",
             margins=(_margin(stay.comes), _margin(stay.leaves)),
+            about=_about(scenario, stay),
         )
         lanes[stay.track].bands.append(band)
     for move in occupation.moves:
@@ -144,7 +146,22 @@ def _empty_lane(occupation: Occupation, track: Track, scale: float) -> Lane:
     b_end = a_end + scale * occupation.track_lengths[track.name]
     buffer_stops = [y for end, y in (("A", a_end - 1), ("B", b_end + 1)) if end not in track.open]
     padding = a_end, height - b_end
-    return Lane(track.name, height, f"{track.length} m", padding=padding, edges=buffer_stops)
+    return Lane(track.name, height, f"{track.length} m", padding=padding, edges=buffer_stops, track=track.name)
+
+
+def _about(scenario: ShuntingScenario, stay: Stay) -> About:
+    def train(passing: Passing | None) -> str | None:
+        return passing.name if passing and not passing.is_move else None
+
+    return About(
+        "stay",
+        units=[stay.unit],
+        type=scenario.fleet[stay.unit].type.name,
+        train=train(stay.comes),
+        departure=train(stay.leaves),
+        track=stay.track,
+        step=stay.comes.step if stay.comes else 0,
+    )
 
 
 def _margin(passing: Passing | None) -> float:

@@ -28,11 +28,13 @@ class Passing:
         time: When the step begins.
         name: The train's name, or "move" and the move's number.
         is_move: Whether it is a move.
+        step: Its place among the steps, from 1.
     """
 
     time: int
     name: str
     is_move: bool
+    step: int
 
 
 @define
@@ -134,10 +136,10 @@ class Occupation:
     def _add_step(self, step: Step) -> None:
         time, number = seconds(step.time), len(self.moves) + 1
         if step.train is not None:
-            self._add_frame(step.after, Passing(time, step.train.name, is_move=False))
+            self._add_frame(step.after, Passing(time, step.train.name, False, len(self.frames)))
             return
         source = self._middle(step)
-        self._add_frame(step.after, Passing(time, f"move {number}", is_move=True))
+        self._add_frame(step.after, Passing(time, f"move {number}", True, len(self.frames)))
         target = self._middle(step)
         self.moves.append(PlacedMove(number, time, len(self.frames) - 1, source, target))
 
