@@ -323,7 +323,7 @@ class Lane:
     def is_empty(self) -> bool:
         """Whether it has no shapes."""
         shapes = self.bars, self.bands, self.lines, self.areas, self.badges, self.arrow_ends
-        return not any(shapes)
+        return not any(shapes) and not self.shades
 
     def add_limit(self, axis: TimeAxis, y: float, label: str = "") -> None:
         """Add a dashed line across the whole lane, to show the most that is allowed."""

@@ -34,8 +34,8 @@ def web_file(name: str) -> str:
 def drawing_script(further: Iterable[str] = ()) -> str:
     """Return the script that draws charts. Any `further` files follow it, and see all its names."""
     body = "\n".join(map(web_file, (*_DRAWING, *further)))
-    shared = ", ".join(_SHARED_NAMES)
-    return f'globalThis.Sidings = (() => {{\n"use strict";\n{body}\nreturn {{ {shared} }};\n}})();\n'
+    body += f"\nreturn {{ {', '.join(_SHARED_NAMES)} }};"
+    return f'globalThis.Sidings = (() => {{\n"use strict";\n{body}\n}})();\n'
 
 
 def drawing_style(further: Iterable[str] = ()) -> str:

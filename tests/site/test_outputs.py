@@ -29,7 +29,7 @@ def overview(scenario, plan):
 
 def tooltips(view, plan=PLAN):
     (chart,) = (chart for chart in overview(NIGHT, plan).charts if chart.view == view)
-    return {lane.name: [bar.tooltip for bar in lane.bars] for lane in chart.lanes}
+    return {lane.name: [bar.tooltip for bar in (*lane.bars, *lane.shades)] for lane in chart.lanes}
 
 
 def test_the_work_list_names_staff_waits_delays_and_undone_tasks():
@@ -79,7 +79,7 @@ def test_the_charts_show_what_holds_up_the_night():
     assert work["shed"] == ["22:15 clean y, by Bob"]
     for lanes in (work, tooltips("timetable", plan=None)):
         assert (lanes["closed"], lanes["passing traffic"]) == ([closed], [held])
-    assert (tooltips("tracks")["2"], tooltips("tracks")["gate"][0]) == ([closed], held)
+    assert (tooltips("tracks")["2"], tooltips("tracks")["gate"]) == ([closed], [held])
     assert tooltips("staff")["Ann"][:3] == [
         "Ann is off shift",
         "22:05 drive x, gate to 1",

@@ -13,7 +13,7 @@ function scaleFor(rows, width, begin, end) {
   let widest = 40;
   for (const row of rows) {
     const plain = [row.note ?? "", ...row.levels.map(([, name]) => name)];
-    widest = Math.max(widest, BOLD * textWidth(row.name), ...plain.map(textWidth));
+    widest = Math.max(widest, BOLD * textWidth(row.name), ...plain.map(textWidth), Math.min(textWidth(row.remark ?? ""), width / 10));
   }
   const [left, right] = [Math.ceil(Math.min(widest, 0.26 * width, 190)) + 10, width - 10];
   const secondsAPixel = (end - begin) / (right - left);

@@ -55,12 +55,12 @@ class RowPainter {
     this.labels.replaceChildren();
     row.shades.filter((shade) => isOnShow(scale, shade.begin, shade.end)).forEach((shade) => this.#shade(shade));
     row.areas.forEach((area) => this.#area(area));
+    this.#badges();
     onShow(row.bars).forEach((bar) => this.#bar(bar));
     this.#lines(onShow(row.lines));
     for (const ghost of onShow(row.ghosts)) {
       addSvg(this.shapes, "path", { class: "ghost", d: barOutline(ghost, piecesOnShow(ghost, scale)) });
     }
-    this.#badges();
   }
 
   #write(text, x, y, classes) {
@@ -160,7 +160,7 @@ class RowPainter {
     }
   }
 
-  // Draws the number of each violation above the row, with a stalk down to its place.
+  // Draws the number of each violation above the row, with a stalk that runs behind the bars.
   #badges() {
     const { scale } = this;
     const y = -BADGE_STRIP / 2;

@@ -146,7 +146,14 @@ def _empty_lane(occupation: Occupation, track: Track, scale: float) -> Lane:
     b_end = a_end + scale * occupation.track_lengths[track.name]
     buffer_stops = [y for end, y in (("A", a_end - 1), ("B", b_end + 1)) if end not in track.open]
     padding = a_end, height - b_end
-    return Lane(track.name, height, f"{track.length} m", padding=padding, edges=buffer_stops, track=track.name)
+    return Lane(
+        track.name,
+        height,
+        f"{track.length} m",
+        padding=padding,
+        edges=buffer_stops,
+        track=track.name,
+    )
 
 
 def _about(scenario: ShuntingScenario, stay: Stay) -> About:

@@ -13,10 +13,10 @@ from sidings.reports.frames import changes_only
 from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.site import Arrive, Depart, Move, SiteScenario
 from sidings.sim.site import Step, Trace
-from sidings.site.report.charts import fills
 from sidings.site.report.hindrances import CLOSED, blockages
 from sidings.site.report.places import Frame
 from sidings.site.report.schematic import Schematic
+from sidings.site.report.stays import fills
 from sidings.site.report.timeline import action_name
 
 Stretch = tuple[float, float]

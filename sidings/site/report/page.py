@@ -13,7 +13,7 @@ from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.site import SitePlan, SiteScenario
 from sidings.sim.site import Trace
-from sidings.site.report import charts, places, timeline
+from sidings.site.report import charts, places, stays, timeline
 from sidings.site.report.animation import animation
 from sidings.site.report.schematic import schematic
 from sidings.site.report.staffing import staff_chart
@@ -64,7 +64,7 @@ def _plan_overview(
         title=scenario.name or "Site",
         facts=_facts(scenario),
         charts=[
-            charts.occupation(scenario, trace, frames, axis, marks),
+            stays.tracks_over_time(scenario, trace, frames, axis, marks),
             charts.activities(scenario, verdict, axis),
             *([staff_chart(scenario, verdict.duties, axis)] if scenario.staff else []),
         ],

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from sidings.reports import playback
 from sidings.reports.playback import Event
 from sidings.reports.table import Table
+from sidings.reports.time_axis import day_clock
 from sidings.scenarios.core.words import in_minutes, listed
 from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
 from sidings.sim.site import Step, Trace
@@ -77,6 +78,23 @@ def action_name(step: Step) -> str:
     if isinstance(action, Arrive | Depart):
         return f"{action.action} {action.train}"
     return action.task if isinstance(action, Service) else action.action
+
+
+def move_numbers(trace: Trace) -> dict[Step, int]:
+    """Return the place of each move among the moves, from 1."""
+    moves = (step for step in trace.steps if isinstance(step.action, Move))
+    return {step: number for number, step in enumerate(moves, 1)}
+
+
+def move_in_words(scenario: SiteScenario, step: Step, number: int) -> str:
+    """Say in a few lines which units a move takes, when, by which route, and who drives."""
+    assert isinstance(step.action, Move)
+    since, until = (day_clock(time, scenario.date) for time in (step.time, step.until))
+    driver = f", driven by {step.action.driver}" if step.action.driver else ""
+    return (
+        f"Move {number}: {' + '.join(step.action.units)}{driver}\n{since} to {until}\n"
+        + " \u2192 ".join(step.action.route)
+    )
 
 
 def _where(scenario: SiteScenario, step: Step) -> str:
