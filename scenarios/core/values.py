@@ -23,7 +23,7 @@ CLOCK_PATTERN = r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?"
 DATE_PATTERN = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _CLOCK = re.compile(CLOCK_PATTERN)
 # Control codes, what XML cannot hold, line separators and the marks that reorder a line of text.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u2028-\u202e\u2066-\u2069]")
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u2028-\u202e\u2066-\u2069]")
 _YEARS = range(1906, 9000)
 _NOISE = 1e-4  # So little of a centimetre comes from floating point, not from a measurement.
 _SECOND = timedelta(seconds=1)
@@ -42,7 +42,7 @@ def _one_line(value: str, most: int) -> str:
     value = unicodedata.normalize("NFC", value).replace("\xa0", " ").strip()
     if len(value) > most:
         raise InputError(f"{quoted(value)} is too long; use {most} characters")
-    if _UNPRINTABLE.search(value):
+    if UNPRINTABLE.search(value):
         raise InputError(f"{quoted(value)} holds a control character; remove it")
     return value
 

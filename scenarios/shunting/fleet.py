@@ -98,6 +98,12 @@ def visit_at(visits: Visits, unit: str, time: timedelta) -> str:
     return visits[unit][_under_way(visits[unit], time)].id if unit in visits else unit
 
 
+def name_at(fleet: Mapping[str, FleetUnit], visits: Visits, unit: str, time: timedelta) -> str:
+    """The reverse of `visit_at`: a visit's plain name, if at that time it means the same visit."""
+    name = fleet[unit].name if unit in fleet else unit
+    return name if visit_at(visits, name, time) == unit else unit
+
+
 def wanted_by(departures: Sequence[Train], visits: Visits) -> dict[str, tuple[Unit, ...]]:
     """The units that each departure asks for, with the ids of visits in place of units' names."""
     wanted = {train.name: list(train.units) for train in departures}

@@ -12,6 +12,7 @@ from sidings.scenarios.core.errors import InputError, quoted
 from sidings.scenarios.core.records import located, one_of
 
 _ABOVE_ZERO = {"schema": {"exclusiveMinimum": 0}}
+_NOTE = {"schema": {"maxLength": limits.NOTE_CHARACTERS}}
 
 
 def open_ends(value: str) -> str:
@@ -72,7 +73,7 @@ class Track:
     max_train_length: float | None = field(converter=optional(values.room), default=None)
     costs: Mapping[str, int] = field(converter=values.counts, factory=dict, hash=False)
     barred: tuple[str, ...] = field(converter=values.names, default=(), kw_only=True)
-    note: str = field(converter=values.note, default="", kw_only=True)
+    note: str = field(converter=values.note, default="", kw_only=True, metadata=_NOTE)
 
 
 @frozen(field_transformer=located)
@@ -126,7 +127,7 @@ class Unit:
     type: str = field(converter=values.name)
     id: str | None = field(converter=optional(values.name), default=None)
     prefer: str | None = field(converter=optional(values.name), default=None)
-    note: str = field(converter=values.note, default="", kw_only=True)
+    note: str = field(converter=values.note, default="", kw_only=True, metadata=_NOTE)
 
     def __attrs_post_init__(self) -> None:
         if self.id is not None and self.prefer is not None:
@@ -169,7 +170,7 @@ class Train:
     units: tuple[Unit, ...] = field(converter=train_units)
     side: str = field(converter=train_side, default="A", metadata=one_of("A", "B", "any"))
     track: str | None = field(converter=optional(values.name), default=None, kw_only=True)
-    note: str = field(converter=values.note, default="", kw_only=True)
+    note: str = field(converter=values.note, default="", kw_only=True, metadata=_NOTE)
 
 
 @frozen(field_transformer=located, kw_only=True)

@@ -1,8 +1,6 @@
 """A shunting scenario: a yard, a timetable and the yard's rules."""
 
 import datetime
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
 from functools import cached_property
@@ -18,10 +16,12 @@ from sidings.scenarios.core.horizon import Horizon
 from sidings.scenarios.core.kinds import NO_TRAINS, Scenario
 from sidings.scenarios.core.problems import Problems, check_all, check_each
 from sidings.scenarios.core.records import index_by_name, located
+from sidings.scenarios.shunting import doubts
 from sidings.scenarios.shunting.fleet import (
     FleetUnit,
     Visits,
     fleet_of,
+    name_at,
     visit_at,
     visits_of,
     wanted_by,
@@ -160,7 +160,12 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         if not (self.arrivals or self.departures):
             return (NO_TRAINS,)
         mixed = mixed_families((*self.arrivals, *self.departures), self.type_named)
-        return (*mixed, *self._returns_without_departure(), *self._routes_over_restrictions())
+        return (
+            *mixed,
+            *doubts.returns_without_departure(self.visits, self.departures),
+            *doubts.routes_over_restrictions(self.routes, self.track_named, self.closures),
+            *doubts.over_before(horizon(self), self.closures, self.quiet),
+        )
 
     def by_visit(self, plan: ShuntingPlan) -> ShuntingPlan:
         """A plan in which the moves and departures name units by their keys in `fleet`.
@@ -182,12 +187,7 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         Returns:
             The same plan, with the unit's own id wherever that means the same visit.
         """
-
-        def plain(unit: str, time: timedelta) -> str:
-            name = self.fleet[unit].name if unit in self.fleet else unit
-            return name if visit_at(self.visits, name, time) == unit else unit
-
-        return self._renamed(plan, plain)
+        return self._renamed(plan, lambda unit, time: name_at(self.fleet, self.visits, unit, time))
 
     def _renamed(self, plan: ShuntingPlan, rename: Callable[[str, timedelta], str]) -> ShuntingPlan:
         """A plan with other ids in its moves and departures, made from each id and its time."""
@@ -204,31 +204,6 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
             return action
 
         return evolve(plan, actions=map(renamed, plan.actions))
-
-    def _routes_over_restrictions(self) -> Iterator[str]:
-        """A warning for each track whose bar or closure a reader may expect to block a route."""
-        closed = {closure.track for closure in self.closures}
-        for name in dict.fromkeys(via.track for route in self.routes for via in route.via):
-            if name in closed or self.track_named[name].barred:
-                yield (
-                    f"routes lead through track {name} even for barred types and while it is "
-                    "closed; if they must not, remove them"
-                )
-
-    def _returns_without_departure(self) -> Iterator[str]:
-        """A warning for each id that comes again too soon, since it is probably mistyped."""
-        leaving: defaultdict[str, list[timedelta]] = defaultdict(list)
-        for train in sorted(self.departures, key=lambda train: train.time) if self.visits else ():
-            for unit in train.units:
-                leaving[unit.type].append(train.time)
-        for visit in chain.from_iterable(self.visits.values()):
-            times = leaving[visit.type.name]
-            gone = bisect_left(times, visit.arrival.time) if visit.arrival else 0
-            if visit.returns and bisect_left(times, visit.returns.time) == gone:
-                yield (
-                    f"unit {visit.name} comes back with {visit.returns.name}, but no departure "
-                    "can take it away before; if these are two units, give each its own id"
-                )
 
     def _entering_units(self) -> Iterator[tuple[str, Unit, str, Train | None, str | None]]:
         """Each unit with its place in the file, its default id, its arrival and its given track."""

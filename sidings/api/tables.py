@@ -55,6 +55,7 @@ def import_tables(
     groups: FilePath | None = None,
     pull_outs: FilePath | None = None,
     closures: FilePath | None = None,
+    quiet: FilePath | None = None,
     standing: FilePath | None = None,
     routes: FilePath | None = None,
     tasks: FilePath | None = None,
@@ -82,7 +83,8 @@ def import_tables(
         units: The table of named units and their rules.
         groups: The table of a hump yard's car groups.
         pull_outs: The table of its pull-outs.
-        closures: The table of its closed tracks, or of a site's.
+        closures: The table of the closed tracks of a yard, a site, a hump yard or depots.
+        quiet: The table of the times in which a yard or a depot makes no moves.
         standing: The table of units present at the start.
         routes: The table of routes between tracks.
         tasks: The table of a site's tasks. Its further tables need a workbook or a folder.
@@ -107,7 +109,7 @@ def import_tables(
     paths: dict[str, Paths] = {"tracks": tracks, "types": types, "trains": trains}
     paths |= {"arrivals": arrivals, "departures": departures}
     paths |= {"trips": trips, "stations": stations, "units": units}
-    paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures}
+    paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures, "quiet": quiet}
     paths |= {"standing": standing, "routes": routes, "tasks": tasks, "settings": settings}
     given = {} if day_start is None else {"day_start": Cell(day_start, "day_start")}
     reading = Reading(encoding, date_order, decimal, columns, sheets)

@@ -61,6 +61,7 @@ def stabling(
         plan: Valid diagrams for it.
         station: Where the yard is.
         yard: Any shunting scenario. Its tracks and rules are taken over, and its trains are not.
+            Its closures and quiet times keep their hours, counted from the first midnight.
         start: The time of day at which the 24 hours begin.
         min_stay: Between two trips, a unit with less time than this stays at the platform.
         transit: The time between the platform and the yard, each way.
@@ -203,7 +204,7 @@ def _standing(
 def _types(
     passages: Sequence[_Passage], trace: Trace, yard: ShuntingScenario, length: float | None
 ) -> list[UnitType]:
-    """The unit types that pass through the yard, and those that its tracks have prices for."""
+    """The unit types that pass through the yard, and those that its tracks price or bar."""
     types = dict(yard.type_named)
     with inside("length"):
         fallback = None if length is None else values.length(length)
@@ -213,6 +214,6 @@ def _types(
             problem = f"is needed, since the unit type {quoted(own.name)} has none; give metres"
             raise InputError(problem, "length")
         types[own.name] = UnitType(own.name, metres, family=own.family)
-    priced = {name for track in yard.tracks for name in track.costs}
-    used = priced | {trace.fleet[each.unit].type.name for each in passages}
+    named = {name for track in yard.tracks for name in (*track.costs, *track.barred)}
+    used = named | {trace.fleet[each.unit].type.name for each in passages}
     return [each for name, each in types.items() if name in used]

@@ -151,6 +151,7 @@ class _Shunting(Kind[ShuntingScenario, ShuntingPlan, Trace]):
 
 def _in_standing_order(scenario: ShuntingScenario, plan: ShuntingPlan) -> ShuntingPlan:
     """The plan with each departure's units in the order in which they would leave their track."""
+    plan = scenario.by_visit(plan)
     unnamed = [evolve(a, units=None) if isinstance(a, Depart) else a for a in plan.actions]
     steps = replay(scenario, evolve(plan, actions=unnamed)).steps
     leaving = {step.action.train: step.units for step in steps if isinstance(step.action, Depart)}
@@ -161,7 +162,7 @@ def _in_standing_order(scenario: ShuntingScenario, plan: ShuntingPlan) -> Shunti
         units = leaving.get(action.train, ())
         return evolve(action, units=units) if set(units) == set(action.units) else action
 
-    return evolve(plan, actions=map(reordered, plan.actions))
+    return scenario.by_name(evolve(plan, actions=map(reordered, plan.actions)))
 
 
 KIND = _Shunting()

@@ -174,11 +174,11 @@ def test_trips_and_hump_trains_may_share_a_number():
     assert [(train.name, train.cars) for train in bowl.trains] == [("9", 1), ("9 (2)", 2)]
 
 
-def test_a_unit_that_comes_back_is_told_how_to_be_written():
-    table = "train,direction,time,units,ids\n"
-    table += "a,in,9:00,SLT-4,7\nb,out,12:00,SLT-4,7\nc,in,15:00,SLT-4,7\n"
-    with pytest.raises(InputError, match=r"cell E4 \(ids\): .*comes back .*'7 \(2\)'"):
-        read(trains=table)
+def test_an_id_that_comes_again_too_soon_gets_a_warning():
+    table = "train,direction,time,units,ids\na,in,9:00,SLT-4,7\nc,in,15:00,SLT-4,7\n"
+    assert read(trains=table + "b,out,12:00,SLT-4,7\n").warnings == ()
+    (warning,) = read(trains=table + "b,out,15:00,SLT-4,7\n").warnings
+    assert "unit 7 comes back with c, but no departure can take it away before" in warning
 
 
 @pytest.mark.parametrize(

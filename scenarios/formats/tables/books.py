@@ -133,6 +133,12 @@ class Book:
         for grid in unused:
             if key(grid.sheet) not in _OTHER_SHEETS and _has_content(grid):
                 problem = f"sheet {quoted(grid.sheet)} is not known, and is left out"
+                for layout in layouts:
+                    if (
+                        layout.shares_name
+                        and layout.sheet_rank(grid.sheet, self.reading) is not None
+                    ):
+                        problem += f"; as a table of {layout.name}, it needs {layout.needs()}"
                 warn(problem, os.fspath(self.workbook or ""))
         return tables
 

@@ -50,10 +50,11 @@ def named_sheets(grids: Sequence[Grid], layout: Layout, reading: Reading) -> lis
     named = [grid for grid in grids if ranks[grid] is not None]
     named.sort(key=lambda grid: ranks[grid] or 0)
     # A usual name such as "Stock" may be meant otherwise, so such a sheet must have the columns.
+    sure = 0 if layout.shares_name else len(layout.names)
     return [
         grid
         for grid in named
-        if (ranks[grid] or 0) < len(layout.names) or find_header(grid, layout, reading).is_complete
+        if (ranks[grid] or 0) < sure or find_header(grid, layout, reading).is_complete
     ]
 
 
@@ -146,6 +147,8 @@ def check_other_headings(grid: Grid, layout: Layout, header: Header, reading: Re
             if repeated := _repeated(cell, layout, header, reading):
                 problem = f"gives {quoted(repeated)} a second time; remove or rename one column"
                 problems.add(cell.refusal(problem))
+            elif hint := layout.hint(title):
+                warn(f"column {quoted(cell.value)} is left out; {hint}", grid.source)
             # To pass over a misspelt column would be to drop one of the yard's rules.
             elif near := get_close_matches(without_unit(title)[0][:60], unused, 1, _LIKENESS):
                 name = unused[near[0]]

@@ -161,4 +161,4 @@ REMARKS = {
         *("hinweis", "kommentar", "bemærkning", "bemærkninger", "noter"),
     )
 }
-"""The keys of the headings of free text, which is left out without a warning."""
+"""The keys of the headings of free text, which is a note or is left out without a warning."""

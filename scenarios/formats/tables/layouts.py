@@ -11,7 +11,7 @@ from sidings.scenarios.formats.tables.cells import Reading, Value
 from sidings.scenarios.formats.tables.headings import key, without_unit
 
 NOTE = "note"
-"""The column to which `--column` sends a heading that is to be left out."""
+"""The cell of a row's remarks. `--column` sends a heading there that is to be left out."""
 
 # The ranks of a title that the user names, of a track's usable length, and of the table's own.
 _GIVEN, _USABLE, _OWN = -2, -1, 0
@@ -30,6 +30,10 @@ class Layout:
         usual: For a column, the lists in `headings.COLUMNS` that have its usual headings. By
             default that is the list of the column's own name.
         summed: The columns that people add up in a row of totals.
+        has_notes: Whether its columns of remarks are read, as the cell `note` of each row.
+        shares_name: Whether people give its name to sheets of their own. A sheet is then this
+            table only if it has the columns.
+        hints: For a usual heading that is not read, what to say about it; by list, as in `usual`.
     """
 
     names: tuple[str, ...]
@@ -38,6 +42,9 @@ class Layout:
     either: Sequence[tuple[str, ...]] = ()
     usual: Mapping[str, tuple[str, ...]] = field(factory=dict)
     summed: tuple[str, ...] = ()
+    has_notes: bool = False
+    shares_name: bool = False
+    hints: Mapping[str, str] = field(factory=dict)
 
     @property
     def name(self) -> str:
@@ -122,6 +129,13 @@ class Layout:
     def is_own(self, title: Value, column: str, reading: Reading) -> bool:
         """Whether a heading is one of the table's own titles for a column."""
         return (_OWN, column) in self.meanings(title, reading)
+
+    def hint(self, title: Value) -> str | None:
+        """What to say about a heading that is left out, if it is one of the `hints`."""
+        for name, words in self.hints.items():
+            if key(title) in map(key, (name, *headings.COLUMNS.get(name, ()))):
+                return words
+        return None
 
     def missing(self, found: Collection[str]) -> list[str]:
         """The columns that a header lacks. Of several ways to complete it, the nearest counts."""

@@ -13,12 +13,12 @@ from sidings.scenarios.core.errors import InputError, quoted, reworded, warn
 from sidings.scenarios.core.files import FilePath
 from sidings.scenarios.core.problems import Problems
 from sidings.scenarios.core.words import listed
-from sidings.scenarios.formats.tables import headers, totals
+from sidings.scenarios.formats.tables import headers, notes, totals
 from sidings.scenarios.formats.tables.cells import Cell, Line, Reading, Value, as_text
 from sidings.scenarios.formats.tables.grids import Grid, read_grids
 from sidings.scenarios.formats.tables.headers import Header, letters
 from sidings.scenarios.formats.tables.headings import key, without_unit
-from sidings.scenarios.formats.tables.layouts import Layout
+from sidings.scenarios.formats.tables.layouts import NOTE, Layout
 
 _DECORATION = re.compile(r"[-=]+|```\w*|[(\[]?(k?m|metres|meters|h?h:mm(:ss)?)[)\]]?")
 _STRUCK = "is struck through, but its row is not; clear the cell, or take the stroke off"
@@ -112,6 +112,12 @@ def read_rows(grid: Grid, layout: Layout, reading: Reading, problems: Problems) 
             problems.add(InputError(problem, f"row {line.number}", grid.source))
             del rows[line.number]
     _warn_of_the_unseen(grid, lines, titles)
+    remarks = notes.note_columns(titles, list(header.columns.values()), reading)
+    for line in lines if layout.has_notes and remarks else ():
+        if line.number in rows:
+            place = f"cell {letters(remarks[0])}{line.number} ({NOTE})"
+            note = Cell(notes.note_in(line, remarks), place, grid.source)
+            rows[line.number] = rows[line.number].with_cells(note=note)
     kept = [rows[line.number] for line in lines if line.number in rows]
     doubtful = [cell for row in kept for cell in row.cells.values() if cell.look.doubt]
     if doubtful:

@@ -25,8 +25,13 @@ _EMPTY_COLUMN = 14
 """The least width in a table without rows, which leaves room for what is typed in later."""
 
 
-def as_rows(columns: Sequence[str], records: Iterable[Fields]) -> Rows:
-    """A table with these columns, and a row for each record. A missing field is left empty."""
+def as_rows(columns: Sequence[str], records: Iterable[Fields], if_used: Sequence[str] = ()) -> Rows:
+    """A table with these columns, and a row for each record. A missing field is left empty.
+
+    The columns in `if_used` follow, but only those in which some record has a value.
+    """
+    records = list(records)
+    columns = (*columns, *(name for name in if_used if any(each.get(name) for each in records)))
     return [columns, *([record.get(column) for column in columns] for record in records)]
 
 

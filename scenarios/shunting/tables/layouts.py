@@ -13,18 +13,32 @@ TRACKS = Layout(
         "reverses": (),
         "max_train_length": (),
         "costs": (),
+        "barred": ("barred types", "barred classes"),
         "track_form": (),
     },
     usual={"track": ("track", "name")},
     summed=("length",),
+    has_notes=True,
 )
 TYPES = Layout(
     ("types", "type", "unit types"),
     required={"type": ("name", "unit type"), "length": ()},
     optional={"family": ()},
 )
-_OF_UNITS: dict[str, tuple[str, ...]] = {"ids": ("id", "unit ids"), "position": ()}
-_OF_TRAINS: dict[str, tuple[str, ...]] = {"date": (), "side": (), "prefer": (), **_OF_UNITS}
+_OF_UNITS: dict[str, tuple[str, ...]] = {
+    "ids": ("id", "unit ids"),
+    "position": (),
+    "unit_notes": ("unit note",),
+}
+_OF_TRAINS: dict[str, tuple[str, ...]] = {
+    "date": (),
+    "side": (),
+    "prefer": (),
+    "fixed_track": ("fixed road",),
+    **_OF_UNITS,
+}
+# Many timetables have a column for the platform, or for last night's plan, which is no rule.
+_HINTS = {"track": "if the trains must use these tracks, head it 'fixed_track'"}
 _TIME = ("date and time", "datetime")
 TRAINS = Layout(
     ("trains", "train", "timetable"),
@@ -32,12 +46,16 @@ TRAINS = Layout(
     optional={"direction": (), "time": _TIME, "arrives": (), "departs": (), **_OF_TRAINS},
     either=(("direction", "time"), ("arrives",), ("departs",)),
     usual={"units": ("composition",), "train": ("train", "name")},
+    has_notes=True,
+    hints=_HINTS,
 )
 ARRIVALS = Layout(
     ("arrivals",),
     required={**TRAINS.required, "time": _TIME},
     optional={"direction": (), **_OF_TRAINS},
     usual={**TRAINS.usual, "time": ("arrives", "time")},
+    has_notes=True,
+    hints=_HINTS,
 )
 DEPARTURES = evolve(
     ARRIVALS, names=("departures",), usual={**TRAINS.usual, "time": ("departs", "time")}
@@ -47,7 +65,11 @@ STANDING = Layout(
     required={"units": ()},
     optional={"track": (), **_OF_UNITS},
     usual={"units": ("composition",)},
+    has_notes=True,
 )
+_BAND = {"since": ("from", "start"), "until": ("to", "end")}
+CLOSURES = Layout(("closures",), required={"track": ("tracks", "roads"), **_BAND}, shares_name=True)
+QUIET = Layout(("quiet", "quiet times", "quiet hours"), required=_BAND, shares_name=True)
 ROUTES = Layout(
     ("routes",),
     required={"from": (), "to": ()},

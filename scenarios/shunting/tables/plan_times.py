@@ -38,7 +38,8 @@ def move_times(
     """
     timetable = [seconds(train.time) for train in (*scenario.arrivals, *scenario.departures)]
     start = min(timetable, default=0) if scenario.start is None else seconds(scenario.start)
-    horizon = (start, max(timetable, default=0))
+    closings = [seconds(closure.since) for closure in scenario.closures if closure.since]
+    horizon = (start, max([*timetable, *closings], default=0))
     first_day = scenario.date or _day_shown_by_trains(found, trains)
     counts_on = any(moment.seconds >= DAY for moment in found.values())
     neighbours, times = _neighbours(rows, trains), {}

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sidings.scenarios.core.problems import read_each
+from sidings.scenarios.core.problems import Problems, read_each
 from sidings.scenarios.formats.tables.books import Book, built
+from sidings.scenarios.formats.tables.columns import known_names
 from sidings.scenarios.formats.tables.names import Names
+from sidings.scenarios.formats.tables.nights import Night
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.settings import SETTINGS, read_settings
 from sidings.scenarios.shunting.parts import Train
 from sidings.scenarios.shunting.scenario import ShuntingScenario
-from sidings.scenarios.shunting.tables import layouts, timetable, units, yard
+from sidings.scenarios.shunting.tables import layouts, restrictions, timetable, units, yard
 from sidings.scenarios.shunting.tables.settings import READERS
 
 _NAME_COLUMNS = {
@@ -29,7 +31,7 @@ def read_scenario(book: Book) -> ShuntingScenario:
         of_trains = timetable.tables_in(book, layouts.TRAINS, layouts.ARRIVALS, layouts.DEPARTURES)
         tables = book.tables(
             (layouts.TRACKS, layouts.TYPES, *of_trains),
-            (layouts.STANDING, layouts.ROUTES, SETTINGS),
+            (layouts.STANDING, layouts.ROUTES, layouts.CLOSURES, layouts.QUIET, SETTINGS),
         )
         fields: dict[str, Any]  # The scenario's arguments, which it checks itself.
         fields, cells = read_settings(tables["settings"], book.given, READERS, reading, problems)
@@ -46,18 +48,26 @@ def read_scenario(book: Book) -> ShuntingScenario:
         rows = timetable.movements(tables)
         with problems.noted:
             timetable.check_cells(rows, types)
+        with problems.noted:
+            known_names(tracks)([row["fixed_track"] for row in rows])
         moments = timetable.read_moments(rows, fields.get("date"), reading.date_order)
 
+    day_start = fields.pop("day_start", None)
     clocks = timetable.read_clocks(
         moments,
         types,
         [unit.type for group in fields["standing"] for unit in group.units],
         stated=fields.get("date"),
         start_cell=fields.get("start"),
-        day_start=fields.pop("day_start", None),
+        day_start=day_start,
         date_order=reading.date_order,
     )
     fields |= {"start": clocks.start, "date": clocks.day}
+    night = Night(reading, clocks.day, day_start, list(clocks.times.values()))
+    with Problems() as problems:
+        with problems.noted:
+            fields["closures"] = restrictions.read_closures(tables["closures"], tracks, night)
+        fields["quiet"] = restrictions.read_quiet(tables["quiet"], night)
     trains = timetable.trains_of(rows, clocks.times)
     arriving = [own for own in trains if not timetable.departs(own[0])]
     leaving = [own for own in trains if timetable.departs(own[0])]
@@ -72,7 +82,9 @@ def read_scenario(book: Book) -> ShuntingScenario:
     def read_trains(groups: Sequence[Sequence[Row]], fleet: Names | None) -> list[Train]:
         return read_each(
             groups,
-            lambda own: timetable.read_train(own, clocks.time_in(own[0]["time"]), types, fleet),
+            lambda own: timetable.read_train(
+                own, clocks.time_in(own[0]["time"]), types, fleet, tracks
+            ),
         )
 
     def build() -> ShuntingScenario:

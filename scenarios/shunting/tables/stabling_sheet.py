@@ -18,6 +18,7 @@ from sidings.scenarios.formats.tables.names import Names, split
 from sidings.scenarios.formats.tables.namesakes import Timetable
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.times import moments
+from sidings.scenarios.shunting.fleet import visit_at
 from sidings.scenarios.shunting.parts import Train
 from sidings.scenarios.shunting.plan import Arrive, Depart, Placement, ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario, horizon
@@ -83,6 +84,11 @@ class _Trains:
             )
         return name
 
+    def time_of(self, row: Row) -> timedelta | None:
+        """The time of a row's train; None if it has none, or an unknown one."""
+        train = self._named.get(self.find(row) or "")
+        return train.time if train else None
+
     def put(self, name: str, track: str | None, cell: Cell) -> None:
         """Record that some of a train's units use a track."""
         if (known := self.tracks.setdefault(name, track)) != track:
@@ -111,6 +117,9 @@ class _Sheet:
             Names("unit", scenario.fleet),
         )
         self._has_ids = {t.name: any(unit.id for unit in t.units) for t in scenario.arrivals}
+        self._turns: dict[tuple[str, Row], int] = {}
+        """For a unit that comes back and a row that has it, how many rows above have it too."""
+        self._rows_so_far = Counter[str]()
         self._number_of_rows = Counter[str | None]()
         """By arrival, however each row names it."""
         for row in rows:
@@ -123,7 +132,7 @@ class _Sheet:
 
     def add(self, row: Row) -> None:
         """Read one row, or raise an InputError if it contradicts the scenario or another row."""
-        units = self._units.several(row["units"])
+        units = self._visits_in(row)
         arrival = self._arrival_of(row)
         if arrival in self._scenario.cargo:
             units = self._brought(row, arrival or "", units)
@@ -145,11 +154,28 @@ class _Sheet:
             self._departures.put(departure, track, row["track"])
             self._leaving[departure] += units
 
+    def _visits_in(self, row: Row) -> list[str]:
+        """A row's units by their keys in the fleet."""
+        units = self._units.several(row["units"])
+        return [self._visit(row, u) if u in self._scenario.visits else u for u in units]
+
+    def _visit(self, row: Row, unit: str) -> str:
+        """Which visit of a unit a row is about. Its trains tell, or else the order of the rows."""
+        visits = self._scenario.visits[unit]
+        if (unit, row) not in self._turns:
+            self._turns[unit, row] = self._rows_so_far[unit]
+            self._rows_so_far[unit] += 1
+        likely = visits[min(self._turns[unit, row], len(visits) - 1)]
+        if arrival := self._arrivals.find(row, likely.arrival.name if likely.arrival else None):
+            return next((v.id for v in visits if v.arrival and v.arrival.name == arrival), unit)
+        if (time := self._departures.time_of(row)) is not None:
+            return visit_at(self._scenario.visits, unit, time)
+        return likely.id
+
     def _arrival_of(self, row: Row) -> str | None:
         """The arrival that a row names, or else the one that brings its units."""
         fleet = self._scenario.fleet
-        units = self._units.several(row["units"])
-        bringing = [fleet[unit].arrival for unit in units if unit in fleet]
+        bringing = [fleet[unit].arrival for unit in self._visits_in(row) if unit in fleet]
         likely = bringing[0].name if bringing and bringing[0] else None
         return self._arrivals.find(row, likely) or likely
 

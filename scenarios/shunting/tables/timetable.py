@@ -14,6 +14,7 @@ from sidings.scenarios.formats.tables.books import Book, Tables
 from sidings.scenarios.formats.tables.cells import Cell, as_text, folded
 from sidings.scenarios.formats.tables.layouts import Layout
 from sidings.scenarios.formats.tables.names import Names, new_name, split
+from sidings.scenarios.formats.tables.notes import read_note
 from sidings.scenarios.formats.tables.numbers import word
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.times import Moment, moments, row_moments
@@ -141,18 +142,36 @@ def trains_of(rows: Sequence[Row], times: Mapping[Row, timedelta]) -> list[list[
 
 
 def read_train(
-    rows: Sequence[Row], time: timedelta, types: Names, fleet: Names | None = None
+    rows: Sequence[Row],
+    time: timedelta,
+    types: Names,
+    fleet: Names | None = None,
+    tracks: Names | None = None,
 ) -> Train:
-    """The train in some rows. With a `fleet` its ids refer to units; without, they name them."""
+    """The train in some rows. With a `fleet` its ids refer to units; without, they name them.
+
+    A note that all its rows have is the train's. If they differ, each is about its row's units.
+    """
     first = rows[0]
-    sides = SIDES([row["side"] for row in rows])
-    side = next(iter(sides.values()), "A")
-    for cell, own in sides.items():
-        if own != side:
-            raise cell.refusal(f"differs from row {first.number}; give a train one side")
+    side = _of_all_rows(rows, "side", SIDES) or "A"
+    track = _of_all_rows(rows, "fixed_track", columns.known_names(tracks)) if tracks else None
     units.check_repeats(rows)
+    is_shared = len({row["note"].value for row in rows}) == 1
+    note = read_note(first["note"]) if is_shared else ""
     with first.blamed(**units.COLUMNS):
-        return Train(new_name(first["train"]), time, units.read_units(rows, types, fleet), side)
+        own = units.read_units(rows, types, fleet, noted=not is_shared)
+        return Train(new_name(first["train"]), time, own, side, track=track, note=note)
+
+
+def _of_all_rows(rows: Sequence[Row], title: str, column: columns.Column) -> str | None:
+    """The one value that the rows of a train have in a column; None if all are blank."""
+    found = column([row[title] for row in rows])
+    value = next(iter(found.values()), None)
+    for cell, own in found.items():
+        if own != value:
+            what = title.replace("_", " ")
+            raise cell.refusal(f"differs from row {rows[0].number}; give a train one {what}")
+    return None if value is None else str(value)
 
 
 def read_moments(

@@ -6,6 +6,7 @@ from sidings.scenarios.core.problems import read_each
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.formats.tables.cells import Cell, as_text
 from sidings.scenarios.formats.tables.names import Names, optional_name, split
+from sidings.scenarios.formats.tables.notes import read_note
 from sidings.scenarios.formats.tables.numbers import number
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.shunting.parts import Standing, Unit
@@ -20,17 +21,22 @@ def types_of(row: Row, types: Names) -> list[str]:
     return [types.require(name, cell) for name in types.several(cell) or [cell.text]]
 
 
-def read_units(rows: Sequence[Row], types: Names, fleet: Names | None = None) -> list[Unit]:
+def read_units(
+    rows: Sequence[Row], types: Names, fleet: Names | None = None, noted: bool = False
+) -> list[Unit]:
     """The units in some rows, in the order of their `position` if they have one.
 
-    With a `fleet`, ids refer to its units; without one, they name new units.
+    With a `fleet`, ids refer to its units; without one, they name new units. If they are
+    `noted`, the note of a row is about its units.
     """
 
     def read(row: Row) -> list[Unit]:
         names = types_of(row, types)
         ids, wishes = (_ids(row[column], len(names), fleet) for column in ("ids", "prefer"))
         with row.blamed(**COLUMNS):
-            return [Unit(*fields) for fields in zip(names, ids, wishes, strict=True)]
+            notes = _notes(row, len(names), read_note(row["note"]) if noted else "")
+            each = zip(names, ids, wishes, notes, strict=True)
+            return [Unit(name, own, wish, note=note) for name, own, wish, note in each]
 
     units = dict(zip(rows, read_each(rows, read), strict=True))
     return [unit for row in in_order(rows) for unit in units[row]]
@@ -64,6 +70,21 @@ def _ids(cell: Cell, count: int, fleet: Names | None) -> list[str | None]:
     return [name or None for name in names]
 
 
+def _notes(row: Row, count: int, of_row: str) -> list[str]:
+    """The notes of a row's `count` units: each one's own, and then the one that they share."""
+    cell = row["unit_notes"]
+    own = split(cell, with_blanks=True)
+    if count == 1 and len(own) > 1:
+        own = [cell.text]
+    if len(own) != count and any(own):
+        problem = f"is not {counted(count, 'note')}; give one for each unit, joined by +"
+        raise cell.refusal(f"{problem}, with - where there is none")
+    joint = (
+        "; ".join(filter(None, (note, of_row))) for note in (own if any(own) else [""] * count)
+    )
+    return [read_note(cell.part(note)) for note in joint]
+
+
 def _other_lists(text: str) -> list[list[str]]:
     """A list of ids, split at each mark that people use in place of a plus sign."""
     return [[part.strip() for part in text.split(mark)] for mark in ",;/&"]
@@ -83,7 +104,7 @@ def read_standing(
         check_repeats(own)
         with first.blamed(**COLUMNS):
             track = track and tracks.require(track, first["track"])
-            return Standing(track=track, units=read_units(own, types))
+            return Standing(track=track, units=read_units(own, types, noted=True))
 
     return read_each(groups.values(), read), [own[0] for own in groups.values()]
 

@@ -76,7 +76,7 @@ class _Reader:
         self._tracks = Names("track", scenario.track_named)
         self._units = Names("unit", scenario.fleet)
         self._types = Names("unit type", scenario.type_named)
-        self._cargo = scenario.cargo
+        self._cargo, self._fleet = scenario.cargo, scenario.fleet
 
     def with_both_ways(self, rows: Sequence[Row]) -> list[Row]:
         """A number that arrives and leaves, but has one row and no action, gets a row for each."""
@@ -147,9 +147,10 @@ class _Reader:
             units = [] if types == [unit.type for unit in train.units] else units
         if kind == "depart":
             return Depart(name, self._track(row, "from"), units or None, side=side_of(row))
-        if train and units and tuple(units) != self._cargo[name]:
+        brought = [self._fleet[unit].name for unit in self._cargo.get(name, ())]
+        if train and units and units not in (brought, list(self._cargo[name])):
             raise row["units"].refusal(
-                f"is not what {name} brings ({joined(self._cargo[name])}); correct it, or clear it"
+                f"is not what {name} brings ({joined(brought)}); correct it, or clear it"
             )
         return Arrive(name, self._track(row, "to"), side=side_of(row))
 

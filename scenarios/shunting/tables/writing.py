@@ -13,17 +13,28 @@ from sidings.scenarios.formats.tables.writing import (
     settings_table,
     yes_or_no,
 )
+from sidings.scenarios.shunting.fleet import name_at
+from sidings.scenarios.shunting.notes import notes_on
 from sidings.scenarios.shunting.parts import Route, Track, Train, Unit
 from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario
+from sidings.scenarios.shunting.tables.restrictions import closures_table, quiet_table
 from sidings.scenarios.shunting.tables.settings import READERS
 
 _PLAN_COLUMNS = ("time", "action", "train", "track", "from", "to", "side", "units", "types")
+_TRAIN_COLUMNS = (
+    *("train", "direction", "time", "units", "side", "ids", "prefer"),
+    *("fixed_track", "unit_notes", "note"),
+)
 _RANKS = {Arrive: 0, Move: 1, Depart: 2}
 
 
 def plan_tables(scenario: ShuntingScenario, plan: ShuntingPlan) -> dict[str, Rows]:
-    """The work list, in time order. The plan need not be valid."""
+    """The work list, in time order. The plan need not be valid.
+
+    It has the column `note` only if there are notes to show.
+    """
+    plan = scenario.by_visit(plan)
     timetable: dict[tuple[type, str], Train] = {
         (action_type, train.name): train
         for action_type, trains in ((Arrive, scenario.arrivals), (Depart, scenario.departures))
@@ -31,10 +42,15 @@ def plan_tables(scenario: ShuntingScenario, plan: ShuntingPlan) -> dict[str, Row
     }
     file_order = {name: index for index, name in enumerate(timetable)}
 
-    def units(ids: Sequence[str]) -> Fields:
+    def units(ids: Sequence[str], time: timedelta | None = None) -> Fields:
         known = (scenario.fleet.get(unit) for unit in ids)
         types = (unit.type.name if unit else "?" for unit in known)
-        return {"units": joined(ids), "types": joined(types)}
+        names = (
+            ids
+            if time is None
+            else [name_at(scenario.fleet, scenario.visits, u, time) for u in ids]
+        )
+        return {"units": joined(names), "types": joined(types)}
 
     def order(action: Action) -> tuple[timedelta, int, int]:
         if isinstance(action, Move):
@@ -47,26 +63,28 @@ def plan_tables(scenario: ShuntingScenario, plan: ShuntingPlan) -> dict[str, Row
         if isinstance(action, Move):
             tracks = {"from": action.from_track, "to": action.to_track, "side": action.side}
             when = as_time(action.time, scenario.date)
-            return {"time": when, "action": "move", **tracks, **units(action.units)}
+            note = notes_on(scenario, None, action.units, (action.from_track, action.to_track))
+            moved = units(action.units, action.time)
+            return {"time": when, "action": "move", **tracks, **moved, "note": note}
         own = {"train": action.train, "track": action.track, "side": action.side}
         record: dict[str, Value] = {"action": action.action, **own}
         if train := timetable.get((type(action), action.train)):
             record["time"] = as_time(train.time, scenario.date)
             record["types"] = _composition(train.units)["units"]
         if ids := action.units if isinstance(action, Depart) else scenario.cargo.get(action.train):
-            record |= units(ids)
-        return record
+            record |= units(ids, train.time if train else None)
+        return {**record, "note": notes_on(scenario, train, ids or (), [action.track])}
+
+    def at_start(action: str, ids: Sequence[str], track: str | None = None) -> Fields:
+        note = notes_on(scenario, None, ids, [track])
+        return {"action": action, "track": track, **units(ids), "note": note}
 
     records = [
-        *(
-            {"action": "stand", "track": p.track, **units(p.units)}
-            for p in plan.standing
-            if p.units
-        ),
-        *({"action": "unparked", **units([unit])} for unit in plan.unparked),
+        *(at_start("stand", p.units, p.track) for p in plan.standing if p.units),
+        *(at_start("unparked", [unit]) for unit in plan.unparked),
         *map(fields, sorted(plan.actions, key=order)),
     ]
-    return {"plan": as_rows(_PLAN_COLUMNS, records)}
+    return {"plan": as_rows(_PLAN_COLUMNS, records, if_used=("note",))}
 
 
 def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
@@ -75,7 +93,8 @@ def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
     def train_fields(train: Train, direction: str) -> Fields:
         when = as_time(train.time, scenario.date)
         fields = {"train": train.name, "direction": direction, "time": when, "side": train.side}
-        return {**fields, **_composition(train.units)}
+        track = train.track and joined([train.track])
+        return {**fields, **_composition(train.units), "fixed_track": track, "note": train.note}
 
     trains = [
         *(train_fields(train, "arrival") for train in scenario.arrivals),
@@ -83,21 +102,23 @@ def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
     ]
     return {
         "tracks": as_rows(
-            ("track", "length", "open", "reverses", "max_train_length", "costs"),
+            ("track", "length", "open", "reverses", "max_train_length", "costs", "barred", "note"),
             map(_track_fields, scenario.tracks),
         ),
         "types": [
             ("type", "length", "family"),
             *((kind.name, kind.length, joined([kind.family])) for kind in scenario.unit_types),
         ],
-        "trains": as_rows(("train", "direction", "time", "units", "side", "ids", "prefer"), trains),
+        "trains": as_rows(_TRAIN_COLUMNS, trains),
         "standing": as_rows(
-            ("track", "units", "ids"),
+            ("track", "units", "ids", "unit_notes"),
             ({"track": g.track, **_composition(g.units)} for g in scenario.standing if g.units),
         ),
         "routes": as_rows(
             ("from", "to", "max_length", "via", "overhang"), map(_route_fields, scenario.routes)
         ),
+        "closures": closures_table(scenario.closures, scenario.date),
+        "quiet": quiet_table(scenario.quiet, scenario.date),
         "settings": settings_table(scenario, READERS),
     }
 
@@ -108,11 +129,12 @@ def id_list(ids: Sequence[str | None]) -> str:
 
 
 def _composition(units: Sequence[Unit]) -> Fields:
-    """The columns `units`, `ids` and `prefer` for some units."""
+    """The columns `units`, `ids`, `prefer` and `unit_notes` for some units."""
     return {
         "units": joined(unit.type for unit in units),
         "ids": id_list([unit.id for unit in units]),
         "prefer": id_list([unit.prefer for unit in units]),
+        "unit_notes": id_list([unit.note or None for unit in units]),
     }
 
 
@@ -124,6 +146,8 @@ def _track_fields(track: Track) -> Fields:
         "reverses": yes_or_no(track.reverses),
         "max_train_length": track.max_train_length,
         "costs": joined(f"{name}={cost}" for name, cost in track.costs.items()),
+        "barred": joined(track.barred),
+        "note": track.note,
     }
 
 

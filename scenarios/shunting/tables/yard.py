@@ -8,6 +8,7 @@ from sidings.scenarios.formats.tables import columns, measures
 from sidings.scenarios.formats.tables.cells import Reading, as_text, means_nothing
 from sidings.scenarios.formats.tables.headings import key
 from sidings.scenarios.formats.tables.names import Names, split
+from sidings.scenarios.formats.tables.notes import read_note
 from sidings.scenarios.formats.tables.numbers import YES_OR_NO
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.shunting.parts import Route, Track, UnitType, Via
@@ -46,6 +47,8 @@ def read_tracks(rows: Sequence[Row], types: Names, reading: Reading) -> list[Tra
         reverses=columns.words(_REVERSES, ("yes", "no", "A", "B")),
         max_train_length=columns.room(reading),
         costs=columns.each(lambda cell: columns.tally(cell, types)),
+        barred=columns.lists_of(types),
+        note=columns.every(read_note),
     )
 
 

@@ -1,19 +1,17 @@
 """The rows of a site that have hours: facilities, staff, closures and passing traffic."""
 
-from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
+from collections.abc import Sequence
 from typing import TypeVar
 
-from attrs import evolve, frozen
+from attrs import evolve
 
-from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.problems import Problems, read_each
-from sidings.scenarios.formats.tables import clocks, columns
-from sidings.scenarios.formats.tables.cells import Cell, Reading, as_text, folded
+from sidings.scenarios.formats.tables import columns
+from sidings.scenarios.formats.tables.cells import as_text, folded
 from sidings.scenarios.formats.tables.names import Names, new_name
+from sidings.scenarios.formats.tables.nights import BAND, Night
 from sidings.scenarios.formats.tables.numbers import number
 from sidings.scenarios.formats.tables.rows import Row
-from sidings.scenarios.formats.tables.times import moments
 from sidings.scenarios.site.closures import Closure, Passing
 from sidings.scenarios.site.layout import Facility, Hours
 from sidings.scenarios.site.staff import Person
@@ -21,52 +19,6 @@ from sidings.scenarios.site.tables.ground import foreign_ids
 from sidings.scenarios.site.tables.layouts import FOREIGN_ID
 
 T = TypeVar("T")
-
-_BAND = ("since", "until")
-
-
-@frozen
-class Night:
-    """What puts the hours of these tables on their days.
-
-    Attributes:
-        reading: What the user has said about the tables.
-        first_day: The scenario's date.
-        day_start: The setting of that name. If it is 0, all times are taken as written.
-        trains: The times of all trains.
-    """
-
-    reading: Reading
-    first_day: date | None
-    day_start: int | None
-    trains: Sequence[timedelta]
-
-    def bands(self, rows: Sequence[Row]) -> columns.Column:
-        """The reader of the columns `since` and `until`.
-
-        In a night that passes midnight, hours that would be over before its first train are those
-        of the next day.
-        """
-
-        def read() -> Mapping[Cell, timedelta]:
-            cells = [row[column] for row in rows for column in _BAND]
-            written = moments(cells, self.reading.date_order)
-            is_exact = any(moment.day or moment.counts_days for moment in written.values())
-            day_start = 0 if is_exact else self._start_of_day()
-            times = clocks.bands(rows, self.reading, self.first_day, day_start)
-            later = [row["since"] for row in rows if row["since"] in times and day_start]
-            later = [cell for cell in later if times[cell].days > written[cell].seconds // DAY]
-            if later and self.day_start is None:
-                problem = f"{later[0].text} is read as on the second day"
-                later[0].warn(f"{problem}; if wrong, set day_start to 00:00", len(later) - 1)
-            return times
-
-        return columns.shared(read)
-
-    def _start_of_day(self) -> int:
-        if self.day_start == 0 or {time.days for time in self.trains} != {0, 1}:
-            return self.day_start or 0
-        return max(self.day_start or 0, min(self.trains).seconds)
 
 
 def read_facilities(
@@ -94,7 +46,7 @@ def read_staff(
 
 def read_closures(rows: Sequence[Row], parts: Names, night: Night) -> list[Closure]:
     """The closures in some rows."""
-    bands = dict.fromkeys(_BAND, night.bands(rows))
+    bands = dict.fromkeys(BAND, night.bands(rows))
     return columns.records(
         Closure, rows, {"part": "track"}, part=columns.known_names(parts), **bands
     )
@@ -108,7 +60,7 @@ def read_passing(rows: Sequence[Row], parts: Names, night: Night) -> list[Passin
         {"name": "train"},
         name=columns.every(lambda cell: new_name(cell) or None),
         parts=columns.lists_of(parts),
-        **dict.fromkeys(_BAND, night.bands(rows)),
+        **dict.fromkeys(BAND, night.bands(rows)),
     )
 
 
@@ -141,13 +93,13 @@ def _with_hours(
         name = own or name
         groups.setdefault(name, []).append(row)
     firsts = [own[0] for own in groups.values()]
-    timed = [row for row in rows if not all(row[column].is_blank for column in _BAND)]
+    timed = [row for row in rows if not all(row[column].is_blank for column in BAND)]
     with Problems() as problems:
         with problems.noted:
             names, titles = columns.names("entries"), {"name": title, "id": FOREIGN_ID}
             records = columns.records(cls, firsts, titles, name=names, id=foreign_ids, **readers)
         with problems.noted:
-            found = columns.records(Hours, timed, {}, **dict.fromkeys(_BAND, night.bands(timed)))
+            found = columns.records(Hours, timed, {}, **dict.fromkeys(BAND, night.bands(timed)))
         for first, *others in groups.values():
             for row in others:
                 with problems.noted:

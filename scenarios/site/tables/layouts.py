@@ -21,8 +21,9 @@ def _plain(*columns: str) -> dict[str, tuple[str, ...]]:
 
 def _with_tasks(layout: Layout) -> Layout:
     """A yard's table of trains, with a gateway and tasks in place of a side and wishes."""
-    kept = {name: own for name, own in layout.optional.items() if name not in ("side", "prefer")}
-    return evolve(layout, optional={**kept, "gateway": (), "tasks": ("task",)})
+    of_yards = ("side", "prefer", "fixed_track", "unit_notes")
+    kept = {name: own for name, own in layout.optional.items() if name not in of_yards}
+    return evolve(layout, optional={**kept, "gateway": (), "tasks": ("task",)}, has_notes=False)
 
 
 _BAND = {"since": ("from", "start"), "until": ("to", "end")}
@@ -33,6 +34,7 @@ TRACKS = evolve(
     required={**yard.TRACKS.required, "track": (*yard.TRACKS.required["track"], "part")},
     optional=_plain("parking", "reversing", "electrified", "type", "a", "b", FOREIGN_ID),
     usual={**yard.TRACKS.usual, "type": ("track_form",)},
+    has_notes=False,
 )
 TYPES = evolve(
     yard.TYPES,
@@ -46,8 +48,15 @@ TASKS = Layout(
     optional={"tracks": ("roads",), **_plain("skills", "optional", "type", "unit")},
     usual={"tracks": ("track",), "unit": ("ids",)},
 )
-STANDING = evolve(yard.STANDING, optional={**yard.STANDING.optional, "tasks": ("task",)})
-REMAINING = evolve(yard.STANDING, names=("remaining",))
+REMAINING = evolve(
+    yard.STANDING,
+    names=("remaining",),
+    optional={name: own for name, own in yard.STANDING.optional.items() if name != "unit_notes"},
+    has_notes=False,
+)
+STANDING = evolve(
+    REMAINING, names=yard.STANDING.names, optional={**REMAINING.optional, "tasks": ("task",)}
+)
 GATEWAYS = Layout(
     ("gateways",), required={"gateway": ("name",), "track": ()}, optional=_plain("side", "waiting")
 )

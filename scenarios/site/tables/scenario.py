@@ -10,6 +10,7 @@ from sidings.scenarios.formats.tables import columns
 from sidings.scenarios.formats.tables.books import Book, built
 from sidings.scenarios.formats.tables.cells import Cell
 from sidings.scenarios.formats.tables.names import AnyName, Names
+from sidings.scenarios.formats.tables.nights import Night
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.settings import SETTINGS, read_settings
 from sidings.scenarios.formats.tables.times import moments
@@ -83,7 +84,7 @@ class _Reader:
             day_start=day_start,
             date_order=reading.date_order,
         )
-        night = hours.Night(reading, clocks.day, day_start, list(clocks.times.values()))
+        night = Night(reading, clocks.day, day_start, list(clocks.times.values()))
         self.fields |= {"date": clocks.day, "start": clocks.start or timedelta(0)}
         groups = timetable.trains_of(rows, clocks.times)
         with Problems() as problems:
@@ -137,7 +138,7 @@ class _Reader:
         parts, gateways = ground.as_fan(*given, longest, self.tables["gateways"])
         return {"parts": parts, "gateways": gateways}
 
-    def _read_hours(self, work: Work, night: hours.Night, problems: Problems) -> None:
+    def _read_hours(self, work: Work, night: Night, problems: Problems) -> None:
         """Read the end, and the tables whose times of day get their days from the trains."""
         tables, fields = self.tables, self.fields
         if (end := fields.pop("end", None)) is not None:
@@ -200,7 +201,7 @@ def _rows_of(groups: Iterable[trains.Group]) -> list[Row]:
     return [row for own in groups for row in own]
 
 
-def _end(cell: Cell, night: hours.Night, start: timedelta) -> timedelta:
+def _end(cell: Cell, night: Night, start: timedelta) -> timedelta:
     """The setting `end`. A time of day that is before the start or a train is on the next day."""
     moment = moments([cell], night.reading.date_order)[cell]
     if moment.day and not night.first_day:
