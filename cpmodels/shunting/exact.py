@@ -45,7 +45,9 @@ def is_manageable(problem: Problem, moves: int) -> bool:
     links = matches + positions * (units + len(problem.slots) + positions // 2)
     identities = positions * (matches + positions * units // 2)
     routes = moves * (tracks**2 * 2 + len(problem.routes))
-    return pairs + links * (2 * tracks + 2) + identities + routes <= _MOST_CONSTRAINTS
+    closures = sum(len(track.closures) for track in problem.tracks)
+    clearings = closures * (units + positions) * (1 + positions)
+    return pairs + clearings + links * (2 * tracks + 2) + identities + routes <= _MOST_CONSTRAINTS
 
 
 def has_plan(problem: Problem, moves: int, control: Control, effort: float) -> Outcome:

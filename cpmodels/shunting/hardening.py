@@ -12,7 +12,7 @@ every solution of the model is a valid plan with that score.
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, zip_longest
 from random import Random
 
 from sidings.cpmodels.backends import cpsat
@@ -25,7 +25,7 @@ from sidings.cpmodels.runtime.results import Answer
 from sidings.cpmodels.shunting import model
 from sidings.cpmodels.shunting.exact import is_manageable
 from sidings.cpmodels.shunting.model import Variables
-from sidings.cpmodels.shunting.problem import NONE, Event, Problem, from_scenario
+from sidings.cpmodels.shunting.problem import Event, Problem, from_scenario
 from sidings.cpmodels.shunting.schedule import Schedule, from_plan, score, to_plan
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 
@@ -103,7 +103,7 @@ def _lower_risk(
         assert state.score
         free = chance.sample(range(len(problem.tracks)), min(size, len(problem.tracks)))
         for place, track in zip(v.places, state.solution.tracks, strict=True):
-            if track != NONE and track not in free:
+            if track in place.on and track not in free:
                 part.add_bool_and(place.on[track])
         # The given plan's risk is NO_CEILING, which is too large a number for CP-SAT.
         part.add(risk < min(state.score[0], 2**40))
@@ -171,11 +171,11 @@ def _moves_are_in_the_way(v: Variables) -> Iterator[Expression]:
 def _calm(problem: Problem, margin: int) -> Iterator[list[int]]:
     """The spans in which a move begins `margin` after every arrival, and ends well in time."""
     settled = 0
-    for event, gap in zip(problem.events, problem.gaps, strict=True):
+    for event, gap in zip_longest(problem.events, problem.gaps):
         begins, ends = max(gap.earliest, settled), gap.latest - _after(margin)
         if begins <= ends:
             yield [begins, ends]
-        if not event.departs:
+        if event and not event.departs:
             settled = max(settled, problem.units[event.members[0]].settled + margin)
 
 

@@ -23,6 +23,7 @@ class ShuntingJob(Job[Schedule]):
         scenario: The yard and its timetable.
         control: The clock and the stop signal.
         histories: By unit id, what binds a unit where the scenario is the rest of a longer one.
+        problem: The scenario in numbers, if the caller has made it already, or narrowed it.
 
     Attributes:
         scenario: As given.
@@ -34,9 +35,11 @@ class ShuntingJob(Job[Schedule]):
         scenario: ShuntingScenario,
         control: Control,
         histories: Mapping[str, History] | None = None,
+        *,
+        problem: Problem | None = None,
     ) -> None:
         self.scenario = scenario
-        self.problem: Problem = from_scenario(scenario, histories)
+        self.problem: Problem = problem or from_scenario(scenario, histories)
         may_stay_out = sum(unit.start_track == NONE for unit in self.problem.units)
         ceilings = (
             may_stay_out if scenario.allow_unparked else 0,

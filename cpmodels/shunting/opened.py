@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import partial
 
-from attrs import evolve, frozen
+from attrs import frozen
 from ortools.sat.python.cp_model import IntVar
 
 from sidings.cpmodels.backends import cpsat
@@ -29,7 +29,7 @@ from sidings.cpmodels.shunting.exact import is_manageable
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.model import Variables
 from sidings.cpmodels.shunting.prechecks import precheck
-from sidings.cpmodels.shunting.problem import NONE, Gap, Problem, from_scenario
+from sidings.cpmodels.shunting.problem import NONE, Problem, from_scenario, with_last_gap
 from sidings.cpmodels.shunting.schedule import Schedule, from_plan, to_plan
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.errors import InputError
@@ -46,7 +46,9 @@ def build(scenario: ShuntingScenario, max_moves: int) -> Variables:
     Raises:
         InputError: The model would be too large. That is found out before anything is built.
     """
-    problem = _with_last_gap(scenario, from_scenario(scenario))
+    # A user's rule can need a move at any time after the last train.
+    for_ever = limits.HOURS * 3600 + seconds(scenario.move_time)
+    problem = with_last_gap(scenario, from_scenario(scenario), for_ever)
     moves = min(max_moves, problem.most_moves)
     if is_manageable(problem, moves):
         return model.build(problem, moves, Control(math.inf))
@@ -58,17 +60,6 @@ def build(scenario: ShuntingScenario, max_moves: int) -> Variables:
     raise InputError(
         f"{max_moves} makes the model too large; give at most {most}, {other_cures}", "max_moves"
     )
-
-
-def _with_last_gap(scenario: ShuntingScenario, problem: Problem) -> Problem:
-    """The problem with time for moves after the last train, which only a user's rule can need."""
-    earliest = 0 if scenario.start is None else seconds(scenario.start)
-    if problem.events:
-        earliest = max(earliest, problem.events[-1].time + problem.move_time)
-    latest, room = limits.HOURS * 3600, 0
-    if problem.moves_per_unit and len(problem.units) > len(problem.slots):
-        room = max(0, (latest - earliest) // problem.move_time + 1)
-    return evolve(problem, gaps=[*problem.gaps, Gap(earliest, latest, room)])
 
 
 def _without_idle_tracks(problem: Problem, schedule: Schedule) -> Schedule:

@@ -9,9 +9,12 @@ from itertools import count
 
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.portfolio import Steps
-from sidings.cpmodels.shunting import _native, search
+from sidings.cpmodels.shunting import _native, known, search
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.problem import MOVES, UNPARKED, Problem
+
+KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13
+"""The rules that a track's own plan keeps, or that only take plans away."""
 
 _TEMPERATURES = (0.08, 0.05, 0.035, 0.025)
 """In moves. Below the last, the weights outgrow the range of floating-point numbers."""
@@ -56,6 +59,8 @@ def can_be_priced(problem: Problem, compiled: _native.Problem, events: int | Non
 
     Prices do not tell the units of a type apart, so they say little if most units are demanded.
     """
+    if not problem.rules <= KNOWN:
+        return False
     if 2 * sum(unit.demanded for unit in problem.units) >= len(problem.units):
         return False
     lineups = _native.lineup_count(compiled, _MOST_LINEUPS)

@@ -7,11 +7,13 @@ compiled searches read these classes by the names of their fields.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 from functools import cached_property
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from sidings.cpmodels.shunting.known import refuse_unknown_rules
+from sidings.cpmodels.shunting import spans
+from sidings.cpmodels.shunting.known import rules_of
 from sidings.scenarios import shunting
 from sidings.scenarios.core.values import centimetres, seconds
 
@@ -37,6 +39,8 @@ class Track:
         reverses: For each end, whether trains pass it rear first.
         longest_train: The longest train or block that may enter or leave.
         costs: For each unit type, the price of placing a unit there.
+        barred: The unit types that may never be on it.
+        closures: When it must be empty, as merged spans.
     """
 
     length: int
@@ -44,16 +48,36 @@ class Track:
     reverses: tuple[bool, ...]
     longest_train: int
     costs: tuple[int, ...]
+    barred: frozenset[int]
+    closures: tuple[spans.Span, ...]
 
     @property
     def ends(self) -> list[int]:
         """The open ends."""
         return [end for end in (0, 1) if self.open[end]]
 
+    def is_closed(self, since: int, until: int) -> bool:
+        """Whether a unit that is here from one moment to another breaks a closure (rule 10)."""
+        return bool(self.closures) and spans.overlap(self.closures, since, until) is not None
+
+    def closes_after(self, moment: int) -> int:
+        """By when the units that stand here at a moment must be gone; UNLIMITED if never."""
+        index = spans.first_after(self.closures, moment)
+        return self.closures[index][0] if index < len(self.closures) else UNLIMITED
+
+    def since(self, moment: int, until: int = UNLIMITED) -> "Track":
+        """The track without the closures that are over at a moment, or begin at `until` or later.
+
+        A part of a timetable needs this, since its units stand from long ago and stay for ever.
+        """
+        return evolve(
+            self, closures=tuple(c for c in self.closures if moment < c[1] and c[0] < until)
+        )
+
 
 @frozen
 class Unit:
-    """A unit that stands in the yard at the start, or arrives.
+    """A unit that stands in the yard at the start, or arrives. Each visit is a unit of its own.
 
     Attributes:
         type: Its type.
@@ -65,6 +89,7 @@ class Unit:
         free_to_leave: When its minimum dwell is over (rule 7).
         demanded: Whether it may serve only a slot that demands it. If none does, it stays.
         moves_made: How often it has moved before the scenario begins.
+        returns: When it arrives again, before which it must depart (rule 13); or UNLIMITED.
     """
 
     type: int
@@ -76,6 +101,7 @@ class Unit:
     free_to_leave: int
     demanded: bool
     moves_made: int = 0
+    returns: int = UNLIMITED
 
 
 @frozen
@@ -120,6 +146,7 @@ class Event:
         ends: The ends of a track that the train may use.
         members: Front first, its units if it arrives and its slots if it departs.
         length: The length of the whole train.
+        track: The only track that it may use (rule 11), or NONE.
     """
 
     time: int
@@ -127,6 +154,7 @@ class Event:
     ends: tuple[int, ...]
     members: tuple[int, ...]
     length: int
+    track: int
 
 
 @frozen
@@ -135,7 +163,7 @@ class Gap:
 
     Attributes:
         earliest: The first moment at which a move may begin.
-        latest: The last such moment.
+        latest: The last such moment. There may be quiet times between the two.
         room: How many moves fit. It is 0 also if the yard is empty, or moves are forbidden.
     """
 
@@ -167,15 +195,18 @@ class Problem:
         units: In the order of the scenario's fleet.
         slots: In the order of their trains, and front first.
         events: The trains, in the order in which they are handled (rule 1).
-        gaps: For each event, the gap before it.
+        gaps: For each event, the gap before it. One more follows the last event if moves can be
+            needed then.
         routes: By source and target, the routes of the pairs of tracks that have any.
         default_route: The route between all other pairs.
+        quiet: When no move may be under way (rule 12), as merged spans.
         move_time: How long a movement holds the yard.
         couple_time: How long a unit must have been settled to depart in a train of several.
         moves_per_unit: How often a unit may move.
         units_per_move: The most units in a block.
         allow_unparked: Whether units may be kept outside the yard.
         keys: The names of the parts of a score, most important first.
+        rules: The rules that are in force, as `known.py` names them.
     """
 
     tracks: Sequence[Track]
@@ -186,16 +217,18 @@ class Problem:
     gaps: Sequence[Gap]
     routes: Mapping[tuple[int, int], Sequence[Route]]
     default_route: Route
+    quiet: tuple[spans.Span, ...]
     move_time: int
     couple_time: int
     moves_per_unit: int
     units_per_move: int
     allow_unparked: bool
     keys: tuple[str, ...]
+    rules: frozenset[str]
 
     @cached_property
     def most_moves(self) -> int:
-        """No plan has more moves than this, apart from useless ones after the last train."""
+        """No plan has more moves than this, apart from useless ones after the last gap."""
         return min(sum(gap.room for gap in self.gaps), self.moves_per_unit * len(self.units))
 
     @cached_property
@@ -218,9 +251,30 @@ class Problem:
     def places(self, event: Event) -> Iterator[tuple[int, int]]:
         """The tracks and ends that a train can use, judged by the train alone."""
         length = 0 if self.allow_unparked else event.length
-        for f, track in enumerate(self.tracks):
-            if length <= min(track.length, track.longest_train):
+        for f in range(len(self.tracks)) if event.track == NONE else [event.track]:
+            track = self.tracks[f]
+            if length <= min(track.length, track.longest_train) and self.admits(f, event):
                 yield from ((f, end) for end in event.ends if track.open[end])
+
+    def admits(self, f: int, event: Event) -> bool:
+        """Whether a track's bars and closures leave a train a chance to use it."""
+        track = self.tracks[f]
+        if track.barred:
+            barred = [unit_type in track.barred for unit_type in self.types_of(event)]
+            if all(barred) or (any(barred) and not self.allow_unparked):
+                return False
+        # A train can still leave at the very moment at which its track closes.
+        if event.departs:
+            return not track.closures or track.closes_after(event.time) >= event.time
+        return not track.is_closed(event.time, event.time)
+
+    def move_times(self, earliest: int, latest: int) -> Iterator[tuple[int, int]]:
+        """The first and last moment of each run of times at which the quiet lets a move begin."""
+        return spans.starts_clear_of(self.quiet, earliest, latest, self.move_time)
+
+    def must_leave(self, u: int) -> bool:
+        """Whether a unit comes back with one of the events, and so cannot stay to the end."""
+        return bool(self.events) and self.units[u].returns <= self.events[-1].time
 
     def candidates(self, slot: Slot) -> list[int]:
         """The units that could take a slot."""
@@ -247,7 +301,7 @@ class Problem:
         if slot.demands != u and (unit.demanded or slot.demands != NONE):
             return False
         departure = self.events[slot.departure]
-        if unit.free_to_leave > departure.time:
+        if not unit.free_to_leave <= departure.time < unit.returns:
             return False
         return self.is_ready(unit, departure) or (
             unit.arrival != NONE
@@ -277,30 +331,53 @@ def from_scenario(
     scenario: shunting.ShuntingScenario, histories: Mapping[str, History] | None = None
 ) -> Problem:
     """Put a scenario into numbers. `histories` has, by unit id, what binds a unit from before."""
-    refuse_unknown_rules(scenario)
+    rules = rules_of(scenario)
     trains = trains_in_order(scenario)
     units = _units(scenario, trains, histories or {})
     events, slots = _events_and_slots(scenario, trains, units)
     moves_per_unit = scenario.max_moves_per_unit
-    tracks = [_track(scenario, track) for track in scenario.tracks]
+    tracks = _tracks(scenario, events)
     if all(sum(track.open[end] for track in tracks) < 2 for end in (0, 1)):
         moves_per_unit = 0  # A move needs two tracks that are open at the same end.
-    return Problem(
+    quiet = spans.merged((seconds(each.since), seconds(each.until)) for each in scenario.quiet)
+    problem = Problem(
         tracks=tracks,
         type_lengths=[centimetres(unit_type.length) for unit_type in scenario.unit_types],
         units=units,
         slots=slots,
         events=events,
-        gaps=list(_gaps(scenario, events, movable=moves_per_unit != 0)),
+        gaps=list(_gaps(scenario, events, quiet, movable=moves_per_unit != 0)),
         routes=_routes(scenario),
         default_route=Route(_limit(scenario.max_move_length)),
+        quiet=quiet,
         move_time=seconds(scenario.move_time),
         couple_time=seconds(scenario.couple_time),
         moves_per_unit=UNLIMITED if moves_per_unit is None else moves_per_unit,
         units_per_move=scenario.max_units_per_move,
         allow_unparked=scenario.allow_unparked,
         keys=KEYS if any(track.costs for track in scenario.tracks) else KEYS[:TRACK_COST],
+        rules=rules,
     )
+    # After the last train, a move can only serve to clear a track for a closure.
+    last_closure = max((c[0] for track in tracks for c in track.closures), default=LONG_AGO)
+    return with_last_gap(scenario, problem, last_closure)
+
+
+def with_last_gap(scenario: shunting.ShuntingScenario, problem: Problem, until: int) -> Problem:
+    """The problem with time for the moves after its last train that end by `until`.
+
+    It stays as it is if it has that time already, or if no such move is possible.
+    """
+    events, move_time = problem.events, problem.move_time
+    earliest = _start(scenario, events)
+    if events:
+        earliest = max(earliest, events[-1].time + move_time)
+    gap = _gap(earliest, until - move_time, move_time, problem.quiet)
+    is_covered = len(problem.gaps) > len(events) and problem.gaps[-1].latest >= gap.latest
+    is_empty = len(problem.units) <= len(problem.slots)
+    if is_covered or is_empty or not gap.room or not problem.moves_per_unit:
+        return problem
+    return evolve(problem, gaps=[*problem.gaps[: len(events)], gap])
 
 
 def numbered(names: Mapping[str, object]) -> dict[str, int]:
@@ -312,14 +389,34 @@ def _limit(metres: float | None) -> int:
     return UNLIMITED if metres is None else centimetres(metres)
 
 
-def _track(scenario: shunting.ShuntingScenario, track: shunting.Track) -> Track:
-    return Track(
-        length=centimetres(track.length),
-        open=tuple(end in track.open for end in ENDS),
-        reverses=tuple(track.reverses in (True, end) for end in ENDS),
-        longest_train=_limit(track.max_train_length),
-        costs=tuple(track.costs.get(name, 0) for name in scenario.type_named),
-    )
+def _moment(time: timedelta | None, otherwise: int) -> int:
+    return otherwise if time is None else seconds(time)
+
+
+def _start(scenario: shunting.ShuntingScenario, events: Sequence[Event]) -> int:
+    """When the first move may begin."""
+    return _moment(scenario.start, events[0].time if events else 0)
+
+
+def _tracks(scenario: shunting.ShuntingScenario, events: Sequence[Event]) -> list[Track]:
+    type_of = numbered(scenario.type_named)
+    begins = min([_start(scenario, events), *(event.time for event in events[:1])])
+    closures: defaultdict[str, list[spans.Span]] = defaultdict(list)
+    for closure in scenario.closures:
+        if (until := _moment(closure.until, UNLIMITED)) > begins:
+            closures[closure.track].append((_moment(closure.since, LONG_AGO), until))
+    return [
+        Track(
+            length=centimetres(track.length),
+            open=tuple(end in track.open for end in ENDS),
+            reverses=tuple(track.reverses in (True, end) for end in ENDS),
+            longest_train=_limit(track.max_train_length),
+            costs=tuple(track.costs.get(name, 0) for name in scenario.type_named),
+            barred=frozenset(type_of[name] for name in track.barred),
+            closures=spans.merged(closures[track.name]),
+        )
+        for track in scenario.tracks
+    ]
 
 
 def _units(
@@ -330,7 +427,7 @@ def _units(
     event_of = {train.name: e for e, train in enumerate(trains)}
     type_of, track_of = numbered(scenario.type_named), numbered(scenario.track_named)
     family_of = numbered({unit_type.family: None for unit_type in scenario.unit_types})
-    demanded = {unit.id for train in scenario.departures for unit in train.units}
+    demanded = {unit.id for wanted in scenario.wanted.values() for unit in wanted}
     units = []
     for unit in scenario.fleet.values():
         history = histories.get(unit.id, History())
@@ -351,6 +448,7 @@ def _units(
                 # A failed unit counts as demanded, which keeps it from the slots open to any.
                 demanded=unit.id in demanded or history.has_failed,
                 moves_made=history.moves_made,
+                returns=seconds(unit.returns.time) if unit.returns else UNLIMITED,
             )
         )
     return units
@@ -360,6 +458,7 @@ def _events_and_slots(
     scenario: shunting.ShuntingScenario, trains: Sequence[shunting.Train], units: Sequence[Unit]
 ) -> tuple[list[Event], list[Slot]]:
     type_of, unit_of = numbered(scenario.type_named), numbered(scenario.fleet)
+    track_of = numbered(scenario.track_named)
     members: defaultdict[int, list[int]] = defaultdict(list)
     for u, unit in enumerate(units):
         members[unit.arrival].append(u)
@@ -367,7 +466,7 @@ def _events_and_slots(
     slots: list[Slot] = []
     for e, train in enumerate(trains):
         departs = e not in members
-        for wanted in train.units if departs else ():
+        for wanted in scenario.wanted[train.name] if departs else ():
             members[e].append(len(slots))
             demands, prefers = (
                 unit_of.get(name or "", NONE) for name in (wanted.id, wanted.prefer)
@@ -375,26 +474,38 @@ def _events_and_slots(
             slots.append(Slot(type_of[wanted.type], e, demands, prefers))
         ends = (0, 1) if train.side == "any" else (ENDS.index(train.side),)
         length = sum(centimetres(scenario.type_named[unit.type].length) for unit in train.units)
-        events.append(Event(seconds(train.time), departs, ends, tuple(members[e]), length))
+        track = NONE if train.track is None else track_of[train.track]
+        events.append(Event(seconds(train.time), departs, ends, tuple(members[e]), length, track))
     return events, slots
 
 
 def _gaps(
-    scenario: shunting.ShuntingScenario, events: Sequence[Event], movable: bool
+    scenario: shunting.ShuntingScenario,
+    events: Sequence[Event],
+    quiet: Sequence[spans.Span],
+    movable: bool,
 ) -> Iterator[Gap]:
     move_time = seconds(scenario.move_time)
     present = sum(len(group.units) for group in scenario.standing)
-    earliest = 0
-    if scenario.start is not None:
-        earliest = seconds(scenario.start)
-    elif events:
-        earliest = events[0].time
+    earliest = _start(scenario, events)
     for event in events:
         latest = event.time - move_time
-        room = max(0, (latest - earliest) // move_time + 1) if movable and present > 0 else 0
-        yield Gap(earliest, latest, room)
+        if movable and present > 0:
+            yield _gap(earliest, latest, move_time, quiet)
+        else:
+            yield Gap(earliest, latest, 0)
         earliest = max(earliest, event.time + move_time)
         present += -len(event.members) if event.departs else len(event.members)
+
+
+def _gap(earliest: int, latest: int, move_time: int, quiet: Sequence[spans.Span]) -> Gap:
+    """The gap for the moves that begin from `earliest` to `latest`, and avoid the quiet times."""
+    runs = list(spans.starts_clear_of(quiet, earliest, latest, move_time))
+    if not runs:
+        return Gap(earliest, latest, 0)
+    return Gap(
+        runs[0][0], runs[-1][1], sum((last - first) // move_time + 1 for first, last in runs)
+    )
 
 
 def _routes(scenario: shunting.ShuntingScenario) -> dict[tuple[int, int], list[Route]]:

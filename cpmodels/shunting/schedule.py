@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from sidings.cpmodels.shunting.problem import ENDS, NONE, Problem, numbered, trains_in_order
+from sidings.cpmodels.shunting.problem import (
+    ENDS,
+    NONE,
+    UNLIMITED,
+    Problem,
+    numbered,
+    trains_in_order,
+)
 from sidings.scenarios import shunting
 from sidings.scenarios.core.values import seconds
 
@@ -112,7 +119,7 @@ def to_plan(
         )
         timed.append((time, move))
     placed = any(group.track is None for group in scenario.standing)
-    return shunting.ShuntingPlan(
+    plan = shunting.ShuntingPlan(
         unparked=[ids[u] for u in sorted(outside)],
         standing=[
             shunting.Placement(name, [ids[u] for u in line])
@@ -121,6 +128,7 @@ def to_plan(
         ],
         actions=[action for _, action in sorted(timed, key=lambda entry: entry[0])],
     )
+    return scenario.by_name(plan)
 
 
 def _grain(scenario: shunting.ShuntingScenario, problem: Problem) -> int:
@@ -130,6 +138,8 @@ def _grain(scenario: shunting.ShuntingScenario, problem: Problem) -> int:
     """
     rules = (scenario.move_time, scenario.split_time, scenario.couple_time, scenario.start)
     times = [event.time for event in problem.events]
+    for spans in (problem.quiet, *(track.closures for track in problem.tracks)):
+        times += (moment for span in spans for moment in span if abs(moment) != UNLIMITED)
     if recovery := scenario.recovery:
         old = (action.time for action in recovery.actions if isinstance(action, shunting.Move))
         times += map(seconds, filter(None, (recovery.at, *old)))
@@ -148,7 +158,7 @@ def from_plan(
     event_of = {train.name: e for e, train in enumerate(trains_in_order(scenario))}
     tracks, ends = [NONE] * len(problem.events), [event.ends[0] for event in problem.events]
     served_by, moves = [NONE] * len(problem.slots), []
-    for action in plan.actions:
+    for action in scenario.by_visit(plan).actions:
         if isinstance(action, shunting.Move):
             source, target = track_of[action.from_track], track_of[action.to_track]
             block = [unit_of[unit] for unit in action.units]

@@ -17,10 +17,13 @@ from collections.abc import Generator, Sequence
 from itertools import count
 
 from sidings.cpmodels.runtime.portfolio import IDLE, Steps, Task
-from sidings.cpmodels.shunting import _native
+from sidings.cpmodels.shunting import _native, known
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.problem import MOVES, NONE, UNPARKED, Problem
 from sidings.cpmodels.shunting.schedule import Schedule, from_plain
+
+KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13
+"""The rules of which the stacks are a relaxation: each of them only takes plans away."""
 
 MANY_MOVES = 5
 """From about so many moves on, these searches are ahead of the annealer and the exact model."""
@@ -56,7 +59,7 @@ def tasks(job: ShuntingJob, threads: int) -> list[Task]:
     """Those of the searches that apply to a job. This also gives the job a first bound."""
     problem = job.problem
     size = _places(problem) * len(problem.events)
-    if not problem.most_moves or not problem.units or size > _MOST_PLACES:
+    if not (problem.rules <= KNOWN and problem.most_moves and problem.units) or size > _MOST_PLACES:
         return []
     found = []
     if problem.units_per_move == 1 and not any(all(track.open) for track in problem.tracks):

@@ -15,10 +15,14 @@ from attrs import define, evolve
 from sidings.cpmodels.backends.compiled import is_compiled
 from sidings.cpmodels.runtime.portfolio import IDLE, Steps
 from sidings.cpmodels.runtime.results import Answer
+from sidings.cpmodels.shunting import known
 from sidings.cpmodels.shunting.bounds.needs import Need, Needs, count_within, gaps_of_moves
 from sidings.cpmodels.shunting.exact import has_plan, is_manageable
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.problem import LONG_AGO, MOVES, NONE, UNPARKED, Problem, Slot, Unit
+
+KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13
+"""The rules that `window` keeps for its own trains, and forgets for those before and after."""
 
 # The number of trains in a part. Longer parts forget less at their start, and so can prove more,
 # but their models are much harder.
@@ -64,8 +68,11 @@ def window(problem: Problem, first: int, stop: int) -> Problem:
     def cut_slot(slot: Slot) -> Slot:
         return Slot(slot.type, slot.departure - first, unit_of.get(slot.demands, NONE), NONE)
 
+    # The units may stand anywhere when the first train comes, and need not leave after the last.
+    opens = events[0].time if first else LONG_AGO
     return evolve(
         problem,
+        tracks=[track.since(opens, until=events[-1].time) for track in problem.tracks],
         units=[cut_unit(u) for u in unit_of],
         slots=[cut_slot(problem.slots[s]) for s in slot_of],
         events=[
@@ -100,7 +107,7 @@ def _carried_into(problem: Problem, first: int) -> list[int]:
 def refute_rigid_stretches(job: ShuntingJob) -> Steps:
     """Look for a run of trains, too close for any move between them, that no layout can serve."""
     problem = job.problem
-    runs = list(_rigid_stretches(problem))
+    runs = list(_rigid_stretches(problem)) if problem.rules <= KNOWN else []
     runs.sort(key=lambda run: -sum(event.length for event in problem.events[run[0] : run[1]]))
     for first, stop in job.control.each(runs[:_MOST_RIGID_STRETCHES]):
         if job.state.score is not None:
@@ -122,7 +129,7 @@ def refute_rigid_stretches(job: ShuntingJob) -> Steps:
 
 def _rigid_stretches(problem: Problem) -> Iterator[tuple[int, int]]:
     """The `first` and `stop` of each longest run of trains with no room for a move between them."""
-    for roomy, gaps in groupby(range(2, len(problem.gaps)), lambda g: problem.gaps[g].room > 0):
+    for roomy, gaps in groupby(range(2, len(problem.events)), lambda g: problem.gaps[g].room > 0):
         if not roomy:
             run = list(gaps)
             yield run[0] - 1, run[-1] + 1
@@ -157,6 +164,8 @@ def sum_over_days(job: ShuntingJob, needs: Needs) -> Steps:
     Some parts are fixed, and cover the timetable. The others lie around the moves of the best plan,
     where a proof is most likely to be found. Their questions take turns, the cheapest first.
     """
+    if not job.problem.rules <= KNOWN:
+        return
     fixed = [_Part(first, stop) for first, stop in pairwise(_boundaries(job.problem))]
     around: dict[int, _Part] = {}
     while len(fixed) > 1 and not job.state.lower_bound[UNPARKED] and job.state.open_key <= MOVES:

@@ -2,7 +2,7 @@
 
 from sidings.cpmodels.backends.cpsat import Model
 from sidings.cpmodels.runtime.control import Control
-from sidings.cpmodels.shunting.model import moves, stays, trains
+from sidings.cpmodels.shunting.model import moves, restrictions, stays, trains
 from sidings.cpmodels.shunting.model.variables import Variables
 from sidings.cpmodels.shunting.problem import Problem
 
@@ -12,6 +12,7 @@ RULES = (
     trains.trains_are_not_too_long,
     trains.standing_units_keep_their_order,
     trains.each_slot_gets_one_unit,
+    trains.units_leave_before_they_come_back,
     trains.units_have_time_to_split_and_couple,
     moves.moves_hold_the_yard_alone,
     moves.moves_use_the_same_end_of_two_tracks,
@@ -25,6 +26,8 @@ RULES = (
     moves.moved_units_have_time_to_couple,
     stays.no_unit_is_blocked,
     stays.no_track_is_overfilled,
+    restrictions.no_unit_is_on_a_track_that_bars_it,
+    restrictions.closed_tracks_are_empty,
 )
 
 

@@ -22,15 +22,15 @@ def strengthen(v: Variables) -> None:
 def alike_units_leave_in_order(v: Variables) -> None:
     """Of interchangeable units, the first is parked first and leaves first.
 
-    Standing units of one type are interchangeable if they are yet to be placed, and no slot names
-    them. Any plan can be renumbered to keep this order.
+    Standing units are interchangeable if they are equal in every field, are yet to be placed, and
+    no slot names them. Any plan can be renumbered to keep this order.
     """
     preferred = {slot.prefers for slot in v.problem.slots}
     alike = defaultdict(list)
     for u in v.problem.standing:
         unit = v.problem.units[u]
         if unit.start_track == NONE and not unit.demanded and u not in preferred:
-            alike[unit.type].append(v.stays[u])
+            alike[unit].append(v.stays[u])
     for stays in alike.values():
         for one, other in pairwise(stays):
             v.model.add_implication(other.active, one.active)

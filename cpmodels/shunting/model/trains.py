@@ -106,6 +106,18 @@ def each_slot_gets_one_unit(v: Variables) -> None:
         v.model.add_at_most_one(choices)
 
 
+def units_leave_before_they_come_back(v: Variables) -> None:
+    """Rule 13: a unit that comes back gets a slot. Those that are too late are no candidates."""
+    slots_of: dict[int, list[Bool]] = {
+        u: [] for u in range(len(v.stays)) if v.problem.must_leave(u)
+    }
+    for candidates in v.serves if slots_of else ():
+        for u in candidates.keys() & slots_of.keys():
+            slots_of[u].append(candidates[u])
+    for choices in slots_of.values():
+        v.model.add_bool_or(choices)
+
+
 def units_have_time_to_split_and_couple(v: Variables) -> None:
     """Rule 6: a unit that is not ready can only leave with its whole train, none of it moved."""
     problem = v.problem

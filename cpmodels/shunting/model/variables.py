@@ -248,7 +248,11 @@ class Variables:
             )
             for _ in range(self.block_size)
         ]
-        times = [[problem.gaps[g].earliest, problem.gaps[g].latest] for g in in_gap]
+        times = [
+            list(run)
+            for g in in_gap
+            for run in problem.move_times(problem.gaps[g].earliest, problem.gaps[g].latest)
+        ]
         time = self.model.new_int_var_from_domain(Domain.from_intervals(times), "")
         key = self.model.new_int_var_from_domain(Domain.from_values(keys), "")
         return OptionalMove(self.new_bool(), time, in_gap, key, source, target, positions)

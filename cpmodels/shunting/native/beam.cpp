@@ -63,6 +63,7 @@ Beam::Beam(const Problem& problem, int width, uint64_t seed, const std::atomic<b
       width_(width),
       random_(seed),
       rules_(problem),
+      gaps_to_pass_(count(problem.events) + rules_.has_closures()),
       lookahead_(problem),
       blockers_(problem),
       prices_(prices),
@@ -93,8 +94,9 @@ int64_t Beam::advance(int64_t work, const Score& to_beat) {
     beaten_ = false;
     add_moves(e);
     seen_.clear();
-    nodes_ = expand(nodes_, e + 1, [&](const Yard& yard, const Rules::Visit& visit) {
-      if (!handle_train(yard, e, visit)) prune(blockers_.least_score(yard));
+    const int next_gap = std::min(e + 1, count(problem_.events));
+    nodes_ = expand(nodes_, next_gap, [&](const Yard& yard, const Rules::Visit& visit) {
+      if (!rules_.conclude(yard, e, visit)) prune(blockers_.least_score(yard));
     });
     if (backtracks && !exhaustive() && !beaten_ && (nodes_.empty() || should_retry_a_move())) {
       backtrack();
@@ -119,15 +121,9 @@ void Beam::place_standing_units() {
   }
 }
 
-// Visits the ways to handle the train of event e. Returns false if some were left out.
-bool Beam::handle_train(const Yard& yard, int e, const Rules::Visit& visit) {
-  return problem_.events[e].departs ? rules_.departures(yard, e, visit)
-                                    : rules_.arrivals(yard, e, visit);
-}
-
 // Adds the yards that one move, two moves and so on lead to. Each layer has one move more.
 void Beam::add_moves(int gap) {
-  if (!problem_.gaps[gap].room) return;
+  if (!problem_.room_in(gap)) return;
   const int tracks = count(problem_.tracks);
   std::vector<Node> layer = nodes_;
   double best_ready = kInfinity;
@@ -156,7 +152,7 @@ double Beam::threshold_for_moves(int gap) {
   std::vector<double> ready;
   for (const Node& node : nodes_) {
     bool is_ready = false;
-    handle_train(node.yard, gap, [&](const Yard&, const Step&) { is_ready = true; });
+    rules_.conclude(node.yard, gap, [&](const Yard&, const Step&) { is_ready = true; });
     if (is_ready) ready.push_back(node.rank);
   }
   if (count(ready) * kWidthPerReadyYard < width_) return kInfinity;
@@ -169,7 +165,7 @@ double Beam::threshold_for_moves(int gap) {
 void Beam::prune_unpromising(std::vector<Node>& layer, int gap, int made, double& best_ready) {
   for (const Node& node : layer) {
     if (node.rank >= best_ready) continue;
-    handle_train(node.yard, gap, [&](const Yard&, const Step&) { best_ready = node.rank; });
+    rules_.conclude(node.yard, gap, [&](const Yard&, const Step&) { best_ready = node.rank; });
   }
   const auto is_unpromising = [&](const Node& node) {
     const bool give_up = made >= kMostMovesInAGap || node.rank > best_ready + 1 ||
@@ -220,7 +216,7 @@ std::vector<Beam::Node> Beam::expand(std::vector<Node>& parents, int gap, Succes
         return;
       }
       // After a train, the gap alone says when the next move may begin.
-      const int clock = step.kind == Step::kMove ? yard.clock : 0;
+      const int clock = step.kind == Step::kMove ? yard.clock : kLongAgo;
       rules_.describe(yard, gap, key_);
       const auto twin = seen_.find(key_);
       if (twin != seen_.end() && twin->second.first <= yard.score && twin->second.second <= clock) {
@@ -255,13 +251,22 @@ bool Beam::is_at_goal(const Yard& yard) const {
 
 // Returns what the prices say of the moves to come from a yard.
 Outlook::Worth Beam::worth(const Yard& yard, int gap) {
-  if (!outlook_.covers(gap)) {
+  const auto has_reopened = [&](int f) {
+    return prices_->must_clear(f, gap) &&
+           problem_.tracks[f].closes_after(yard.clock) >= problem_.events[gap].time;
+  };
+  bool is_covered = outlook_.covers(gap);
+  // An outlook ends with a gap for which it has no worths after a closure.
+  for (int f = 0; is_covered && gap == outlook_.last && f < count(problem_.tracks); ++f) {
+    is_covered = !has_reopened(f);
+  }
+  if (!is_covered) {
     outlook_ = prices_->outlook(gap);
     work_ += count(outlook_.worths) / kWorthsPerWork;
   }
   Outlook::Worth sum{};
   for (int f = 0; f < count(problem_.tracks); ++f) {
-    const Outlook::Worth& each = outlook_.at(gap, prices_->lineups.place(yard, f));
+    const Outlook::Worth& each = outlook_.at(gap, prices_->lineups.place(yard, f), has_reopened(f));
     sum.least += each.least;
     sum.expected += each.expected;
   }

@@ -50,7 +50,7 @@ class Beam {
   // are sought.
   int64_t advance(int64_t work, const Score& to_beat);
   // Whether the last event has been handled, or no yard is left.
-  bool finished() const { return nodes_.empty() || next_event_ == count(problem_.events); }
+  bool finished() const { return nodes_.empty() || next_event_ == gaps_to_pass_; }
 
   // Returns the best plan found, if any. The search must have finished.
   std::optional<Schedule> schedule() const;
@@ -77,7 +77,6 @@ class Beam {
   void add_moves(int gap);
   double threshold_for_moves(int gap);
   void prune_unpromising(std::vector<Node>& layer, int gap, int made, double& best_ready);
-  bool handle_train(const Yard& yard, int e, const Rules::Visit& visit);
   template <typename Successors>
   std::vector<Node> expand(std::vector<Node>& parents, int gap, Successors successors,
                            double threshold = std::numeric_limits<double>::infinity());
@@ -103,6 +102,8 @@ class Beam {
   Random random_;
   double estimate_weight_, noise_;
   Rules rules_;
+  // One for each event. Where tracks close, the gap after the last event counts too.
+  const int gaps_to_pass_;
   Lookahead lookahead_;
   const Blockers blockers_;
   Prices* const prices_;

@@ -51,6 +51,11 @@ Draft::Draft(const Problem& problem, const std::vector<int>& wanted_times)
       trains_can_fail_ |= unit.settled > problem.events[unit.arrival].time;
     }
   }
+  for (const Track& track : problem.tracks) {
+    const bool bars = std::count(track.barred.begin(), track.barred.end(), true) > 0;
+    units_can_trespass_ |= bars || !track.closures.empty();
+  }
+  for (const Event& event : problem.events) units_can_trespass_ |= event.track != kNone;
   choices_.places.resize(problem.events.size() + standing_.size());
   choices_.itineraries.resize(problem.units.size());
 }
@@ -159,7 +164,33 @@ void Draft::drop(int u) {
   }
   footprint.stays[footprint.stay_count++] = stay;
   for (int k = 0; k < footprint.stay_count; ++k) occupancy.add(footprint.stays[k]);
+  if (units_can_trespass_) footprint.penalty += kConflict * trespasses(u);
   tally(u, +1);
+}
+
+// Counts the stays of a parked unit on a track that bars it or is closed, and its trains that are
+// not on the track that they are given. During a move, a unit is on both tracks.
+int Draft::trespasses(int u) const {
+  const Unit& unit = problem.units[u];
+  const Itinerary& way = itinerary(u);
+  int faults = 0, track = place(entry(u)).track;
+  int since = unit.arrival == kNone ? kLongAgo : problem.events[unit.arrival].time;
+  const auto stay_until = [&](int until) {
+    const Track& there = problem.tracks[track];
+    faults += there.barred[unit.type] || overlap(there.closures, since, until);
+  };
+  for (int k = 0; k < way.hop_count; ++k) {
+    const int begins = timeline.chances[way.hops[k].chance].time;
+    stay_until(begins + problem.move_time);
+    track = way.hops[k].target;
+    since = begins;
+  }
+  stay_until(exit(u) == kNone ? kUnlimited : problem.events[exit(u)].time);
+  for (int e : {unit.arrival, exit(u)}) {
+    const int given = e == kNone ? kNone : problem.events[e].track;
+    faults += given != kNone && given != place(e).track;
+  }
+  return faults;
 }
 
 // Adds (sign +1) or removes (sign -1) a unit's own share of the score and the penalty.
@@ -381,8 +412,12 @@ Choices Draft::choices_for(const Schedule& schedule, bool keeps_times) const {
   int gap = 0, chance = 0;
   for (const Move& move : schedule.moves) {
     while (gap < count(problem.events) && problem.events[gap].time < move.time) ++gap;
-    if (gap == count(problem.events)) break;
+    if (gap == count(problem.gaps)) break;
     chance = std::max(chance, timeline.first_chance[gap]);
+    const Spans& closures = problem.tracks[move.target].closures;
+    if (const int past = first_after(closures, move.time)) {
+      chance = std::max(chance, timeline.chance_from(closures[past - 1].until));
+    }
     for (int u : move.units) {
       chance = std::max(chance, timeline.chance_from(problem.units[u].settled));
     }

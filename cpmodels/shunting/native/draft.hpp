@@ -5,8 +5,9 @@
 //
 // A draft without penalty is a valid plan, because every rule is held in one of three places.
 // Occupancy penalises blocked units and full tracks. This class penalises faults of a whole train
-// or a whole move. And the editor (edits.hpp) never gives a unit a slot that it may not fill, too
-// many moves, or a move at a time when it cannot be made.
+// or a whole move, and a unit on a track where it may not be. And the editor (edits.hpp) never
+// gives a unit a slot that it may not fill, too many moves, or a move at a time when it cannot be
+// made.
 #pragma once
 
 #include <optional>
@@ -151,6 +152,7 @@ class Draft {
   void mark_train(int train);
   void mark_block(int chance);
   void tally(int u, int sign);
+  int trespasses(int u) const;
   int train_penalty(int e) const;
   void judge_block(int chance);
   void pass_through(const Route& route, int chance, int length);
@@ -161,6 +163,7 @@ class Draft {
   int penalty_ = 0;
   // False if the editor alone keeps all rules about whole trains, so that judging them is skipped.
   bool trains_can_fail_;
+  bool units_can_trespass_ = false;       // False if every track is open to all at any time.
   std::vector<int> entries_, positions_;  // By unit: its first train, and its place in that.
   std::vector<int> standing_;             // The units that do not arrive.
   std::vector<int> served_by_;            // By slot.

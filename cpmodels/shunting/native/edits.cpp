@@ -37,6 +37,7 @@ Editor::Editor(Draft& draft, Random& random)
                                                 : std::min(kMostHops, problem_.moves_per_unit)) {
   for (int u = 0; u < count(problem_.units); ++u) {
     of_type_[problem_.units[u].type].push_back(u);
+    has_returns_ |= problem_.must_leave(u);
     first_chances_.push_back(draft.timeline.chance_from(problem_.units[u].settled));
   }
   for (std::vector<int>& units : of_type_) {
@@ -74,7 +75,7 @@ std::optional<Choices> Editor::random_start() {
     for (int f = 0; f < count(problem_.tracks); ++f) {
       const Track& track = problem_.tracks[f];
       if (!problem_.allow_unparked && event.length > track.longest_train) continue;
-      if (closed[f] && !event.departs) continue;
+      if (!may_go(event, f)) continue;
       for (int end : event.ends) {
         if (track.open[end]) places.push_back({f, end});
       }
@@ -88,21 +89,42 @@ std::optional<Choices> Editor::random_start() {
         continue;
       }
       const Slot& slot = problem_.slots[member];
-      int u = slot.demands;
-      if (u == kNone) {
-        std::vector<int>& line = waiting[slot.type];
-        // The unit that came last is the likeliest to be in front.
-        const auto found =
-            std::find_if(line.rbegin(), line.rend(), [&](int v) { return can_serve(v, member); });
-        if (found == line.rend()) return std::nullopt;
-        u = *found;
-        line.erase(std::next(found).base());
-      }
-      if (!can_serve(u, member)) return std::nullopt;
+      const int u = slot.demands == kNone ? take_for(member, waiting[slot.type]) : slot.demands;
+      if (u == kNone || !can_serve(u, member)) return std::nullopt;
       choices.itineraries[u].slot = member;
     }
   }
+  for (int u = 0; u < count(problem_.units); ++u) {
+    if (choices.itineraries[u].slot == kNone && problem_.must_leave(u)) return std::nullopt;
+  }
   return choices;
+}
+
+// Takes a unit for a slot out of a line of waiting units, and returns it or kNone. It is the one
+// that comes back first. Among equals it is the one that came last, as that is likely to be in
+// front.
+int Editor::take_for(int slot, std::vector<int>& line) const {
+  auto best = line.rend();
+  for (auto u = line.rbegin(); u != line.rend() && (has_returns_ || best == line.rend()); ++u) {
+    if (best != line.rend() && problem_.units[*best].returns <= problem_.units[*u].returns)
+      continue;
+    if (can_serve(*u, slot)) best = u;
+  }
+  if (best == line.rend()) return kNone;
+  const int u = *best;
+  line.erase(std::next(best).base());
+  return u;
+}
+
+// Whether the rules about tracks leave a train a chance on this one. Where units may be unparked, a
+// train with a barred unit has one.
+bool Editor::may_go(const Event& train, int track) const {
+  if (!problem_.may_use(train, track) || (closed[track] && !train.departs)) return false;
+  const auto is_barred = [&](int member) {
+    return problem_.tracks[track].barred[problem_.type_of(train, member)];
+  };
+  return problem_.allow_unparked ||
+         std::none_of(train.members.begin(), train.members.end(), is_barred);
 }
 
 bool Editor::propose(int train) {
@@ -313,7 +335,7 @@ bool Editor::send(int train, int track) {
   const Track& target = problem_.tracks[track];
   int end = random_.pick(event.ends);
   if (!target.open[end] && event.ends.size() > 1) end = 1 - end;
-  if (!target.open[end] || (closed[track] && !event.departs)) return false;
+  if (!target.open[end] || !may_go(event, track)) return false;
   if (!problem_.allow_unparked && event.length > std::min(target.longest_train, target.length)) {
     return false;
   }
@@ -351,11 +373,12 @@ void Editor::gather(int train, std::vector<int>& group) {
 // Whether a unit may fill a slot, or may stay in the yard if the slot is kNone.
 bool Editor::can_serve(int u, int slot_index) const {
   const Unit& unit = problem_.units[u];
-  if (slot_index == kNone) return !unit.demanded;
+  if (slot_index == kNone) return !unit.demanded && !problem_.must_leave(u);
   const Slot& slot = problem_.slots[slot_index];
+  const int time = problem_.events[slot.departure].time;
   return unit.type == slot.type && unit.arrival < slot.departure &&
          (slot.demands == u || (slot.demands == kNone && !unit.demanded)) &&
-         unit.free_to_leave <= problem_.events[slot.departure].time;
+         unit.free_to_leave <= time && time < unit.returns;
 }
 
 bool Editor::can_swap(int u, int v) const {
@@ -458,8 +481,8 @@ void Editor::draw_hops(int u, Itinerary& way, int first, int last, int hops) {
 // Chooses the end and the chance of a hop whose target is set. It joins another unit's move or
 // takes a free chance. Returns false if it finds neither.
 bool Editor::draw_hop(int u, Hop& hop, int source, int first, int last) {
-  if (closed[hop.target]) return false;
   const Track &from = problem_.tracks[source], &to = problem_.tracks[hop.target];
+  if (closed[hop.target] || to.barred[problem_.units[u].type]) return false;
   hop.end = random_.below(2);
   if (!from.open[hop.end] || !to.open[hop.end]) hop.end = 1 - hop.end;
   if (!from.open[hop.end] || !to.open[hop.end]) return false;

@@ -2,9 +2,9 @@
 //
 // An edit first changes tracks or slots (`propose`), and then gives each unit that it lifted the
 // moves that it now needs (`land`). Some rules have no penalty, because no edit breaks them: a unit
-// only gets a slot that it may fill, makes no more moves than it may, moves only after it is split
-// and in time to be coupled, stays where the scenario puts it at the start, and enters no closed
-// track.
+// only gets a slot that it may fill, leaves before it comes back, makes no more moves than it may,
+// moves only after it is split and in time to be coupled, stays where the scenario puts it at the
+// start, and enters no track in `closed`.
 #pragma once
 
 #include <vector>
@@ -56,6 +56,8 @@ class Editor {
 
   bool exchange(int source, int target);
   void gather(int train, std::vector<int>& group);
+  bool may_go(const Event& train, int track) const;
+  int take_for(int slot, std::vector<int>& line) const;
   bool can_serve(int u, int slot) const;
   int partner_on(int track, int u, int key);
   int key_of(int train) const;
@@ -77,7 +79,8 @@ class Editor {
   std::vector<uint64_t> seen_;         // By train: the last `visit_` in which it was gathered.
   uint64_t visit_ = 0;
   int most_hops_;
-  int depths_ = 0;  // The depths of standing units are below this.
+  bool has_returns_ = false;  // Whether any unit comes back.
+  int depths_ = 0;            // The depths of standing units are below this.
 };
 
 }  // namespace sidings

@@ -57,7 +57,9 @@ class Realiser {
       while (problem_.real.gaps[e].room && make_a_move(e)) continue;
       if (!handle_train(e)) return std::nullopt;
     }
-    return schedule_;
+    std::optional<Schedule> whole;
+    rules_.ending(yard_, [&](const Yard&, const Step&) { whole = schedule_; });
+    return whole;
   }
 
  private:
@@ -106,7 +108,7 @@ class Realiser {
         taken = step;
       }
     };
-    event.departs ? rules_.departures(yard_, e, visit) : rules_.arrivals(yard_, e, visit);
+    rules_.conclude(yard_, e, visit);
     if (!after) return false;
     yard_ = std::move(*after);
     schedule_.tracks.push_back(taken.track);

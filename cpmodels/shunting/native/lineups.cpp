@@ -6,12 +6,21 @@
 #include <map>
 
 namespace sidings {
+namespace {
+
+// Returns the room that is left on a track once a unit has come. It is negative if it cannot come.
+int room_after(const Problem& problem, const Track& track, int room, int type) {
+  return track.barred[type] ? -1 : room - problem.type_lengths[type];
+}
+
+}  // namespace
 
 int64_t Lineups::count_up_to(const Problem& problem, int track, int64_t most) {
   std::vector<int> rooms{problem.tracks[track].length};
   for (int k = 0; k < count(rooms) && count(rooms) <= most; ++k) {
-    for (int length : problem.type_lengths) {
-      if (length <= rooms[k]) rooms.push_back(rooms[k] - length);
+    for (int type = 0; type < count(problem.type_lengths); ++type) {
+      const int room = room_after(problem, problem.tracks[track], rooms[k], type);
+      if (room >= 0) rooms.push_back(room);
     }
   }
   return count(rooms);
@@ -20,7 +29,7 @@ int64_t Lineups::count_up_to(const Problem& problem, int track, int64_t most) {
 Lineups::Lineups(const Problem& problem, int f) : types_(count(problem.type_lengths)), pairs_(1) {
   assert(types_ > 0);
   list_lineups(problem, problem.tracks[f]);
-  list_pairs(problem, problem.tracks[f]);
+  list_pairs(problem, f);
 }
 
 // Lineups are numbered as they grow at the near end, which is B if that is open.
@@ -30,7 +39,7 @@ void Lineups::list_lineups(const Problem& problem, const Track& track) {
   std::vector<Link> made_by(1);
   for (int lineup = 0; lineup < count(rooms); ++lineup) {
     for (int type = 0; type < types_; ++type) {
-      const int room = rooms[lineup] - problem.type_lengths[type];
+      const int room = room_after(problem, track, rooms[lineup], type);
       longer_[near].push_back(room < 0 ? kNone : count(rooms));
       if (room < 0) continue;
       made_by.push_back({lineup, count(rooms), type});
@@ -53,18 +62,18 @@ void Lineups::list_lineups(const Problem& problem, const Track& track) {
   }
 }
 
-void Lineups::list_pairs(const Problem& problem, const Track& track) {
+void Lineups::list_pairs(const Problem& problem, int f) {
+  const Track& track = problem.tracks[f];
   // A way onto the track is an end, with the types in the order in which they are added there.
   using Way = std::pair<int, std::vector<int>>;
   std::map<std::vector<Way>, int> known{{{}, 0}};
   for (const Event& event : problem.events) {
     std::vector<Way> ways;
     for (int end : event.ends) {
-      if (!track.open[end] || event.length > track.longest_train) continue;
+      if (!track.open[end] || event.length > track.longest_train || !problem.may_use(event, f))
+        continue;
       std::vector<int>& types = ways.emplace_back(end, std::vector<int>()).second;
-      for (int member : event.members) {
-        types.push_back(event.departs ? problem.slots[member].type : problem.units[member].type);
-      }
+      for (int member : event.members) types.push_back(problem.type_of(event, member));
       // The front unit goes in first and comes out first, unless the train reverses on its way.
       if (event.departs != track.reverses[end]) std::reverse(types.begin(), types.end());
     }

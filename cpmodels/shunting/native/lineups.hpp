@@ -1,4 +1,4 @@
-// Every lineup that a track can hold: each sequence of unit types that fits its length.
+// Every lineup that a track can hold: each sequence of unit types that it admits and that fits it.
 //
 // With a few types there are a few thousand at most, so a track can be planned by itself exactly,
 // by dynamic programming over its lineups. prices.hpp builds on that.
@@ -40,7 +40,7 @@ class Lineups {
 
  private:
   void list_lineups(const Problem& problem, const Track& track);
-  void list_pairs(const Problem& problem, const Track& track);
+  void list_pairs(const Problem& problem, int track);
 
   const int types_;
   int size_ = 0;

@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <memory>
+#include <stdexcept>
+#include <string>
 
 #include "annealer.hpp"
 #include "beam.hpp"
@@ -25,51 +27,100 @@ namespace py = pybind11;
 namespace sidings {
 namespace {
 
-// Returns a whole-number attribute of a Python object.
-int number(py::handle object, const char* name) { return get<int>(object, name); }
+// Reads the fields of one record of problem.py. Once that is done, `check` throws if one was left
+// out, so that a new field cannot go unnoticed here.
+class Fields {
+ public:
+  explicit Fields(py::handle record) : record_(record) {}
 
-// Copies a Route of problem.py.
-Route read_route(py::handle route) {
-  return {number(route, "longest"), get<std::vector<std::pair<int, int>>>(route, "via")};
+  py::object operator[](const char* name) {
+    ++read_;
+    return record_.attr(name);
+  }
+  int number(const char* name) { return as<int>(name); }
+  std::vector<int> numbers(const char* name) { return as<std::vector<int>>(name); }
+  template <typename T>
+  T as(const char* name) {
+    return (*this)[name].cast<T>();
+  }
+  Spans spans(const char* name) {
+    Spans spans;
+    for (py::handle span : (*this)[name]) spans.push_back(record<Span, int, int>(span));
+    return spans;
+  }
+
+  void check() const {
+    if (read_ == py::len(record_.attr("__attrs_attrs__"))) return;
+    const std::string name = py::str(py::type::of(record_));
+    throw std::logic_error("module.cpp does not read every field of " + name);
+  }
+
+ private:
+  py::handle record_;
+  size_t read_ = 0;
+};
+
+// Copies a list of records of problem.py, each with a function of its Fields.
+template <typename Read>
+auto read_all(const py::object& records, Read read) {
+  std::vector<decltype(read(std::declval<Fields&>()))> copies;
+  for (py::handle each : records) {
+    Fields fields(each);
+    copies.push_back(read(fields));
+    if (copies.size() == 1) fields.check();
+  }
+  return copies;
+}
+
+// Copies a list of Routes of problem.py.
+std::vector<Route> read_routes(const py::object& routes) {
+  return read_all(routes, [](Fields& r) {
+    return Route{r.number("longest"), r.as<std::vector<std::pair<int, int>>>("via")};
+  });
 }
 
 // Copies a Problem of problem.py.
 Problem read_problem(py::handle source) {
   using Ends = std::array<bool, 2>;
-  using Numbers = std::vector<int>;
+  Fields p(source);
   Problem problem;
-  for (py::handle t : source.attr("tracks")) {
-    problem.tracks.push_back({number(t, "length"), get<Ends>(t, "open"), get<Ends>(t, "reverses"),
-                              number(t, "longest_train"), get<Numbers>(t, "costs")});
+  problem.type_lengths = p.numbers("type_lengths");
+  problem.tracks = read_all(p["tracks"], [&](Fields& t) {
+    std::vector<char> barred(problem.type_lengths.size());
+    for (py::handle type : t["barred"]) barred.at(type.cast<int>()) = true;
+    return Track{t.number("length"),        t.as<Ends>("open"), t.as<Ends>("reverses"),
+                 t.number("longest_train"), t.numbers("costs"), barred,
+                 t.spans("closures")};
+  });
+  problem.units = read_all(p["units"], [](Fields& u) {
+    return Unit{u.number("type"),          u.number("length"),      u.number("family"),
+                u.number("arrival"),       u.number("start_track"), u.number("settled"),
+                u.number("free_to_leave"), u.as<bool>("demanded"),  u.number("moves_made"),
+                u.number("returns")};
+  });
+  problem.slots = read_all(p["slots"], [](Fields& s) {
+    return Slot{s.number("type"), s.number("departure"), s.number("demands"), s.number("prefers")};
+  });
+  problem.events = read_all(p["events"], [](Fields& e) {
+    return Event{e.number("time"),     e.as<bool>("departs"), e.numbers("ends"),
+                 e.numbers("members"), e.number("length"),    e.number("track")};
+  });
+  problem.gaps = read_all(p["gaps"], [](Fields& g) {
+    return Gap{g.number("earliest"), g.number("latest"), g.number("room")};
+  });
+  for (auto [pair, routes] : p.as<py::dict>("routes")) {
+    problem.routes[pair.cast<std::pair<int, int>>()] = read_routes(routes.cast<py::object>());
   }
-  for (py::handle u : source.attr("units")) {
-    problem.units.push_back({number(u, "type"), number(u, "length"), number(u, "family"),
-                             number(u, "arrival"), number(u, "start_track"), number(u, "settled"),
-                             number(u, "free_to_leave"), get<bool>(u, "demanded"),
-                             number(u, "moves_made")});
-  }
-  for (py::handle s : source.attr("slots")) {
-    problem.slots.push_back(
-        {number(s, "type"), number(s, "departure"), number(s, "demands"), number(s, "prefers")});
-  }
-  for (py::handle e : source.attr("events")) {
-    problem.events.push_back({number(e, "time"), get<bool>(e, "departs"), get<Numbers>(e, "ends"),
-                              get<Numbers>(e, "members"), number(e, "length")});
-  }
-  for (py::handle g : source.attr("gaps")) {
-    problem.gaps.push_back({number(g, "earliest"), number(g, "latest"), number(g, "room")});
-  }
-  for (auto [pair, routes] : get<py::dict>(source, "routes")) {
-    std::vector<Route>& known = problem.routes[pair.cast<std::pair<int, int>>()];
-    for (py::handle route : routes) known.push_back(read_route(route));
-  }
-  problem.default_routes = {read_route(source.attr("default_route"))};
-  problem.type_lengths = get<Numbers>(source, "type_lengths");
-  problem.move_time = number(source, "move_time");
-  problem.couple_time = number(source, "couple_time");
-  problem.moves_per_unit = number(source, "moves_per_unit");
-  problem.units_per_move = number(source, "units_per_move");
-  problem.allow_unparked = get<bool>(source, "allow_unparked");
+  problem.default_routes = read_routes(py::make_tuple(p["default_route"]));
+  problem.quiet = p.spans("quiet");
+  problem.move_time = p.number("move_time");
+  problem.couple_time = p.number("couple_time");
+  problem.moves_per_unit = p.number("moves_per_unit");
+  problem.units_per_move = p.number("units_per_move");
+  problem.allow_unparked = p.as<bool>("allow_unparked");
+  // These are names, which only the Python side needs.
+  for (const char* name : {"keys", "rules"}) p[name];
+  p.check();
   return problem;
 }
 

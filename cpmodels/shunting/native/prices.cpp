@@ -21,9 +21,9 @@ constexpr double kLeastWeight = 1e-140;
 constexpr double kOvershoot = 1.5;
 // The most that one step changes a price, in temperatures. More is quicker, but less steady.
 constexpr double kLongestStep = 3;
-// What a track is charged for ending with another lineup than its goal. Any charge keeps the bound
-// true, and this one is more than a track can earn.
-constexpr double kMovesOffTheGoal = 1000;
+// What a track is charged for ending with another lineup than its goal, or for holding units while
+// it is closed. Any charge keeps the bound true, and this one is more than a track can earn.
+constexpr double kMovesForABreach = 1000;
 // Far more than the rounding errors of all the sums in a bound.
 constexpr double kRoundingError = 1e-4;
 
@@ -91,9 +91,14 @@ Prices::Prices(const Problem& problem, double temperature, const std::atomic<boo
       taken_(layer_),
       least_at_end_(layer_),
       futures_(chunks_ + 1, Layer(layer_, 1.0)) {
+  list_closures();
+  // The only track that may take a train has to, and the highest price comes nearest to that.
+  for (int e = 0; e < count(problem.events); ++e) {
+    if (problem.events[e].track != kNone) tariff_.trains[e] = earlier_.trains[e] = kHighestPrice;
+  }
   if (!problem.goal.empty()) {
     std::fill(futures_.back().begin(), futures_.back().end(), kLeastWeight);
-    std::fill(least_at_end_.begin(), least_at_end_.end(), kMovesOffTheGoal);
+    std::fill(least_at_end_.begin(), least_at_end_.end(), kMovesForABreach);
   }
   for (int f = 0; f < count(problem.goal); ++f) {
     int lineup = 0;
@@ -109,6 +114,30 @@ Prices::Prices(const Problem& problem, double temperature, const std::atomic<boo
   if (!is_given) return;
   const Yard yard = Rules(problem).start();
   for (int f = 0; f < count(problem.tracks); ++f) start_places_.push_back(lineups.place(yard, f));
+}
+
+void Prices::list_closures() {
+  const std::vector<Event>& events = problem_.events;
+  for (int f = 0; f < count(problem_.tracks); ++f) {
+    const Track& track = problem_.tracks[f];
+    if (track.closures.empty()) continue;
+    cleared_.resize(events.size());
+    closed_.resize(events.size());
+    for (int e = 0; e < count(events); ++e) {
+      const int opens = e ? events[e - 1].time : kLongAgo, time = events[e].time;
+      if (track.closes_after(opens) < time) cleared_[e].push_back(f);
+      if (track.closes_after(time) < time) closed_[e].push_back(f);
+    }
+  }
+}
+
+// On the tracks that are listed for an event, gives all lineups but the empty one another value.
+void Prices::keep_empty(const TracksByEvent& tracks, int e, double* values,
+                        double otherwise) const {
+  if (tracks.empty()) return;
+  for (int f : tracks[e]) {
+    std::fill(values + lineups.starts[f] + 1, values + lineups.starts[f + 1], otherwise);
+  }
 }
 
 int Prices::first_of(int chunk) const {
@@ -143,7 +172,12 @@ bool Prices::do_next_chunk() {
     for (int place : start_places_) forward_[place] = 1;
   }
   for (int e = first_of(chunk); e < first_of(chunk + 1); ++e) {
-    if (problem_.gaps[e].room) set_trade_prices(e);
+    if (problem_.gaps[e].room) {
+      set_trade_prices(e);
+    } else {
+      keep_empty(cleared_, e, forward_.data(), 0);
+    }
+    keep_empty(closed_, e, forward_.data(), 0);
     set_train_price(e);
     passes_ += 2;
   }
@@ -218,22 +252,31 @@ void Prices::look_back(int chunk) {
         before[at + (departs ? with : without)] += weight * after[at + (departs ? without : with)];
       }
     }
+    keep_empty(closed_, e, before, 0);
     normalise(before);
-    if (!problem_.gaps[e].room) {
-      std::copy_n(before, layer_, layer(e, 0));
-      continue;
-    }
-    weigh_trades(e);
-    std::copy_n(before, layer_, layer(e, 1));
-    for (int f = 0; f < count(lineups.tracks); ++f) {
-      shed(lineups.tracks[f], taking_.data(), layer(e, 1) + lineups.starts[f]);
-    }
-    std::copy_n(layer(e, 1), layer_, layer(e, 0));
-    for (int f = 0; f < count(lineups.tracks); ++f) {
-      grow(lineups.tracks[f], giving_.data(), layer(e, 0) + lineups.starts[f]);
-    }
+    look_back_over_gap(e, before, layer(e, 1), layer(e, 0), true);
   }
   std::copy_n(layer(0, 0), layer_, futures_[chunk].begin());
+}
+
+// From the weights after a gap, finds those once units have been given away, and those before it.
+void Prices::look_back_over_gap(int gap, const double* after, double* midway, double* before,
+                                bool heeds_closures) {
+  if (!problem_.gaps[gap].room) {
+    std::copy_n(after, layer_, before);
+    if (heeds_closures) keep_empty(cleared_, gap, before, 0);
+    return;
+  }
+  weigh_trades(gap);
+  std::copy_n(after, layer_, midway);
+  for (int f = 0; f < count(lineups.tracks); ++f) {
+    shed(lineups.tracks[f], taking_.data(), midway + lineups.starts[f]);
+  }
+  std::copy_n(midway, layer_, before);
+  if (heeds_closures) keep_empty(cleared_, gap, before, 0);
+  for (int f = 0; f < count(lineups.tracks); ++f) {
+    grow(lineups.tracks[f], giving_.data(), before + lineups.starts[f]);
+  }
 }
 
 // Prices the units of the free lineups at the start, and begins the forward weights with them.
@@ -273,6 +316,7 @@ void Prices::pass_gap(int gap, const double* from, double* given, double* taken)
     shed(lineups.tracks[f], giving_.data(), given + lineups.starts[f]);
   }
   if (given != taken) std::copy_n(given, layer_, taken);
+  keep_empty(cleared_, gap, taken, 0);
   for (int f = 0; f < count(lineups.tracks); ++f) {
     grow(lineups.tracks[f], taking_.data(), taken + lineups.starts[f]);
   }
@@ -344,33 +388,47 @@ void Prices::set_train_price(int e) {
   }
 }
 
-// Turns the least costs after event e into those before its gap. Only sums and minima are used, so
-// the bound does not rest on the weights, however inexact they are.
-void Prices::least_before(int e, const Tariff& tariff, Layer& least) {
+// Turns the least costs after event e into those before it. Here and for the gaps, only sums and
+// minima are used, so the bound does not rest on the weights, however inexact they are.
+void Prices::least_before_train(int e, const Tariff& tariff, Layer& least) {
   const bool departs = problem_.events[e].departs;
-  const double price = tariff.trains[e], *trades = &tariff.trades[e * types_];
+  const double price = tariff.trains[e];
   ++passes_;
   taken_ = least;
   for (int f = 0; f < count(lineups.tracks); ++f) {
-    const Lineups& track = lineups.tracks[f];
     double *own = &least[lineups.starts[f]], *after = &taken_[lineups.starts[f]];
-    for (const auto [without, with] : track.pairs(e)) {
+    for (const auto [without, with] : lineups.tracks[f].pairs(e)) {
       double& value = own[departs ? with : without];
       value = std::min(value, after[departs ? without : with] - price);
-    }
-    // In a gap a track first gives units away and then takes others in. Any other order hands on a
-    // unit that it has just taken in, which costs a move and changes nothing.
-    if (!problem_.gaps[e].room) continue;
-    for (auto link = track.links.rbegin(); link != track.links.rend(); ++link) {
-      const double taking = own[link->longer] + move_cost_ / 2 + trades[link->type];
-      own[link->shorter] = std::min(own[link->shorter], taking);
-    }
-    for (const auto [shorter, longer, type] : track.links) {
-      own[longer] = std::min(own[longer], own[shorter] + move_cost_ / 2 - trades[type]);
     }
   }
   // The bound has the train's price once, so it goes into the values of one track.
   for (int k = 0; k < lineups.starts[1]; ++k) least[k] += price;
+  keep_empty(closed_, e, least.data(), kMovesForABreach);
+}
+
+// Turns the least costs after a gap into those before it. In a gap a track first gives units away
+// and then takes others in. Any other order hands on a unit that it has just taken in, which costs
+// a move and changes nothing.
+void Prices::least_before_gap(int gap, const Tariff& tariff, Layer& least,
+                              bool heeds_closures) const {
+  const double* trades = &tariff.trades[gap * types_];
+  const int trading = problem_.gaps[gap].room ? count(lineups.tracks) : 0;
+  for (int f = 0; f < trading; ++f) {
+    const auto& links = lineups.tracks[f].links;
+    double* own = &least[lineups.starts[f]];
+    for (auto link = links.rbegin(); link != links.rend(); ++link) {
+      const double taking = own[link->longer] + move_cost_ / 2 + trades[link->type];
+      own[link->shorter] = std::min(own[link->shorter], taking);
+    }
+  }
+  if (heeds_closures) keep_empty(cleared_, gap, least.data(), kMovesForABreach);
+  for (int f = 0; f < trading; ++f) {
+    double* own = &least[lineups.starts[f]];
+    for (const auto [shorter, longer, type] : lineups.tracks[f].links) {
+      own[longer] = std::min(own[longer], own[shorter] + move_cost_ / 2 - trades[type]);
+    }
+  }
 }
 
 // Returns the bound that some prices give, and the least costs before each chunk.
@@ -379,7 +437,8 @@ double Prices::bound_of(const Tariff& tariff, std::vector<Layer>& between_chunks
   between_chunks.assign(chunks_ + 1, least);
   for (int e = count(problem_.events) - 1; e >= 0; --e) {
     if (stop_) return 0;
-    least_before(e, tariff, least);
+    least_before_train(e, tariff, least);
+    least_before_gap(e, tariff, least, true);
     if (e % kEventsInAChunk == 0) between_chunks[e / kEventsInAChunk] = least;
   }
   double bound = 0;
@@ -420,21 +479,34 @@ int Prices::whole(double least) {
 
 Outlook Prices::outlook(int gap) {
   const int chunk = std::min(gap / kEventsInAChunk, chunks_ - 1);
-  Outlook outlook{first_of(chunk), first_of(chunk + 1), layer_, {}};
+  Outlook outlook{first_of(chunk), first_of(chunk + 1), layer_, {}, {}};
   outlook.worths.resize((outlook.last - outlook.first + 1) * layer_);
   if (!problem_.events.empty()) look_back(chunk);
+  const auto worths_in = [&](int e) { return &outlook.worths[(e - outlook.first) * layer_]; };
   Layer least = least_[chunk + 1];
-  for (int e = outlook.last; e >= outlook.first; --e) {
-    if (e < outlook.last) least_before(e, settled_, least);
-    const double* weights = e < outlook.last ? layer(e, 0) : futures_[chunk + 1].data();
-    Outlook::Worth* worths = &outlook.worths[(e - outlook.first) * layer_];
-    for (size_t k = 0; k < layer_; ++k)
-      worths[k] = {
-          least[k],
-          -temperature_ * std::log(std::min(1 / kLeastWeight, std::max(kLeastWeight, weights[k])))};
+  write_worths(least, futures_[chunk + 1].data(), worths_in(outlook.last));
+  for (int e = outlook.last - 1; e >= outlook.first; --e) {
+    least_before_train(e, settled_, least);
+    if (!cleared_.empty() && !cleared_[e].empty() && problem_.gaps[e].room) {
+      Layer open_least = least, midway(layer_), weights(layer_);
+      least_before_gap(e, settled_, open_least, false);
+      look_back_over_gap(e, layer(e, 2), midway.data(), weights.data(), false);
+      outlook.reopened[e].resize(layer_);
+      write_worths(open_least, weights.data(), outlook.reopened[e].data());
+    }
+    least_before_gap(e, settled_, least, true);
+    write_worths(least, layer(e, 0), worths_in(e));
   }
   passes_ = 0;  // The beam that asks counts this work itself.
   return outlook;
+}
+
+// Fills a layer of an outlook from the least costs and the weights of all futures.
+void Prices::write_worths(const Layer& least, const double* weights, Outlook::Worth* worths) const {
+  for (size_t k = 0; k < layer_; ++k) {
+    const double weight = std::min(1 / kLeastWeight, std::max(kLeastWeight, weights[k]));
+    worths[k] = {least[k], -temperature_ * std::log(weight)};
+  }
 }
 
 }  // namespace sidings

@@ -6,6 +6,10 @@
 // given away. Instead, a track earns a price for each train, and trades units at a price for each
 // gap and type. Every unit given away also costs its part of a move.
 //
+// A track's own rules stay whole: it holds no barred type, takes no train that is given another
+// track, gives all its units away in a gap in which it is closed, and is empty at a train while it
+// is closed. Closures after the last train are left out.
+//
 // Why the bound holds: in a real plan that parks every unit, the trades cancel and each train's
 // price is earned once. So the sum of the trains' prices, plus each track's least cost, is at most
 // the plan's moves, whatever the prices are. The same sum from any moment on, with the lineups that
@@ -18,6 +22,7 @@
 #pragma once
 
 #include <atomic>
+#include <map>
 #include <utility>
 #include <vector>
 
@@ -54,11 +59,16 @@ struct Outlook {
   };
 
   bool covers(int gap) const { return first <= gap && gap <= last; }
-  const Worth& at(int gap, int place) const { return worths[(gap - first) * layer + place]; }
+  // Returns the worth of a lineup. `has_reopened` says that its track's closures in this gap are
+  // over.
+  const Worth& at(int gap, int place, bool has_reopened) const {
+    return has_reopened ? reopened.at(gap)[place] : worths[(gap - first) * layer + place];
+  }
 
   int first = 0, last = kNone;
   size_t layer = 0;
   std::vector<Worth> worths;
+  std::map<int, std::vector<Worth>> reopened;  // For the gaps in which some track is closed.
 };
 
 // The prices of a problem, and the work of improving them. The events are handled in chunks, and
@@ -83,6 +93,12 @@ class Prices {
   // Returns the least whole number of moves that a sum of `Worth::least` allows.
   static int whole(double least);
 
+  // Whether a track is closed at some time in a gap, so that the units on it must be moved away.
+  bool must_clear(int track, int gap) const {
+    if (cleared_.empty() || gap == count(problem_.events)) return false;
+    return std::count(cleared_[gap].begin(), cleared_[gap].end(), track) > 0;
+  }
+
   const YardLineups lineups;
 
  private:
@@ -92,11 +108,16 @@ class Prices {
     std::vector<double> start;   // By type: what a free lineup pays for a unit.
   };
   using Layer = std::vector<double>;
+  using TracksByEvent = std::vector<std::vector<int>>;
 
   bool do_next_chunk();
   int first_of(int chunk) const;
   double* layer(int e, int stage);
+  void list_closures();
+  void keep_empty(const TracksByEvent& tracks, int e, double* values, double otherwise) const;
   void look_back(int chunk);
+  void look_back_over_gap(int gap, const double* after, double* midway, double* before,
+                          bool heeds_closures);
   void set_start_prices();
   void set_trade_prices(int gap);
   void set_train_price(int e);
@@ -105,7 +126,9 @@ class Prices {
   void normalise(double* values) const;
   double stepped(double price, double step) const;
   Tariff projected(double temperature) const;
-  void least_before(int e, const Tariff& tariff, Layer& least);
+  void least_before_train(int e, const Tariff& tariff, Layer& least);
+  void least_before_gap(int gap, const Tariff& tariff, Layer& least, bool heeds_closures) const;
+  void write_worths(const Layer& least, const double* weights, Outlook::Worth* worths) const;
   double bound_of(const Tariff& tariff, std::vector<Layer>& between_chunks);
 
   const Problem& problem_;
@@ -115,6 +138,9 @@ class Prices {
   const double move_cost_;         // Of one unit.
   std::vector<int> start_places_;  // By track; empty if the lineups at the start are free.
   std::vector<int> start_counts_;  // By type: the standing units.
+  // The tracks that are closed at some time in the gap before an event, and those that are still
+  // closed at the event. Both are empty if no track closes.
+  TracksByEvent cleared_, closed_;
 
   // The prices now and at the last temperature, and those that gave the bound.
   Tariff tariff_, earlier_, settled_;

@@ -9,17 +9,22 @@
 namespace sidings {
 namespace {
 
-// Returns, for each event of a plan, the moves before it and then its train.
+// Returns, for each event of a plan and then for its end, the moves before it and its own step.
 std::vector<std::vector<Step>> steps_of(const Problem& problem, const Schedule& schedule) {
-  std::vector<std::vector<Step>> steps(problem.events.size());
+  const int events = count(problem.events);
+  std::vector<std::vector<Step>> steps(events + 1);
   auto move = schedule.moves.begin();
-  for (int e = 0; e < count(problem.events); ++e) {
-    for (; move != schedule.moves.end() && move->time < problem.events[e].time; ++move) {
-      steps[e].push_back({Step::kMove, 0, move->source, move->target, move->end, move->units});
+  for (int e = 0; e < count(problem.gaps); ++e) {
+    for (; move != schedule.moves.end() && (e == events || move->time < problem.events[e].time);
+         ++move) {
+      steps[e].push_back(
+          {Step::kMove, move->time, move->source, move->target, move->end, move->units});
     }
+    if (e == events) break;
     const Step::Kind kind = problem.events[e].departs ? Step::kDepart : Step::kArrive;
     steps[e].push_back({kind, e, schedule.tracks[e], kNone, schedule.ends[e], {}});
   }
+  steps[events].push_back({Step::kEnd, 0, kNone, kNone, 0, {}});
   return steps;
 }
 
@@ -37,26 +42,30 @@ bool are_equal(const Yard& one, const Yard& other) {
 Stretches::Stretches(const Problem& problem) : problem_(problem), rules_(problem) {}
 
 // Takes a yard through the steps of event e, and returns whether the rules allow them. Only the
-// tracks, the ends and the size of each move are followed. The units and times are filled in.
+// tracks and the ends are followed, and of each move its size and which closures of its target it
+// waits for. The units and times are filled in.
 bool Stretches::follow(Yard& yard, int e, std::vector<Step>& steps) {
   for (Step& wanted : steps) {
     std::optional<Yard> next;
     const Rules::Visit match = [&](const Yard& after, const Step& step) {
-      const bool is_same_size =
-          step.kind != Step::kMove || count(step.units) == count(wanted.units);
-      if (next || after.score[kUnparked] || !is_same_size || step.track != wanted.track ||
+      if (next || after.score[kUnparked] || step.track != wanted.track ||
           step.target != wanted.target || step.end != wanted.end) {
         return;
+      }
+      if (step.kind == Step::kMove) {
+        const Track& target = problem_.tracks[step.target];
+        if (count(step.units) != count(wanted.units) ||
+            target.closes_after(step.when) != target.closes_after(wanted.when)) {
+          return;
+        }
       }
       next = after;
       wanted = step;
     };
     if (wanted.kind == Step::kMove) {
-      if (count(steps) - 1 <= problem_.gaps[e].room) rules_.moves(yard, e, 0, 1, match);
-    } else if (wanted.kind == Step::kDepart) {
-      rules_.departures(yard, e, match);
+      if (count(steps) - 1 <= problem_.room_in(e)) rules_.moves(yard, e, 0, 1, match);
     } else {
-      rules_.arrivals(yard, e, match);
+      rules_.conclude(yard, e, match);
     }
     if (!next) return false;
     yard = std::move(*next);
@@ -68,7 +77,7 @@ bool Stretches::adopt(const Schedule& schedule) {
   assert(schedule.unparked.empty());
   const std::lock_guard lock(mutex_);
   int moves = 0;
-  for (int e = 0; e + 1 < count(legs_); ++e) moves += count(legs_[e].steps) - 1;
+  for (const Leg& leg : legs_) moves += count(leg.steps) - 1;
   if (!legs_.empty() && moves <= count(schedule.moves)) return true;
   Yard yard;
   yard.starts.assign(problem_.tracks.size() + 2, 0);
@@ -83,7 +92,6 @@ bool Stretches::adopt(const Schedule& schedule) {
     legs.push_back({yard, std::move(steps)});
     if (!follow(yard, e, legs[e].steps)) return !legs_.empty();
   }
-  legs.push_back({yard, {}});
   legs_ = std::move(legs);
   return true;
 }
@@ -91,24 +99,27 @@ bool Stretches::adopt(const Schedule& schedule) {
 std::vector<int> Stretches::gaps_of_moves() const {
   const std::lock_guard lock(mutex_);
   std::vector<int> gaps;
-  for (int e = 0; e + 1 < count(legs_); ++e) gaps.insert(gaps.end(), legs_[e].steps.size() - 1, e);
+  for (int e = 0; e < count(legs_); ++e) gaps.insert(gaps.end(), legs_[e].steps.size() - 1, e);
   return gaps;
 }
 
 Problem Stretches::cut(int first, int stop) const {
   const std::lock_guard lock(mutex_);
   assert(0 <= first && first < stop && stop < count(legs_));
+  // Every record is copied whole and then renumbered, so a new field needs no line here.
   Problem part;
-  part.tracks = problem_.tracks;
-  part.type_lengths = problem_.type_lengths;
+  static_cast<Setting&>(part) = problem_;
   part.gaps.assign(problem_.gaps.begin() + first, problem_.gaps.begin() + stop);
-  part.routes = problem_.routes;
-  part.default_routes = problem_.default_routes;
-  part.move_time = problem_.move_time;
-  part.couple_time = problem_.couple_time;
-  part.moves_per_unit = problem_.moves_per_unit;
-  part.units_per_move = problem_.units_per_move;
   part.allow_unparked = false;
+  // In the stretch, units stand from long ago and stay for ever, so other closures would hit them.
+  const int opens = first ? problem_.events[first - 1].time : kLongAgo;
+  const auto is_outside = [&](const Span& closure) {
+    return closure.until <= opens || closure.since >= problem_.events[stop - 1].time;
+  };
+  for (Track& track : part.tracks) {
+    Spans& closures = track.closures;
+    closures.erase(std::remove_if(closures.begin(), closures.end(), is_outside), closures.end());
+  }
 
   std::unordered_map<int, int> numbers;  // In the stretch, by the unit's number in the whole.
   const auto add_unit = [&](int u, int arrival, int track) -> Unit& {
@@ -126,16 +137,18 @@ Problem Stretches::cut(int first, int stop) const {
       unit.settled = cell.settled;
       unit.moves_made = cell.moves;
     }
-    // The last stretch may end as it likes.
-    if (stop + 1 < count(legs_)) part.goal.push_back(types_on(problem_, legs_[stop].yard, f));
+    // The last stretch may end as it likes, unless tracks may have to be cleared after it.
+    if (stop + 1 < count(legs_) || rules_.has_closures())
+      part.goal.push_back(types_on(problem_, legs_[stop].yard, f));
   }
   for (int e = first; e < stop; ++e) {
     Event& event = part.events.emplace_back(problem_.events[e]);
     for (int& member : event.members) {
       if (event.departs) {
-        const Slot& slot = problem_.slots[member];
-        const int demands = slot.demands == kNone ? kNone : numbers.at(slot.demands);
-        part.slots.push_back({slot.type, e - first, demands, kNone});
+        Slot& slot = part.slots.emplace_back(problem_.slots[member]);
+        slot.departure = e - first;
+        if (slot.demands != kNone) slot.demands = numbers.at(slot.demands);
+        slot.prefers = kNone;
       } else {
         add_unit(member, e - first, kNone);
       }
@@ -148,7 +161,7 @@ Problem Stretches::cut(int first, int stop) const {
 bool Stretches::splice(int first, const Problem& stretch, const Schedule& schedule) {
   const std::lock_guard lock(mutex_);
   std::vector<std::vector<Step>> steps = steps_of(stretch, schedule);
-  const int stop = first + count(steps);
+  const int stop = first + count(stretch.events);
   int moves = 0;
   for (int e = first; e < stop; ++e) moves += count(legs_[e].steps) - 1;
   if (count(schedule.moves) > moves) return false;

@@ -49,7 +49,7 @@ class Stretches {
   const Problem& problem_;
   mutable std::mutex mutex_;
   Rules rules_;
-  std::vector<Leg> legs_;  // By event, and one without steps for the end. Empty without a plan.
+  std::vector<Leg> legs_;  // By event, and one for the end. Empty without a plan.
 };
 
 }  // namespace sidings

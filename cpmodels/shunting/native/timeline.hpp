@@ -7,8 +7,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cassert>
-#include <cstdlib>
+#include <set>
 #include <vector>
 
 #include "problem.hpp"
@@ -24,6 +23,10 @@ static_assert(2 * (kLongestBlock + 1) < kKeysPerMoment, "a block must leave, pas
 // moves, but make the right order harder to hit upon.
 constexpr int kChancesInLongGap = 16;
 
+// In a gap with fewer chances than moves would fit, so many more lie just before a closure and just
+// after it. More let a track be cleared at the last moment by more moves, and slow the search.
+constexpr int kChancesAtAClosure = 4;
+
 // A time at which one move may begin.
 struct Chance {
   int time, gap, key;
@@ -33,27 +36,12 @@ struct Chance {
 struct Timeline {
   // Each of `wanted_times` becomes a chance if a move can begin then. They must be in order.
   explicit Timeline(const Problem& problem, const std::vector<int>& wanted_times = {}) {
-    const int most = std::max(kChancesInLongGap, count(problem.tracks));
-    for (int e = 0; e < count(problem.events); ++e) {
-      const Gap& gap = problem.gaps[e];
-      const int offered = std::min(gap.room, most);
+    for (int e = 0; e < count(problem.gaps); ++e) {
       first_chance.push_back(count(chances));
-      std::vector<int> times = usable_times(wanted_times, gap, problem.move_time);
-      const int wanted = count(times);
-      for (int k = 0; k < offered; ++k) {
-        // Spread over the gap, for units that must wait to split or be early to couple.
-        const int64_t span = gap.latest - gap.earliest;
-        const int offset = offered > 1 ? static_cast<int>(span * k / (offered - 1)) : 0;
-        const int time = gap.earliest + offset;
-        const auto overlaps = [&](int other) { return std::abs(other - time) < problem.move_time; };
-        if (std::none_of(times.begin(), times.begin() + wanted, overlaps)) times.push_back(time);
-      }
-      std::sort(times.begin(), times.end());
-      for (int time : times) {
-        assert(time == times[0] || time - chances.back().time >= problem.move_time);
+      for (int time : times_in(problem, problem.gaps[e], wanted_times)) {
         chances.push_back({time, e, next_key()});
       }
-      event_keys.push_back(next_key());
+      if (e < count(problem.events)) event_keys.push_back(next_key());
     }
     first_chance.push_back(count(chances));
   }
@@ -71,15 +59,46 @@ struct Timeline {
   std::vector<Chance> chances;
 
  private:
-  // Returns those of some sorted times at which moves can begin in a gap, one after another.
-  static std::vector<int> usable_times(const std::vector<int>& times, const Gap& gap,
-                                       int move_time) {
-    std::vector<int> usable;
-    auto time = std::lower_bound(times.begin(), times.end(), gap.earliest);
-    for (; gap.room && time != times.end() && *time <= gap.latest; ++time) {
-      if (usable.empty() || *time - usable.back() >= move_time) usable.push_back(*time);
+  // Returns the times of the chances in a gap: the wanted ones, those at closures, and then others
+  // that are spread over each time between quiet hours. Each is taken if a move fits there.
+  static std::set<int> times_in(const Problem& problem, const Gap& gap,
+                                const std::vector<int>& wanted) {
+    std::set<int> times;
+    if (!gap.room) return times;
+    const int move_time = problem.move_time;
+    const int most = std::max(kChancesInLongGap, count(problem.tracks));
+    const auto offer = [&](int time) {
+      if (time < gap.earliest || time > gap.latest ||
+          overlap(problem.quiet, time, time + move_time))
+        return;
+      const auto next = times.upper_bound(time - move_time);
+      if (next == times.end() || *next >= time + move_time) times.insert(time);
+    };
+    std::for_each(std::lower_bound(wanted.begin(), wanted.end(), gap.earliest),
+                  std::upper_bound(wanted.begin(), wanted.end(), gap.latest), offer);
+    for (int f = 0; gap.room > most && f < count(problem.tracks); ++f) {
+      const Spans& closures = problem.tracks[f].closures;
+      for (int c = first_after(closures, gap.earliest); c < count(closures); ++c) {
+        if (closures[c].since > gap.latest + move_time) break;
+        for (int k = 0; k < kChancesAtAClosure; ++k) {
+          offer(closures[c].since - (k + 1) * move_time);
+          offer(closures[c].until + k * move_time);
+        }
+      }
     }
-    return usable;
+    for (int first = first_start(problem.quiet, gap.earliest, move_time); first <= gap.latest;) {
+      const int next = first_after(problem.quiet, first);
+      const Span quiet =
+          next < count(problem.quiet) ? problem.quiet[next] : Span{kUnlimited, kUnlimited};
+      const int64_t span = std::min(gap.latest, quiet.since - move_time) - first;
+      const int offered = std::min({gap.room, most, static_cast<int>(span / move_time) + 1});
+      // They are spread out for units that must wait to split, or be early to couple.
+      for (int k = 0; k < offered; ++k) {
+        offer(first + (offered > 1 ? static_cast<int>(span * k / (offered - 1)) : 0));
+      }
+      first = first_start(problem.quiet, quiet.until, move_time);
+    }
+    return times;
   }
 
   // Reserves the keys of one moment, and returns the first.

@@ -1,13 +1,15 @@
 #include "windows.hpp"
 
+#include <algorithm>
 #include <cassert>
 
 namespace sidings {
+namespace {
 
 // A demanded unit leaves with the train that demands it. The other units of a type are taken in
 // the order of the events. Whenever as many have left as have come, all of those have left, so that
 // departure closes their windows.
-std::vector<Window> departure_windows(const Problem& problem) {
+std::vector<Window> counted_windows(const Problem& problem) {
   assert(count(problem.events) < kNoEvent);
   struct Stock {
     std::vector<int> open;  // The units whose windows have not closed.
@@ -43,6 +45,45 @@ std::vector<Window> departure_windows(const Problem& problem) {
         leave(slot, e);
       }
     }
+  }
+  return windows;
+}
+
+}  // namespace
+
+std::vector<int> due_events(const Problem& problem) {
+  std::vector<int> dues(problem.units.size(), kNoEvent);
+  const auto returns = [](const Unit& unit) { return unit.returns != kUnlimited; };
+  if (std::none_of(problem.units.begin(), problem.units.end(), returns)) return dues;
+  const std::vector<Window> windows = counted_windows(problem);
+  const std::vector<std::vector<int>> chances = open_slots(problem);
+  for (int u = 0; u < count(problem.units); ++u) {
+    const Unit& unit = problem.units[u];
+    const auto is_in_time = [&](int e) { return problem.events[e].time < unit.returns; };
+    if (!problem.must_leave(u) || (windows[u].last != kNoEvent && is_in_time(windows[u].last))) {
+      continue;
+    }
+    const std::vector<int>& own = chances[unit.type];
+    const auto late = std::partition_point(own.begin(), own.end(), is_in_time);
+    dues[u] = unit.demanded || late == own.begin() ? kNone : late[-1];
+  }
+  return dues;
+}
+
+std::vector<std::vector<int>> open_slots(const Problem& problem) {
+  std::vector<std::vector<int>> events(problem.type_lengths.size());
+  for (const Slot& slot : problem.slots) {
+    if (slot.demands == kNone) events[slot.type].push_back(slot.departure);
+  }
+  return events;
+}
+
+std::vector<Window> departure_windows(const Problem& problem) {
+  std::vector<Window> windows = counted_windows(problem);
+  const std::vector<int> dues = due_events(problem);
+  for (int u = 0; u < count(windows); ++u) {
+    // A unit that is due before it can leave has no plan, so any window holds for it.
+    if (windows[u].first <= dues[u]) windows[u].last = std::min(windows[u].last, dues[u]);
   }
   return windows;
 }

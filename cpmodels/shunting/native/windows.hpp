@@ -23,6 +23,14 @@ struct Window {
 // A window for each unit, which holds in every plan.
 std::vector<Window> departure_windows(const Problem& problem);
 
+// For each type, the event of each slot that demands no unit, in order.
+std::vector<std::vector<int>> open_slots(const Problem& problem);
+
+// For each unit, the last event with which it can leave before it comes back, or kNone if there is
+// no such event. It is kNoEvent for a unit that need not leave, or leaves in time in every
+// matching.
+std::vector<int> due_events(const Problem& problem);
+
 // The windows of one matching, in which each unit has exactly the departure that it serves.
 std::vector<Window> matched_windows(const Problem& problem, const std::vector<int>& served_by);
 

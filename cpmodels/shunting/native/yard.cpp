@@ -5,6 +5,8 @@
 #include <cassert>
 #include <cstdlib>
 
+#include "windows.hpp"
+
 namespace sidings {
 namespace {
 
@@ -50,6 +52,7 @@ Schedule schedule_of(const Problem& problem, const Yard& start,
     }
   }
   for (const Step* step : steps) {
+    if (step->kind == Step::kEnd) continue;
     if (step->kind == Step::kMove) {
       schedule.moves.push_back({step->when, step->track, step->target, step->end, step->units});
     } else if (step->kind == Step::kPlace && step->track != kNone) {
@@ -72,7 +75,17 @@ Schedule schedule_of(const Problem& problem, const Yard& start,
 }
 
 Rules::Rules(const Problem& problem)
-    : problem_(problem), outside_(count(problem.tracks)), named_(problem.units.size()) {
+    : problem_(problem),
+      outside_(count(problem.tracks)),
+      named_(problem.units.size()),
+      dues_(due_events(problem)) {
+  for (int f = 0; f < outside_; ++f) {
+    const Track& track = problem.tracks[f];
+    if (!track.closures.empty()) closing_tracks_.push_back(f);
+    has_bars_ |= std::count(track.barred.begin(), track.barred.end(), true) > 0;
+  }
+  has_dues_ = std::count(dues_.begin(), dues_.end(), kNoEvent) < count(dues_);
+  if (has_dues_) open_slots_ = open_slots(problem);
   for (const Slot& slot : problem.slots) {
     for (int u : {slot.demands, slot.prefers}) {
       if (u != kNone) named_[u] = true;
@@ -104,10 +117,67 @@ int Rules::room(const Yard& yard, int track) const {
   return free;
 }
 
+// Returns when the first of the tracks that have units on them closes, or kUnlimited.
+int Rules::deadline(const Yard& yard) const {
+  int first = kUnlimited;
+  for (int f : closing_tracks_) {
+    if (yard.size(f)) first = std::min(first, problem_.tracks[f].closes_after(yard.clock));
+  }
+  return first;
+}
+
+// Whether the yard may stay as it is until a train: no unit is then on a closed track, or is still
+// there although it is coming back.
+bool Rules::can_wait_for(const Yard& yard, const Event& train) const {
+  const auto is_back = [&](const Cell& cell) {
+    return problem_.units[cell.unit].returns <= train.time;
+  };
+  return deadline(yard) >= train.time &&
+         !(has_dues_ && std::any_of(yard.cells.begin(), yard.cells.end(), is_back));
+}
+
+// Whether the slots after departure e are enough for the units of its types that must leave before
+// they come back. This only gives up early on yards that `can_wait_for` would refuse later.
+bool Rules::can_leave_in_time(const Yard& yard, int e) {
+  for (int s : problem_.events[e].members) {
+    const int type = problem_.slots[s].type;
+    waiting_dues_.clear();
+    for (const Cell& cell : yard.cells) {
+      const int due = dues_[cell.unit];
+      if (due != kNoEvent && problem_.units[cell.unit].type == type) waiting_dues_.push_back(due);
+    }
+    std::sort(waiting_dues_.begin(), waiting_dues_.end());
+    const std::vector<int>& chances = open_slots_[type];
+    auto chance = std::upper_bound(chances.begin(), chances.end(), e);
+    for (int due : waiting_dues_) {
+      if (chance == chances.end() || *chance++ > due) return false;
+    }
+  }
+  return true;
+}
+
+// Whether none of some units is barred from a track.
+bool Rules::admits(const Track& track, const std::vector<int>& units) const {
+  const auto is_barred = [&](int u) { return track.barred[problem_.units[u].type]; };
+  return !has_bars_ || std::none_of(units.begin(), units.end(), is_barred);
+}
+
+void Rules::ending(const Yard& yard, const Visit& visit) const {
+  if (deadline(yard) == kUnlimited) visit(yard, {Step::kEnd, 0, kNone, kNone, 0, {}});
+}
+
+bool Rules::conclude(const Yard& yard, int e, const Visit& visit) {
+  if (e < count(problem_.events)) {
+    return problem_.events[e].departs ? departures(yard, e, visit) : arrivals(yard, e, visit);
+  }
+  ending(yard, visit);
+  return true;
+}
+
 void Rules::placings(const Yard& yard, int u, const Visit& visit) {
   const Unit& unit = problem_.units[u];
   for (int f = 0; f < outside_; ++f) {
-    if (unit.length > room(yard, f)) continue;
+    if (unit.length > room(yard, f) || problem_.tracks[f].barred[unit.type]) continue;
     for (int depth = 0; depth <= yard.size(f); ++depth) {
       next_ = yard;
       next_.insert(f, 0, depth, {u, unit.settled, 0});
@@ -126,6 +196,7 @@ bool Rules::arrivals(const Yard& yard, int e, const Visit& visit) {
   const Event& event = problem_.events[e];
   const int size = count(event.members);
   assert(!event.departs && size <= 30);  // Each unit needs a bit of an int.
+  if (!can_wait_for(yard, event)) return true;
   const int all = (1 << size) - 1;
   const bool every_choice = size <= kLongestTrainToSplit;
   const int last = problem_.allow_unparked ? all : 0;
@@ -135,6 +206,7 @@ bool Rules::arrivals(const Yard& yard, int e, const Visit& visit) {
        left_out = every_choice ? left_out + 1 : 2 * left_out + 1) {
     Step step{Step::kArrive, e, kNone, kNone, event.ends[0], {}};
     Yard base = yard;
+    base.clock = event.time;
     std::vector<int> parked;
     int length = 0;
     for (int k = 0; k < size; ++k) {
@@ -152,6 +224,7 @@ bool Rules::arrivals(const Yard& yard, int e, const Visit& visit) {
     for (int f = 0; f < outside_ && !parked.empty(); ++f) {
       const Track& track = problem_.tracks[f];
       if (length > std::min(track.longest_train, room(yard, f))) continue;
+      if (!problem_.may_use(event, f) || !admits(track, parked)) continue;
       for (int end : event.ends) {
         if (!track.open[end]) continue;
         next_ = base;
@@ -173,13 +246,15 @@ bool Rules::arrivals(const Yard& yard, int e, const Visit& visit) {
 bool Rules::departures(const Yard& yard, int e, const Visit& visit) {
   const Event& event = problem_.events[e];
   assert(event.departs && leaving_length_ == 0);
+  if (!can_wait_for(yard, event)) return true;
   Step step{Step::kDepart, e, kNone, kNone, event.ends[0], std::vector<int>(event.members.size())};
   std::vector<Cell> taken;
   ways_left_ = kMostWaysToServe;
   if (yard.size(outside_)) serve(yard, e, step, taken, visit);
   for (int f = 0; f < outside_; ++f) {
+    if (!yard.size(f) || !problem_.may_use(event, f)) continue;
     for (int end : event.ends) {
-      if (!problem_.tracks[f].open[end] || !yard.size(f)) continue;
+      if (!problem_.tracks[f].open[end]) continue;
       step.track = f;
       step.end = end;
       serve(yard, e, step, taken, visit);
@@ -196,7 +271,7 @@ void Rules::serve(const Yard& yard, int e, Step& step, std::vector<Cell>& taken,
   const Event& event = problem_.events[e];
   const int size = count(event.members), done = count(taken);
   if (done == size) {
-    if (may_depart(e, taken)) visit(yard, step);
+    if (may_depart(e, taken) && (!has_dues_ || can_leave_in_time(yard, e))) visit(yard, step);
     return;
   }
   const bool on_track = step.track != kNone;
@@ -212,6 +287,7 @@ void Rules::serve(const Yard& yard, int e, Step& step, std::vector<Cell>& taken,
     const Cell cell = yard.at(line, end, depth);
     Yard rest = yard;
     rest.erase(line, end, depth);
+    rest.clock = event.time;
     rest.score[kSwaps] += slot.prefers != kNone && slot.prefers != cell.unit;
     step.units[position] = cell.unit;
     taken.push_back(cell);
@@ -254,50 +330,67 @@ bool Rules::may_depart(int e, const std::vector<Cell>& taken) const {
   return ready || intact;
 }
 
-// Each move begins as early as it can. That loses no plan, since no rule favours a later move.
+// Each move begins as early as it can, and again as early as it can after each closure of its
+// target. That loses no plan, since no other rule favours a later move.
 void Rules::moves(const Yard& yard, int gap, int offset, int stride, const Visit& visit) {
+  const int move_time = problem_.move_time;
+  // A unit is on the track that it leaves until its move has ended.
+  const int latest = std::min(problem_.gaps[gap].latest, deadline(yard) - move_time);
   rooms_.resize(outside_);
   for (int f = 0; f < outside_; ++f) rooms_[f] = room(yard, f);
   for (int source = 0; source < outside_; ++source) {
     const Track& from = problem_.tracks[source];
     for (int end = 0; end < 2; ++end) {
       if (!from.open[end]) continue;
-      Step step{Step::kMove, std::max(yard.clock, problem_.gaps[gap].earliest), source, 0, end, {}};
-      int length = 0;
+      Step step{Step::kMove, 0, source, 0, end, {}};
+      int length = 0, earliest = std::max(yard.clock, problem_.gaps[gap].earliest);
       // The block grows by one unit at a time. What forbids a block also forbids all longer ones.
       for (int depth = 0; depth < std::min(yard.size(source), problem_.units_per_move); ++depth) {
         const Cell& cell = yard.at(source, end, depth);
         const Unit& unit = problem_.units[cell.unit];
         step.units.push_back(cell.unit);
-        step.when = std::max(step.when, cell.settled);
+        earliest = first_start(problem_.quiet, std::max(earliest, cell.settled), move_time);
         length += unit.length;
         if (unit.family != problem_.units[step.units[0]].family || length > from.longest_train ||
-            cell.moves >= problem_.moves_per_unit || step.when > problem_.gaps[gap].latest) {
+            cell.moves >= problem_.moves_per_unit || earliest > latest) {
           break;
         }
         for (step.target = (offset + source) % stride; step.target < outside_;
              step.target += stride) {
           const Track& to = problem_.tracks[step.target];
           if (step.target == source || !to.open[end] ||
-              length > std::min(to.longest_train, rooms_[step.target]) ||
+              length > std::min(to.longest_train, rooms_[step.target]) || !admits(to, step.units) ||
               !has_route(source, step.target, length)) {
             continue;
           }
-          next_ = yard;
-          next_.clock = step.when + problem_.move_time;
-          ++next_.score[kMoves];
-          for (int k = 0; k <= depth; ++k) {
-            const Cell moved = yard.at(source, end, k);
-            const bool turned = from.reverses[end] != to.reverses[end];
-            next_.erase(source, end, 0);
-            next_.insert(step.target, end, turned ? 0 : k,
-                         {moved.unit, next_.clock, moved.moves + 1});
-            next_.score[kTrackCost] += to.costs[problem_.units[moved.unit].type];
+          for (step.when = earliest; step.when <= latest;) {
+            const int next = first_after(to.closures, step.when);
+            const bool closes = next < count(to.closures);
+            if (!closes || step.when + move_time <= to.closures[next].since) {
+              make_move(yard, step);
+              visit(next_, step);
+            }
+            if (!closes) break;
+            step.when = first_start(problem_.quiet, to.closures[next].until, move_time);
           }
-          visit(next_, step);
         }
       }
     }
+  }
+}
+
+// Sets `next_` to the yard after a legal move.
+void Rules::make_move(const Yard& yard, const Step& step) {
+  const Track &from = problem_.tracks[step.track], &to = problem_.tracks[step.target];
+  const bool turned = from.reverses[step.end] != to.reverses[step.end];
+  next_ = yard;
+  next_.clock = step.when + problem_.move_time;
+  ++next_.score[kMoves];
+  for (int k = 0; k < count(step.units); ++k) {
+    const Cell moved = yard.at(step.track, step.end, k);
+    next_.erase(step.track, step.end, 0);
+    next_.insert(step.target, step.end, turned ? 0 : k, {moved.unit, next_.clock, moved.moves + 1});
+    next_.score[kTrackCost] += to.costs[problem_.units[moved.unit].type];
   }
 }
 
@@ -313,28 +406,31 @@ bool Rules::has_route(int source, int target, int length) const {
 
 // Returns all that the future can depend on about a unit: who it is, how many coupled departures it
 // settles too late for, and its moves where they matter. Units with equal identities are
-// interchangeable. A unit is known by its type alone (as -1 - type), unless a slot names it or a
-// waiting time still binds it.
+// interchangeable. A unit is known by its type and the event at which it is due (as a number below
+// 0), unless a slot names it or a waiting time still binds it.
 std::array<int, 3> Rules::identity(const Cell& cell, int gap) const {
   const Unit& unit = problem_.units[cell.unit];
-  const int next_train = problem_.events[gap].time;
+  const int next_train = gap < count(problem_.events) ? problem_.events[gap].time : kUnlimited;
+  const int next_move = gap < count(problem_.gaps) ? problem_.gaps[gap].earliest : kUnlimited;
   // Once a unit has moved, the time at which it settled only matters for coupling.
   int misses = 0;
   for (int e = next_coupled_[gap]; e != kNone; e = next_coupled_[e + 1], ++misses) {
     if (cell.settled + problem_.couple_time <= problem_.events[e].time) break;
   }
-  const bool splitting = cell.settled > std::min(next_train, problem_.gaps[gap].earliest);
+  const bool splitting = cell.settled > std::min(next_train, next_move);
   const bool waits = unit.free_to_leave > next_train || (!cell.moves && (misses || splitting));
   // Without a limit, moves only matter because a moved unit cannot leave in an intact train.
   const int moves = problem_.moves_per_unit == kUnlimited ? waits && cell.moves : cell.moves;
-  const int name = waits || named_[cell.unit] ? cell.unit : -1 - unit.type;
+  const int due = dues_[cell.unit] == kNoEvent ? 0 : dues_[cell.unit] + 2;
+  const int kind = unit.type + due * count(problem_.type_lengths);
+  const int name = waits || named_[cell.unit] ? cell.unit : -1 - kind;
   return {name, misses, moves};
 }
 
 void Rules::describe(const Yard& yard, int gap, std::string& key) const {
   key.clear();
-  // After the last event nothing is left to do, so all yards are alike.
-  if (gap == count(problem_.events)) return;
+  // After the last event only a closure leaves anything to do. Without one, all yards are alike.
+  if (gap == count(problem_.events) && !has_closures()) return;
   // Seven bits go into each byte, so most numbers take one.
   const auto write = [&](int number) {
     unsigned bits = number;
@@ -349,6 +445,11 @@ void Rules::describe(const Yard& yard, int gap, std::string& key) const {
     write(misses);
     write(moves);
   };
+  // To wait is always allowed, except across a closure. So yards with different clocks are alike
+  // only if the same closures lie ahead of their units.
+  for (int f : closing_tracks_) {
+    write(yard.size(f) ? first_after(problem_.tracks[f].closures, yard.clock) : 0);
+  }
   for (int f = 0; f < outside_; ++f) {
     write(yard.size(f));
     for (int depth = 0; depth < yard.size(f); ++depth) {

@@ -10,8 +10,12 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from sidings.cpmodels.shunting.problem import NONE, Problem
+from sidings.cpmodels.shunting import known
+from sidings.cpmodels.shunting.problem import LONG_AGO, NONE, UNLIMITED, Problem
 from sidings.cpmodels.shunting.schedule import Schedule
+
+KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13
+"""The rules that `_admits` holds, or that are void without moves and with a fixed matching."""
 
 _MOST_UNITS = 600
 """More would take on larger yards, but a round of pricing there holds up the other tasks."""
@@ -49,8 +53,8 @@ class Parking:
 
     def cost(self, unit: int, track: int) -> int:
         """The price of parking a unit on a track. It is free where the scenario puts it there."""
-        known = self.problem.units[self.order[unit]]
-        return self.problem.tracks[track].costs[known.type] if known.start_track == NONE else 0
+        real = self.problem.units[self.order[unit]]
+        return self.problem.tracks[track].costs[real.type] if real.start_track == NONE else 0
 
     @property
     def given(self) -> frozenset[int]:
@@ -95,9 +99,11 @@ def as_parking(problem: Problem) -> Parking | None:
     """The problem as a track allocation, or None if it is not one, or is too large.
 
     It must have only single units, each slot demanding its unit, dead-end tracks, and no moves.
+    It must also have passed the prechecks, which then see whether the matching keeps the rules.
     """
     if (
-        problem.most_moves
+        not problem.rules <= KNOWN
+        or problem.most_moves
         or len(problem.units) > _MOST_UNITS
         or any(all(track.open) for track in problem.tracks)
         or any(len(event.members) > 1 for event in problem.events)
@@ -138,8 +144,17 @@ def _admits(problem: Problem, f: int, u: int, departure: int | None) -> bool:
     """Whether unit u can arrive on track f and depart from there, if it is alone."""
     unit, track = problem.units[u], problem.tracks[f]
     trains = [problem.events[e] for e in (unit.arrival, departure) if e is not None and e != NONE]
-    return unit.start_track in (NONE, f) and all(
-        track.ends[0] in train.ends and unit.length <= track.longest_train for train in trains
+    since = LONG_AGO if unit.arrival == NONE else trains[0].time
+    return (
+        unit.start_track in (NONE, f)
+        and unit.type not in track.barred
+        and not track.is_closed(since, UNLIMITED if departure is None else trains[-1].time)
+        and all(
+            train.track in (NONE, f)
+            and track.ends[0] in train.ends
+            and unit.length <= track.longest_train
+            for train in trains
+        )
     )
 
 
