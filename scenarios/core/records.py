@@ -95,23 +95,25 @@ def record_type(annotation: Any) -> type | None:
     return only if not others and isinstance(only, type) and attrs.has(only) else None
 
 
-def given_fields(records: Sequence[Any], holder: str = "") -> Iterator[str]:
+def given_fields(
+    records: Sequence[Any], holder: str = "", declared: type | None = None
+) -> Iterator[str]:
     """The fields that any of some records of one type has away from their defaults.
 
     Those of the records inside them follow, by paths such as `tracks.barred`. `holder` is the path
-    of the records themselves.
+    of the records themselves. What a subclass adds to their `declared` type is left out.
     """
-    for field in attrs.fields(type(records[0])):
+    for field in attrs.fields(declared or type(records[0])):
         name = f"{holder}.{key(field)}".lstrip(".")
         given = [v for record in records if (v := getattr(record, field.name)) != field.default]
-        if given:
-            yield name
-            if member_types(field.type):
-                given = [item for value in given for item in value]
-            elif not record_type(field.type):
-                continue
-            for cls in dict.fromkeys(map(type, given)):
-                yield from given_fields([item for item in given if type(item) is cls], name)
+        if not given:
+            continue
+        yield name
+        if single := record_type(field.type):
+            yield from given_fields(given, name, single)
+        for cls in member_types(field.type):
+            items = [item for value in given for item in value if isinstance(item, cls)]
+            yield from given_fields(items, name, cls)
 
 
 def index_by_name(records: Iterable[T], what: str, field: str) -> dict[str, T]:

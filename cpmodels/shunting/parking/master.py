@@ -143,7 +143,8 @@ class _Master:
         # A row for each unit, which must be covered, follows one for each group's supply of tracks.
         self._supply = {f: row for row, f in enumerate(self._groups)}
         self._covered = [len(self._supply) + unit for unit in parking.units]
-        supplies = [(0.0, float(len(group))) for group in self._groups.values()]
+        # A supply has no lower limit, which could give an unused track a price below zero.
+        supplies = [(-math.inf, float(len(group))) for group in self._groups.values()]
         self._lp = ColumnProgram(supplies + [(1, math.inf)] * len(self._covered), scaling=False)
         for row, penalty in zip(self._covered, self._penalties, strict=True):
             self._lp.add_column(penalty, {row: 1})  # The unit stays outside.
