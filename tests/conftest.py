@@ -32,11 +32,12 @@ def run(capsys, tmp_path, monkeypatch):
 @pytest.fixture(scope="module")
 def browser():
     """One headless Chromium for a module's tests. Without one, they are skipped."""
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
     chromium = os.environ.get("SIDINGS_CHROMIUM") or shutil.which("chromium")
     if chromium is None:
         pytest.skip("needs chromium on PATH")
+    expect.set_options(timeout=30_000)  # The machine may be busy.
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=quiet)

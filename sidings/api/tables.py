@@ -128,18 +128,24 @@ def import_book(book: Book, kind: str | None) -> Scenario:
 
 def read_scenario(book: Book, kind: str | None) -> Scenario:
     """The scenario in a book's tables, which tell its kind unless that is given."""
-    # The readers of tables would slow the start of a command that reads none.
-    from sidings.scenarios.site.tables.layouts import describes_site
-
-    kind = kind or next((own for table, own in _KIND_BY_TABLE.items() if book.has(table)), None)
-    if kind is None and describes_site(book):
-        kind = "site"
-    if kind is None:
-        has_trips = book.has("trips", by_usual_name=True)
-        kind = "circulation" if has_trips and not book.has("trains", True) else "shunting"
+    kind = kind or kind_in(book)
     if kind not in KIND_NAMES:
         raise unknown("kind", kind, KIND_NAMES, "kind")
     return kind_named(kind).read_scenario(book)
+
+
+def kind_in(book: Book) -> str:
+    """The kind of scenario that a book's tables describe."""
+    # The readers of tables would slow the start of a command that reads none.
+    from sidings.scenarios.site.tables.layouts import describes_site
+
+    for table, kind in _KIND_BY_TABLE.items():
+        if book.has(table):
+            return kind
+    if describes_site(book):
+        return "site"
+    has_trips = book.has("trips", by_usual_name=True)
+    return "circulation" if has_trips and not book.has("trains", True) else "shunting"
 
 
 def load_plan(
@@ -176,7 +182,7 @@ def read_plan(scenario: Scenario[ScenarioT, PlanT], path: FilePath, reading: Rea
     if plan is not None:
         return plan
     content, source = files.read_bytes(path), os.fspath(path)
-    if _is_table(content, source):
+    if is_table(content, source):
         return kind.read_plan(scenario, grids_of(content, source, encoding), source, reading)
     with inside(source=source):
         data = documents.parse(decode(content, source=source))
@@ -236,7 +242,7 @@ def _changes_in(
     if source in examples() and not os.path.isfile(source):
         return documents.load(source), ()
     content = files.read_bytes(path)
-    if not _is_table(content, source):
+    if not is_table(content, source):
         with inside(source=source):
             fields, cls = documents.opened(documents.parse(decode(content, source=source)))
             if cls is type(replanning.no_changes()):
@@ -282,7 +288,7 @@ def export(
     write_tables(tables, path)
 
 
-def _is_table(content: bytes, name: str) -> bool:
+def is_table(content: bytes, name: str) -> bool:
     """Whether a file is a table and not JSON. Its content counts first, as a name can mislead."""
     if is_workbook(content):
         return True

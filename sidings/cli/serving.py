@@ -1,16 +1,21 @@
 """The command `serve`."""
 
 import os
+import threading
 import time
 import webbrowser
 from contextlib import suppress
 from importlib.util import find_spec
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sidings.cli import arguments, terminal
 from sidings.scenarios.core.errors import MissingExtra
+
+if TYPE_CHECKING:
+    from sidings.server.session import Session
 
 
 def serve(
@@ -30,21 +35,27 @@ def serve(
     if find_spec("flask") is None:
         raise MissingExtra("the planner's page needs", "flask", "serve")
     from sidings.server.listening import serving
+
+    session = _session_on(path)
+    with arguments.as_options(), serving(session, port or 0, path) as address:
+        print(f"The planner's page is at {address}", flush=True)
+        terminal.say("Your work is kept as you go. Press Ctrl-C to end.")
+        if not no_browser:
+            # A browser that runs in the terminal would hold the call until it is closed.
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        with suppress(KeyboardInterrupt):
+            while True:
+                time.sleep(1)
+
+
+def _session_on(path: str | None) -> "Session":
+    """A session with a file open, or none, and with any earlier work on that restored."""
+    from sidings.server.drafts import Drafts
+    from sidings.server.opening import open_path
     from sidings.server.session import Session
     from sidings.server.state import State
 
-    state = State()
-    if path is not None:
-        state = State(name=os.path.basename(path), scenario=arguments.load_scenario(path))
-    session = Session([state])
-    with (
-        arguments.as_options(),
-        serving(session, port or 0) as address,
-        suppress(KeyboardInterrupt),
-    ):
-        print(f"The planner's page is at {address}", flush=True)
-        terminal.say("Press Ctrl-C to end.")
-        if not no_browser:
-            webbrowser.open(address)
-        while True:
-            time.sleep(1)
+    original = State() if path is None else open_path(path)
+    folder = Path(typer.get_app_dir("sidings"), "drafts")
+    drafts = Drafts(folder, os.path.realpath(path or "") + ("" if path else "/*"), original)
+    return Session(*drafts.restore(), save=drafts.save)

@@ -25,8 +25,13 @@ class _QuietHandler(WSGIRequestHandler):
 
 
 @contextmanager
-def serving(session: Session, port: int = 0) -> Iterator[str]:
-    """Serve a session during the block, and give the page's address. Port 0 is any free one.
+def serving(session: Session, port: int = 0, path: str | None = None) -> Iterator[str]:
+    """Serve a session during the block, and give the page's address.
+
+    Args:
+        session: What the page shows and changes.
+        port: The port, or 0 for any free one.
+        path: The file that the session was opened from, if any.
 
     Raises:
         InputError: The port cannot be used.
@@ -34,7 +39,7 @@ def serving(session: Session, port: int = 0) -> Iterator[str]:
     token = secrets.token_hex(24)
     # Werkzeug would end the program if it could not get the port, so it is handed a socket.
     with _listener(port) as listener:
-        app = create_app(session, token)
+        app = create_app(session, token, path)
         server = make_server(
             HOST, port, app, threaded=True, request_handler=_QuietHandler, fd=listener.fileno()
         )

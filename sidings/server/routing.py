@@ -4,7 +4,7 @@ A route may raise InputError. The page then shows its message, and nothing has c
 """
 
 from collections.abc import Callable
-from typing import cast
+from typing import TypeVar, cast
 
 from flask import current_app, request
 
@@ -14,6 +14,10 @@ from sidings.server.jobs import Work
 from sidings.server.session import Session
 from sidings.server.snapshots import Json, snapshot
 from sidings.server.state import State
+
+T = TypeVar("T")
+
+NOT_UNDERSTOOD = "the request is not understood; reload the page"
 
 
 def session() -> Session:
@@ -37,8 +41,16 @@ def body() -> Json:
     """The JSON object that the request has brought."""
     data = request.get_json()
     if not isinstance(data, dict):
-        raise InputError("the request is not understood; reload the page")
+        raise InputError(NOT_UNDERSTOOD)
     return data
+
+
+def given(name: str, of_type: type[T]) -> T:
+    """A value in the request's JSON. Raises InputError if it is missing or of another type."""
+    value = body().get(name)
+    if not isinstance(value, of_type):
+        raise InputError(NOT_UNDERSTOOD)
+    return value
 
 
 def revision() -> str:

@@ -36,6 +36,8 @@ class View:
         redo: Likewise for redoing.
         job: The work that is under way.
         failure: Why the last job has failed, if it has.
+        unsaved: Why the state could not be saved, if it could not.
+        greeting: What to say of the state that the server began with, while that is shown.
     """
 
     version: int
@@ -45,6 +47,8 @@ class View:
     redo: str | None
     job: Job | None
     failure: str | None
+    unsaved: str | None
+    greeting: str | None
 
 
 class Session:
@@ -54,9 +58,18 @@ class Session:
 
     Args:
         states: The history so far. The last is the present state.
+        greeting: What to say of that state.
+        save: Is called with the history whenever that changes. It may raise InputError.
     """
 
-    def __init__(self, states: Sequence[State]) -> None:
+    def __init__(
+        self,
+        states: Sequence[State],
+        greeting: str | None = None,
+        save: Callable[[Sequence[State]], None] = lambda _: None,
+    ) -> None:
+        self._greeting, self._save = greeting, save
+        self._unsaved: str | None = None
         self._past = list(states)
         self._future: list[State] = []
         self._version = 0
@@ -77,6 +90,8 @@ class Session:
                 redo=self._future[-1].label if self._future else None,
                 job=self._job,
                 failure=self._failure,
+                unsaved=self._unsaved,
+                greeting=self._greeting,
             )
 
     def change(self, revision: str, make: Callable[[State], State]) -> None:
@@ -141,8 +156,11 @@ class Session:
             self._announce()
 
     def _hear(self, job: Job, step: Progress) -> None:
+        before = job.shown
         job.hear(step)
         with self._news:
+            if job.shown is not before:
+                self._keep([*self._past, job.shown])
             self._announce()
 
     def _check(self, revision: str) -> None:
@@ -161,8 +179,16 @@ class Session:
             self._changed()
 
     def _changed(self) -> None:
-        self._revision, self._failure = secrets.token_hex(8), None
+        self._revision, self._failure, self._greeting = secrets.token_hex(8), None, None
+        self._keep(self._past)
         self._announce()
+
+    def _keep(self, history: Sequence[State]) -> None:
+        try:
+            self._save(history)
+            self._unsaved = None
+        except InputError as error:
+            self._unsaved = str(error)
 
     def _announce(self) -> None:
         self._version += 1

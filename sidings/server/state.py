@@ -8,8 +8,12 @@ from attrs import evolve, field, frozen
 
 from sidings.api.results import Result, summary_of
 from sidings.api.solving import validate
+from sidings.kinds import kind_named
 from sidings.reports.summary import Summary, verdict_summary
+from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.kinds import Plan, Scenario
+from sidings.server.tables.reading import read, workbook_of
+from sidings.server.tables.sheets import Workbook
 from sidings.validators.core.verdict import Verdict
 
 
@@ -25,6 +29,7 @@ class State:
         result: The outcome of the search that led to this state, if one did. It is not saved,
             since a claim such as "optimal" should come from a search and never from a file.
         notes: JSON data of the plan view, which is saved and undone with the rest.
+        workbook: The sheets that the scenario was read from; None if it came from elsewhere.
     """
 
     label: str = ""
@@ -33,6 +38,21 @@ class State:
     plan: Plan | None = None
     result: Result | None = None
     notes: Mapping[str, Any] = field(factory=dict)
+    workbook: Workbook | None = None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is a scenario, or there are tables from which one could be made."""
+        return self.scenario is not None or self.workbook is not None
+
+    @cached_property
+    def tables(self) -> Workbook:
+        """The sheets that the grid shows. Raises InputError if there are none."""
+        if self.workbook is not None:
+            return self.workbook
+        if self.scenario is None:
+            raise InputError("Nothing is open yet.")
+        return workbook_of(self.scenario)
 
     @cached_property
     def verdict(self) -> Verdict | None:
@@ -58,8 +78,14 @@ class State:
     ) -> "State":
         """The state with another plan, and perhaps another scenario. Earlier notes are dropped."""
         scenario = self.scenario if scenario is None else scenario
-        return evolve(
-            self, label=label, scenario=scenario, plan=plan, result=None, notes=notes or {}
+        workbook = self.workbook if scenario == self.scenario else None
+        return State(
+            label=label,
+            name=self.name,
+            scenario=scenario,
+            plan=plan,
+            notes=notes or {},
+            workbook=workbook,
         )
 
     def with_result(
@@ -68,3 +94,15 @@ class State:
         """The state with the scenario and the plan of a result. Earlier notes are dropped."""
         state = self.with_plan(label, result.plan, scenario=result.scenario, notes=notes)
         return evolve(state, result=result)
+
+    def with_workbook(self, label: str, workbook: Workbook) -> "State":
+        """The state with edited tables. The plan and its pins stay, and it is judged anew."""
+        is_kept = isinstance(self.plan, kind_named(workbook.kind).plan_type)
+        return State(
+            label=label,
+            name=self.name,
+            scenario=read(workbook).scenario,
+            plan=self.plan if is_kept else None,
+            notes={"pins": self.notes["pins"]} if is_kept and "pins" in self.notes else {},
+            workbook=workbook,
+        )

@@ -2,11 +2,140 @@
 
 from playwright.sync_api import expect
 
+import sidings
+from tests.support.tables import CLEAN, NIGHT
 
-def test_a_solve_can_be_undone(visit):
-    page = visit("haahr-lusby")
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def drop(page, files):
+    """Drop some files, given as their texts by their names, on the page."""
+    carried = page.evaluate_handle(
+        """files => {
+            const carried = new DataTransfer();
+            for (const [name, text] of files) carried.items.add(new File([text], name));
+            return carried;
+        }""",
+        [[name, text] for name, text in files.items()],
+    )
+    page.dispatch_event("body", "drop", {"dataTransfer": carried})
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def cell(page, row, column):
+    return page.locator(f"#cell-{row}-{column}")
+
+
+def scenario_of(page):
+    return page.session.view().state.scenario
+
+
+def test_from_a_planners_own_files_to_a_work_list(visit, tmp_path):
+    page = visit()
+    expect(page.get_by_role("button", name="kleine-binckhorst")).to_be_visible()
+    tracks = f"track;Roomy\n52;480\n{MARKUP};far\n"
+    drop(page, {"roads.csv": tracks, "types.csv": CLEAN["types"], "x.csv": CLEAN["trains"]})
+    expect(page.locator("#solve")).to_be_disabled()
+    page.get_by_label("Meaning of column Roomy").select_option("length")
+    expect(page.locator("#grid [aria-invalid]")).to_have_text("far")
+    expect(cell(page, 1, 0)).to_have_text(MARKUP)
+    press(page, "F8")
+    expect(page.locator("#cell-finding")).to_contain_text("'far' is not a number")
+    page.keyboard.type("431.5\n")
+    expect(page.locator("#findings")).to_be_hidden()
+
+    press(page, "Control+Enter")
+    expect(page.locator("#status")).to_have_class("good")
+    expect(page.locator("#plan")).to_be_visible()
+    page.reload()
+    expect(page.locator("#status")).to_have_class("good")
+    page.get_by_role("button", name="Download").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Work list CSV").click()
+    download.value.save_as(tmp_path / "list.csv")
+    night = scenario_of(page)
+    assert night.tracks == (sidings.Track("52", 480), sidings.Track(MARKUP, 431.5))
+    assert sidings.validate(night, sidings.load_plan(night, tmp_path / "list.csv")).valid
+    page.get_by_role("tab", name="Report").click()
+    expect(page.frame_locator("#report iframe").locator("body")).to_contain_text(MARKUP)
+    assert page.locator("main img").count() == 0
+
+
+def test_the_grid_is_worked_by_keyboard_alone(visit):
+    def expect_tracks(*names):
+        expect(page.locator("#grid td:nth-child(2)")).to_have_text([*names, ""])
+        expect(page.locator("#grid")).not_to_have_attribute("aria-busy", "true")
+        assert [track.name for track in scenario_of(page).tracks] == list(names)
+
+    page = visit(NIGHT, permissions=["clipboard-read", "clipboard-write"])
+    expect(cell(page, 0, 0)).to_have_text("52")
+    press(page, "Alt+2")
+    expect(page.locator("#grid")).to_be_focused()
+    press(page, "Control+ArrowDown")
+    press(page, *"54", "Tab", *"100", "Enter")
+    expect_tracks("52", "53", "Köln Süd", "54")
+    press(page, "Home", "x", "Escape")
+    page.evaluate("navigator.clipboard.writeText('55\\t200\\r\\n56\\t210\\r\\n')")
+    press(page, "Control+v")
+    expect_tracks("52", "53", "Köln Süd", "54", "55", "56")
+    press(page, "Control+Home", "ArrowDown", "Shift+ArrowDown", "Shift+ArrowRight", "Control+c")
+    assert page.evaluate("navigator.clipboard.readText()") == "53\t431.5\nKöln Süd\t248"
+    press(page, "Control+-")
+    expect_tracks("52", "54", "55", "56")
+    press(page, "Control+z")
+    expect_tracks("52", "53", "Köln Süd", "54", "55", "56")
+    press(page, "Control+y", "Alt+ArrowDown")
+    expect(cell(page, 0, 0)).to_have_text("SLT-4")
+
+
+def test_a_long_table_draws_only_the_rows_in_sight(visit):
+    night = sidings.load("benchmarks/cases/wide-125-1.json")
+    page = visit(night)
+    page.locator("#sheets").get_by_role("button", name="trains").click()
+    cell(page, 0, 0).click()
+    press(page, "Control+ArrowDown", "ArrowUp")
+    expect(page.locator("#grid .cursor")).to_have_text(night.departures[-1].name)
+    expect(page.locator("#grid .cursor")).to_be_in_viewport(ratio=0.9)
+    assert page.locator("#grid tr").count() < 50
+
+
+def test_a_second_tab_cannot_overwrite_what_it_has_not_seen(visit):
+    page = visit(NIGHT)
+    cell(page, 0, 1).dblclick()
+    page.get_by_label("Cell").fill("111")
+    other = page.context.new_page()
+    other.goto(page.url)
+    cell(other, 0, 1).click()
+    other.keyboard.type("222\n")
+    expect(cell(page, 0, 1)).to_have_text("222")
+    press(page, "Enter")
+    expect(page.locator("#notices")).to_contain_text("another tab")
+    expect(cell(page, 0, 1)).to_have_text("222")
+    assert scenario_of(page).tracks[0].length == 222
+
+
+def test_a_solve_shows_its_progress_and_a_stop_keeps_the_plan(visit):
+    page = visit("benchmarks/cases/deep-26-1.json")
+    page.get_by_label("Time limit").select_option("3600")
     page.get_by_role("button", name="Solve", exact=True).click()
-    expect(page.locator("#status")).to_have_class("good", timeout=60_000)
-    page.keyboard.press("Control+z")
-    expect(page.locator("#redo")).to_be_enabled()
-    assert page.session.view().state.plan is None
+    expect(page.locator("#details")).to_contain_text("Best plan")
+    expect(page.locator("#course path")).to_have_count(2)
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#status")).to_have_class("open")
+    state = page.session.view().state
+    assert state.result.stop == "interrupt"
+    assert state.verdict.valid
+
+
+def test_an_example_of_another_kind_is_opened_solved_and_viewed(visit):
+    page = visit()
+    page.get_by_role("button", name="bohlin").click()
+    page.get_by_role("button", name="Solve", exact=True).click()
+    expect(page.locator("#status")).to_have_class("good")
+    page.get_by_role("tab", name="Report").click()
+    title = page.frame_locator("#report iframe").locator("h1")
+    expect(title).to_have_text(sidings.load("bohlin").name)

@@ -51,6 +51,7 @@ class Book:
         given: Settings from the caller.
         reading: What the user has said about the tables.
         problems: Readers note errors here and go on, so that one run finds them all.
+        found: Each table that a reader has asked for, with the grids that hold it.
     """
 
     workbook: FilePath | None
@@ -59,6 +60,7 @@ class Book:
     given: Mapping[str, Cell]
     reading: Reading
     problems: Problems = field(factory=Problems)
+    found: dict[Layout, Sequence[Grid]] = field(factory=dict)
     _broken: set[str] = field(factory=set)
     _columns: set[str] = field(factory=set)
 
@@ -109,6 +111,7 @@ class Book:
     def tables(self, needed: Sequence[Layout], optional: Sequence[Layout]) -> Tables:
         """The rows of each table, by its name. One that is missing or broken has none."""
         layouts = (*needed, *optional)
+        self.found.update(dict.fromkeys(layouts, ()))
         self._check_names(layouts)
         self._columns.update(name for layout in layouts for name in layout.columns)
         named = {each: headers.named_sheets(self.sheets, each, self.reading) for each in layouts}
@@ -119,6 +122,7 @@ class Book:
             problems = Problems()
             with problems.noted:
                 grids = self._grids(layout, named[layout], spare, layout in needed)
+                self.found[layout] = grids
                 spare = [grid for grid in spare if grid not in grids]
                 used = named[layout] if layout.name in self.paths else grids
                 unused = [grid for grid in unused if grid not in used]

@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -59,10 +59,12 @@ def folder_grids(folder: files.FilePath, encoding: str | None) -> list[Grid]:
     if not 0 < len(paths) <= _MOST_FILES:
         problem = f"is a folder with {len(paths)} CSV files; give it one for each table"
         raise InputError(problem, source=os.fspath(folder))
-    return [
-        evolve(max(read_grids(path, encoding), key=_lines_divided), sheet=path.stem)
-        for path in paths
-    ]
+    return [as_sheet(read_grids(path, encoding), path.stem) for path in paths]
+
+
+def as_sheet(splits: Sequence[Grid], title: str) -> Grid:
+    """A text file as a sheet with a title. `splits` are the ways to split it."""
+    return evolve(max(splits, key=_lines_divided), sheet=title)
 
 
 def _lines_divided(grid: Grid) -> int:

@@ -105,7 +105,8 @@ def _write_folder(tables: Mapping[str, Rows], folder: Path) -> None:
         files.write_bytes(path, content)
 
 
-def _text(value: Value) -> str:
+def written(value: Value) -> str:
+    """A value as the text of a cell in a CSV file."""
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds" if value.second else "minutes")
     if isinstance(value, timedelta):
@@ -117,7 +118,7 @@ def _text(value: Value) -> str:
 
 def _csv(rows: Rows) -> bytes:
     stream = io.StringIO()
-    texts = (map(_text, row) for row in rows)
+    texts = (map(written, row) for row in rows)
     csv.writer(stream).writerows(
         [f"'{text}" if FORMULA_START.match(text) else text for text in row] for row in texts
     )
@@ -146,7 +147,7 @@ def _workbook(tables: Mapping[str, Rows]) -> bytes:
                 if number == 1:
                     cell.font = Font(bold=True)
         for column, cells in enumerate(zip(*rows, strict=True), 1):
-            width = min(_WIDEST_COLUMN, 3 + max(len(_text(value)) for value in cells))
+            width = min(_WIDEST_COLUMN, 3 + max(len(written(value)) for value in cells))
             least = _EMPTY_COLUMN if len(rows) == 1 else 0
             sheet.column_dimensions[get_column_letter(column)].width = max(least, width)
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"

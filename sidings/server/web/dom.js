@@ -30,3 +30,18 @@ function filled(element, attributes, children) {
   element.append(...children.flat().filter(isGiven));
   return element;
 }
+
+/** The options of a list. Each choice is a value, or a value and its words. */
+export function options(choices, selected) {
+  return choices.map((choice) => {
+    const [value, words] = Array.isArray(choice) ? choice : [choice, choice];
+    return el("option", { value, selected: value === selected }, words);
+  });
+}
+
+/** Call `redraw`. If it replaces the element that has the focus, the new one of that id gets it. */
+export function keepingFocus(redraw) {
+  const focused = document.activeElement;
+  redraw();
+  if (focused && !focused.isConnected) byId(focused.id)?.focus({ preventScroll: true });
+}

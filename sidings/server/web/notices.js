@@ -4,7 +4,7 @@ import { byId, el } from "./dom.js";
 
 const SECONDS_SHOWN = 8;
 
-/** Show a message, in place of the last. Bad news stays until it is closed or replaced. */
+/** Show a message, in place of the last. One of the tone "open" or "bad" stays until closed. */
 export function notify(text, tone = "plain") {
   const close = () => notice.remove();
   const notice = el(
@@ -14,10 +14,10 @@ export function notify(text, tone = "plain") {
     el("button", { type: "button", class: "quiet", "aria-label": "Close", onclick: close }, "×"),
   );
   byId("notices").replaceChildren(notice);
-  if (tone !== "bad") setTimeout(close, SECONDS_SHOWN * 1000);
+  if (tone === "plain") setTimeout(close, SECONDS_SHOWN * 1000);
 }
 
-/** Take away any bad news, because a later step has gone well. */
+/** Take away any warning or refusal, because a later step has gone well. */
 export function clearBadNews() {
-  byId("notices").querySelector(".bad")?.remove();
+  byId("notices").querySelector(".bad, .open")?.remove();
 }

@@ -24,13 +24,18 @@ export function subscribe(listener) {
   if (latest) listener(latest, null);
 }
 
-/** Fetch JSON from a route. If the server refuses, the error has its message. */
-export async function get(route, options = {}) {
+/** The response of a route. If the server refuses, the error has its message. */
+export async function request(route, options = {}) {
   const response = await fetch(address(route), options).catch(() => {
     throw new Error(NO_SERVER);
   });
   if (!response.ok) throw new Error(await response.text());
-  return response.json();
+  return response;
+}
+
+/** The JSON of a route. */
+export async function get(route, options = {}) {
+  return (await request(route, options)).json();
 }
 
 /**

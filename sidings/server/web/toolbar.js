@@ -1,15 +1,15 @@
 // The bar at the top: the title, undo and redo, and solving.
 
 import { byId, isTyping } from "./dom.js";
-import { notify } from "./notices.js";
 import { act, snapshot, subscribe } from "./store.js";
+import { showView } from "./tabs.js";
 
-function solveOrStop() {
-  if (snapshot().job) act("stop");
-  else act("solve", { seconds: Number(byId("seconds").value) });
+async function solveOrStop() {
+  if (snapshot().job) await act("stop");
+  else if (await act("solve", { seconds: Number(byId("seconds").value) })) showView("plan");
 }
 
-function draw(now, before) {
+function draw(now) {
   document.title = now.title ? `${now.title} · sidings` : "sidings";
   byId("title").textContent = now.title;
   for (const [id, verb] of [["undo", "Undo"], ["redo", "Redo"]]) {
@@ -18,9 +18,6 @@ function draw(now, before) {
   }
   byId("solve").textContent = now.job ? "Stop" : "Solve";
   byId("solve").disabled = !now.kind;
-  byId("headline").textContent = now.job ? now.job.label : (now.summary?.headline ?? "");
-  byId("status").className = now.job ? "busy" : (now.summary?.tone ?? "");
-  if (now.failure && now.failure !== before?.failure) notify(now.failure, "bad");
 }
 
 function onKey(event) {

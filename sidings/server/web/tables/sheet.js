@@ -1,0 +1,54 @@
+// One sheet as the grid takes it: its cells, its marks, and a head with a list for each column.
+
+import { el, options } from "../dom.js";
+
+const ROWS_MEASURED = 500; // More would fit the columns more surely, but slow each edit.
+
+/** `match(column, name)` is called when the planner says what a column means. */
+export function contentOf(sheet, findings, revision, match) {
+  const marks = new Map(sheet.struck.map((place) => [place.join(), { class: "struck" }]));
+  // The errors come first, and must not be covered by a warning on the same cell.
+  for (const { row, column, text, isError } of findings.toReversed()) {
+    const mark = { class: isError ? "bad" : "open", title: text };
+    if (row !== null) marks.set(`${row}`, mark);
+    if (row !== null && column !== null) marks.set(`${row},${column}`, mark);
+  }
+  const heads = sheet.columns.map((column, index) =>
+    headOf(sheet, column, index, marks.get(`-1,${index}`), match),
+  );
+  return {
+    title: sheet.title,
+    revision,
+    rows: sheet.rows,
+    numbers: sheet.numbers,
+    widths: sheet.columns.map((column, index) => widthOf(sheet, column, index)),
+    head: el("tr", { role: "row" }, el("th", { role: "columnheader", "aria-label": "Row" }), heads),
+    marks,
+  };
+}
+
+function headOf(sheet, { heading, meaning, isUnknown }, index, mark, match) {
+  if (!sheet.table) return el("th", { role: "columnheader" }, el("b", {}, heading));
+  const list = el(
+    "select",
+    {
+      id: `meaning-${index}`,
+      "aria-label": `Meaning of column ${heading || index + 1}`,
+      onchange: () => match(index, list.value),
+    },
+    options([...sheet.choices, ["", isUnknown ? "Choose…" : "(left out)"]], meaning ?? ""),
+    isUnknown && el("option", { value: "" }, "(left out)"),
+  );
+  return el(
+    "th",
+    { role: "columnheader", class: mark?.class ?? (isUnknown && "open"), title: mark?.title },
+    heading !== meaning && el("span", { title: "Your heading" }, heading),
+    list,
+  );
+}
+
+function widthOf(sheet, { heading, meaning }, index) {
+  const lengths = sheet.rows.slice(0, ROWS_MEASURED).map((texts) => texts[index].length);
+  const longest = Math.max(heading.length, (meaning ?? "(left out)").length + 4, ...lengths);
+  return Math.min(380, Math.max(104, 24 + 8 * longest));
+}
