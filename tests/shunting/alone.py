@@ -6,6 +6,8 @@ Every check takes a scenario, its optimum and a plan that has it. Both are None 
 from itertools import combinations
 from unittest import mock
 
+from attrs import evolve
+
 import sidings
 from sidings.cpmodels.backends import cpsat
 from sidings.cpmodels.runtime.control import Control
@@ -16,6 +18,7 @@ from sidings.cpmodels.shunting.parking.branching import branch_and_price
 from sidings.cpmodels.shunting.parking.instance import as_parking
 from sidings.cpmodels.shunting.prechecks import precheck
 from sidings.cpmodels.shunting.schedule import from_plain, from_plan, to_plan
+from sidings.shunting.fallback.drafts import first_draft
 from tests.shunting.yards import new_job, replayed, work_on
 
 
@@ -141,3 +144,9 @@ def branch_and_price_proves_the_optimum(scenario, best, plan):
     if not precheck(job) and (parking := as_parking(job.problem)):
         work_on(job, branch_and_price(job, parking), slices=10_000)
         assert_decided(job, best)
+
+
+def one_pass_makes_only_valid_drafts(scenario, best, plan):
+    draft = first_draft(evolve(scenario, allow_unparked=True))
+    assert sidings.validate(draft.scenario, draft.plan).violations == ()
+    return best is None or draft.scenario.closures == scenario.closures

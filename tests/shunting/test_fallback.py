@@ -14,7 +14,8 @@ import sidings
 from sidings import InputError, Standing, Track, Train, Unit
 from sidings.api import standby
 from sidings.cpmodels.runtime.portfolio import Task
-from sidings.cpmodels.shunting import one_pass, solver
+from sidings.cpmodels.shunting import solver
+from sidings.cpmodels.shunting.one_pass.yard import Yard
 from sidings.shunting import CloseTrack, FailUnit, ShuntingChanges, ShuntingModel, kind
 from sidings.shunting.fallback import search
 from sidings.shunting.fallback.drafts import departing_units, first_draft
@@ -113,7 +114,7 @@ def test_a_fallback_is_there_and_gives_up_least_where_it_says_so(chance, explain
 @given(chances, st.sampled_from([1, 2, 16]))
 def test_the_first_draft_is_valid_however_little_it_looks_at(chance, most_tried):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(one_pass, "_MOST_TRIED", most_tried)
+        patch.setattr(Yard, "most_tried", most_tried)
         for _ in range(5):
             draft = first_draft(evolve(awkward_scenario(chance), allow_unparked=True))
             assert sidings.validate(draft.scenario, draft.plan).violations == ()
