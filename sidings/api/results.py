@@ -12,7 +12,7 @@ from sidings.explanations.fallback import Fallback
 from sidings.kinds import kind_of
 from sidings.reports.differences import Difference
 from sidings.reports.page import Report, render
-from sidings.reports.summary import Summary, by_part, figures, shortfalls
+from sidings.reports.summary import Summary, plan_summary
 from sidings.scenarios.core.kinds import PlanT, ScenarioT
 from sidings.scenarios.formats.documents import to_dict
 from sidings.validators.core.particulars import Particulars, particulars_as_json
@@ -136,19 +136,11 @@ def summary_of(result: Result) -> Summary:
     searching = result.seconds - sum(afterwards)
     took = f"{searching:.2f} s"
     ended = f"{_ENDINGS.get(result.stop, 'stopped')} after {took}"
+    objective, parts = result.objective, result.parts
     if result.status is Status.OPTIMAL:
-        return Summary(
-            f"optimal: {figures(result.objective)} (proven in {took})",
-            "good",
-            (*by_part(result.parts), *shortfalls(result)),
-        )
+        return plan_summary("optimal", objective, parts, result, f"proven in {took}")
     if result.status is Status.FEASIBLE:
-        bound = f"A better plan may exist; the bound is {figures(result.bound)}."
-        return Summary(
-            f"feasible: {figures(result.objective)} ({ended})",
-            "open",
-            (*by_part(result.parts), *shortfalls(result), bound),
-        )
+        return plan_summary("feasible", objective, parts, result, ended, result.bound)
     if result.status is Status.INFEASIBLE:
         headline = f"infeasible: there is no plan (proven in {took})"
         return Summary(headline, "bad", result.reasons, result.explanation, result.fallback)
@@ -161,4 +153,5 @@ def report_of(result: Result) -> Report:
     """The HTML report on a result: its summary, and its plan if it has one."""
     kind, scenario, plan = kind_of(result.scenario), result.scenario, result.plan
     verdict = None if plan is None else kind.validate(scenario, plan)
-    return render(kind.page(scenario, plan, verdict), summary_of(result), result.warnings)
+    page = kind.page(scenario, plan, verdict)
+    return render(page, summary_of(result), result.warnings, result.differences)

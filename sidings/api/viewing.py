@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sidings.api.results import Result, report_of
 from sidings.kinds import checked_plan, kind_of
-from sidings.reports.page import Report, render
+from sidings.reports.page import Report, render, render_sheets
 from sidings.reports.summary import Summary, verdict_summary
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.kinds import PlanT, Scenario, ScenarioT
@@ -37,6 +37,20 @@ def report(
         return report_of(plan)
     summary = Summary("no plan given", "open") if verdict is None else verdict_summary(verdict)
     return render(kind_of(scenario).page(scenario, plan, verdict), summary, scenario.warnings)
+
+
+def stabling_sheet(scenario: Scenario[ScenarioT, PlanT], plan: PlanT) -> Report:
+    """Make the report's stabling sheets a page of their own. Each night is printed on one sheet.
+
+    Raises:
+        InputError: The plan is of another kind, or the scenario is no yard or site.
+    """
+    kind = kind_of(scenario)
+    verdict = kind.validate(scenario, checked_plan(scenario, plan))
+    page = kind.page(scenario, plan, verdict)
+    if not page.sheets:
+        raise InputError(f'kind "{scenario.kind}" has no stabling sheet; print its report instead')
+    return render_sheets(page, verdict_summary(verdict))
 
 
 def plot(

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
-Item = tuple[str, int | None]
-"""Something at a place, such as a unit: its name, and its fill in the palette."""
+Item = tuple[str, int] | tuple[str, int, str]
+"""Something at a place, such as a unit: its name, its fill, and any words after the name."""
 
 
 @frozen

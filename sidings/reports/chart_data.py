@@ -66,8 +66,10 @@ def _lane(lane: Lane, marks: Sequence[Mark]) -> Data:
         "note": lane.note,
         "remark": lane.remark,
         "track": lane.track,
+        "length": lane.length,
+        "open": lane.length and lane.open,
         "shaded": lane.shaded,
-        "padding": [round(y, 1) for y in lane.padding] if any(lane.padding) else None,
+        "padding": [round(y, 2) for y in lane.padding] if any(lane.padding) else None,
         "levels": [(round(y, 1), name) for y, name in lane.levels],
         "edges": [round(y, 1) for y in lane.edges],
         "bars": [*map(_band, lane.bands), *map(_bar, lane.bars)],
@@ -80,7 +82,7 @@ def _lane(lane: Lane, marks: Sequence[Mark]) -> Data:
         "badges": badges,
         "arrowEnds": list(map(asdict, lane.arrow_ends)),
     }
-    return {"name": lane.name, "height": round(lane.height, 1), **_present(optional)}
+    return {"name": lane.name, "height": round(lane.height, 2), **_present(optional)}
 
 
 def _bar(bar: Bar) -> Data:
@@ -91,6 +93,7 @@ def _bar(bar: Bar) -> Data:
             "thickness": round(bar.bottom - bar.top, 1),
             "fill": bar.fill,
             "dark": bar.dark,
+            "roomUntil": bar.room_until,
             "labels": list(bar.labels),
             "tooltip": bar.tooltip,
             "about": _about(bar.about),
@@ -101,8 +104,8 @@ def _bar(bar: Bar) -> Data:
 def _band(band: Band) -> Data:
     return _present(
         {
-            "pieces": [(piece.begin, piece.end, round(piece.top, 1)) for piece in band.pieces],
-            "thickness": round(band.thickness, 1),
+            "pieces": [(p.begin, p.end, round(p.top, 2), p.step) for p in band.pieces],
+            "thickness": round(band.thickness, 2),
             "fill": band.fill,
             "labels": list(band.labels),
             "endLabel": band.end_label,
@@ -132,7 +135,11 @@ def _shade(shade: Shade) -> Data:
 
 
 def _about(about: About | None) -> Data | None:
-    return about and _present(asdict(about))
+    if about is None:
+        return None
+    fields = asdict(about, recurse=False)
+    fields["lastStep"] = fields.pop("last_step")
+    return _present(fields)
 
 
 def _present(values: Mapping[str, object]) -> Data:

@@ -1,12 +1,13 @@
 """What a new plan does differently from the old one, for every kind of problem."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from attrs import frozen
 
-from sidings.reports.table import Table
+from sidings.reports.plain_words import retimed
+from sidings.reports.table import Table, Time
 from sidings.scenarios.core.values import clock
 
 
@@ -75,3 +76,14 @@ def as_table(differences: Sequence[Difference], when: Callable[[timedelta], str]
     """Make a table with a row for each difference. `when` puts a time into words."""
     rows = [(when(d.time), d.subject, d.aspect, d.before, d.after) for d in differences]
     return Table(("Time", "What", "Change", "Was", "Now"), rows)
+
+
+def as_page_table(differences: Sequence[Difference], first_day: date | None) -> Table:
+    """Make that table as a page shows it: with clock times, and with names for its search."""
+    table = as_table(differences, lambda time: Time.of(time, first_day))
+    rows = [
+        (*row[:3], *(retimed(words, all_are_moments=True) for words in row[3:]))
+        for row in table.rows
+    ]
+    names = [each.subject.removeprefix("unit ").split(" + ") for each in differences]
+    return Table(table.header, rows, names=names)

@@ -5,7 +5,7 @@ seconds from the first midnight. Heights are pixels of the page, down from the t
 Matplotlib stretches them to fit its axes. A fill is a number in the palette.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal
 
@@ -14,38 +14,13 @@ from attrs import Factory, define, evolve, frozen
 from sidings.reports import palette
 from sidings.reports.time_axis import TimeAxis
 
-WIDTH = 1100
-"""The width of a chart on the page, with the names of its lanes."""
-LEFT, RIGHT = 96, 1076
-"""Where the time axis begins and ends. A wider margin fits longer names, but less detail."""
 TOP = 36
 """Where the first lane begins, below the times and the dates."""
-TALLEST_PANEL = 1000
-"""Taller panels repeat the time axis less often, but no longer fit a printed page."""
-CHARACTER_WIDTH = 6.1
-"""The assumed width of a character. A smaller one shows more labels, but some overflow."""
-LETTER_HEIGHT = 9
-"""A band that is no thicker than this has no labels on the page, since they would overlap."""
-BADGE_WIDTH = 19
-"""The room that the number of a violation takes."""
+BADGE_STRIP = 20
+"""The room above a lane for the numbers of its violations, which then cover nothing."""
 
 Point = tuple[float, float]
 """A time and a height."""
-
-
-def x_of(axis: TimeAxis, time: float) -> float:
-    """Return the distance of a time from the left edge of a chart on the page."""
-    return round(LEFT + (RIGHT - LEFT) * axis.share(time), 1)
-
-
-def svg_points(axis: TimeAxis, points: Iterable[Point]) -> str:
-    """Write points as an SVG polygon or polyline takes them."""
-    return " ".join(f"{x_of(axis, time)},{round(y, 1)}" for time, y in points)
-
-
-def duration_of(axis: TimeAxis, pixels: float) -> float:
-    """Return the seconds that a width on the page stands for."""
-    return pixels * (axis.end - axis.begin) / (RIGHT - LEFT)
 
 
 def shortened(text: str, characters: int) -> str:
@@ -70,6 +45,8 @@ class About:
         departure: The train that takes its unit away.
         track: The track that it is on, or leads to.
         step: The step of the replay with which it begins, from 1; 0 if it is there at the start.
+        last_step: The step that ends a stay, if one does.
+        length: The metres of a stay's unit.
         names: Any other names by which a search finds it, such as those of its line and stations.
     """
 
@@ -80,6 +57,8 @@ class About:
     departure: str | None = None
     track: str | None = None
     step: int | None = None
+    last_step: int | None = None
+    length: float | None = None
     names: Sequence[str] = ()
 
 
@@ -118,6 +97,7 @@ class Bar:
         labels: Texts to write on it, the best first. The first that fits is used.
         dark: Whether it is solid ink, whatever its fill.
         about: What it stands for.
+        room_until: Up to which time a label that does not fit on it may be written after it.
     """
 
     begin: int
@@ -129,6 +109,7 @@ class Bar:
     labels: Sequence[str] = ()
     dark: bool = False
     about: About | None = None
+    room_until: int | None = None
 
     def label(self, seconds_a_character: float) -> str:
         """Return the best label that fits, with half a character to spare."""
@@ -137,11 +118,12 @@ class Bar:
 
 @frozen
 class Piece:
-    """A stretch of time in which a band's upper edge stays at one height."""
+    """A stretch of time in which a band's upper edge stays at one height, from a `step` on."""
 
     begin: int
     end: int
     top: float
+    step: int = 0
 
 
 @frozen
@@ -253,7 +235,7 @@ class Area:
 
 @frozen
 class Badge:
-    """A square at a time and a height, with the number of a violation."""
+    """The number of a violation. It stands above its lane, and points at a time and a height."""
 
     number: int
     time: float
@@ -294,6 +276,8 @@ class Lane:
         levels: The height and the name of each grid line across it.
         edges: The height of each heavy line across it, such as a buffer stop.
         track: The track that it stands for, if any.
+        length: The metres of that track, which the height of its background stands for.
+        open: The open ends of that track.
         remark: What else to know of it, such as the types that a track is barred to.
     """
 
@@ -305,6 +289,8 @@ class Lane:
     levels: Sequence[tuple[float, str]] = ()
     edges: Sequence[float] = ()
     track: str | None = None
+    length: float | None = None
+    open: str = "AB"
     remark: str = ""
     shades: list[Shade] = Factory(list)
     bars: list[Bar] = Factory(list)
@@ -320,6 +306,11 @@ class Lane:
         return self.padding[0], self.height - self.padding[1]
 
     @property
+    def headroom(self) -> float:
+        """The room that it needs above itself for its badges."""
+        return BADGE_STRIP if self.badges else 0
+
+    @property
     def is_empty(self) -> bool:
         """Whether it has no shapes."""
         shapes = self.bars, self.bands, self.lines, self.areas, self.badges, self.arrow_ends
@@ -329,34 +320,6 @@ class Lane:
         """Add a dashed line across the whole lane, to show the most that is allowed."""
         points = [(axis.begin, y), (axis.end, y)]
         self.lines.append(Line(points, palette.INK, dashed=True, label=label))
-
-    def within(self, axis: TimeAxis) -> "Lane":
-        """Return the lane with only the shapes that touch an axis, and bars and bands cut to it."""
-        bars = [
-            evolve(bar, begin=axis.clamp(bar.begin), end=axis.clamp(bar.end))
-            for bar in self.bars
-            if axis.touches(bar.begin, bar.end)
-        ]
-        bands = []
-        for band in self.bands:
-            if not axis.touches(band.pieces[0].begin, band.pieces[-1].end):
-                continue
-            pieces = [
-                Piece(axis.clamp(piece.begin), axis.clamp(piece.end), piece.top)
-                for piece in band.pieces
-                if axis.touches(piece.begin, piece.end)
-            ]
-            bands.append(evolve(band, pieces=pieces))
-        return evolve(
-            self,
-            bars=bars,
-            bands=bands,
-            lines=[
-                line for line in self.lines if axis.touches(line.points[0][0], line.points[-1][0])
-            ],
-            badges=[badge for badge in self.badges if badge.time in axis],
-            arrow_ends=[end for end in self.arrow_ends if end.time in axis],
-        )
 
 
 @frozen
@@ -386,9 +349,9 @@ class Chart:
         lanes: Its lanes, from the top.
         legend: The meaning of each fill, from fill 0 on.
         gap: The space between two lanes.
-        badges: The violations that belong to no lane. Their heights are from the first lane's top.
         quantity: What its height measures, if it is a graph of one quantity.
         shades: The shades that lie across all its lanes.
+        tab: The title of the page's tab that has it, if that is not the first.
     """
 
     view: str
@@ -398,9 +361,9 @@ class Chart:
     lanes: Sequence[Lane]
     legend: Sequence[str] = ()
     gap: float = 6
-    badges: Sequence[Badge] = ()
     quantity: Quantity | None = None
     shades: Sequence[Shade] = ()
+    tab: str = ""
 
     @property
     def shade_legend(self) -> dict[str, str]:
@@ -413,7 +376,7 @@ class Chart:
     @property
     def height(self) -> float:
         """The height of the whole chart, with its time axis."""
-        return TOP + sum(lane.height + self.gap for lane in self.lanes)
+        return TOP + sum(lane.headroom + lane.height + self.gap for lane in self.lanes)
 
     @property
     def fill_count(self) -> int:
@@ -429,13 +392,13 @@ class Chart:
         """Yield each lane, after the distance of its top from that of the chart."""
         top = float(TOP)
         for lane in self.lanes:
-            yield top, lane
-            top += lane.height + self.gap
+            yield top + lane.headroom, lane
+            top += lane.headroom + lane.height + self.gap
 
     def placed_arrows(self) -> list[list[ArrowEnd]]:
         """Return the ends of each arrow, source first, with heights from the top of the chart.
 
-        An arrow has only one end if the other's lane is in another panel, or if it has no other.
+        An arrow has only one end if an invalid plan moves units that are not there.
         """
         ends: dict[int, list[ArrowEnd]] = {}
         for top, lane in self.placed_lanes():
@@ -444,39 +407,13 @@ class Chart:
         return [sorted(ends[number], key=lambda end: end.role) for number in sorted(ends)]
 
     def placed_badges(self, seconds_a_badge: float) -> Iterator[Badge]:
-        """Yield all badges, with heights from the top of the chart.
+        """Yield all badges in the strips above their lanes, with heights from the top of the chart.
 
         A badge that would hide another is moved to the right, at most to just beyond the axis.
         """
-        badges = [evolve(badge, y=TOP + badge.y) for badge in self.badges]
         for top, lane in self.placed_lanes():
-            badges += [evolve(badge, y=top + badge.y) for badge in lane.badges]
-        free_from: dict[float, float] = {}
-        for badge in sorted(badges, key=lambda badge: (badge.time, badge.number)):
-            time = max(badge.time, free_from.get(badge.y, badge.time))
-            time = min(time, self.axis.end + seconds_a_badge)
-            free_from[badge.y] = time + seconds_a_badge
-            yield evolve(badge, time=time)
-
-    def panels(self) -> Iterator["Chart"]:
-        """Cut the chart into charts that each fit a printed page.
-
-        A chart that is both too long and too tall for a page shows a lane only in the stretches
-        of time in which it has something, or its size would be the product of the two.
-        """
-        parts = self.axis.parts()
-        skips_empty = len(parts) > 1 and self.height > TALLEST_PANEL
-        for axis in parts:
-            badges = [badge for badge in self.badges if badge.time in axis]
-            lanes: list[Lane] = []
-            height = 0.0
-            for whole in self.lanes:
-                lane = whole.within(axis)
-                if skips_empty and lane.is_empty:
-                    continue
-                if lanes and height + lane.height > TALLEST_PANEL:
-                    yield evolve(self, axis=axis, lanes=lanes, badges=badges)
-                    lanes, height = [], 0
-                lanes.append(lane)
-                height += lane.height + self.gap
-            yield evolve(self, axis=axis, lanes=lanes, badges=badges)
+            free_from = float(self.axis.begin)
+            for badge in sorted(lane.badges, key=lambda badge: (badge.time, badge.number)):
+                time = min(max(badge.time, free_from), self.axis.end + seconds_a_badge)
+                free_from = time + seconds_a_badge
+                yield Badge(badge.number, time, top - BADGE_STRIP / 2)

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from sidings.reports.table import Table
-from sidings.scenarios.core.values import when
+from attrs import evolve
+
+from sidings.reports.table import Listing, Table, Time
+from sidings.scenarios.core.words import counted
 from sidings.scenarios.formats.tables.names import joined
 from sidings.scenarios.formats.tables.writing import Rows, as_time
 from sidings.validators.core.particulars import Duty
@@ -45,10 +47,10 @@ def with_walks(duties: Sequence[Duty]) -> Iterator[Entry]:
 
 
 def duty_tables(duties: Duties, first_day: date | None) -> dict[str, Table]:
-    """A table for each person, under its title, as the terminal and the page show it."""
+    """A table for each person, under its title, as the terminal shows it."""
 
     def row(entry: Entry) -> tuple[str, ...]:
-        times = when(entry.time, first_day), when(entry.until, first_day)
+        times = Time.of(entry.time, first_day), Time.of(entry.until, first_day)
         return *times, entry.what, " + ".join(entry.units), entry.where
 
     header, idle = ("Time", "Until", "Duty", "Units", "Where"), [("", "", "no duties", "", "")]
@@ -56,6 +58,17 @@ def duty_tables(duties: Duties, first_day: date | None) -> dict[str, Table]:
         f"Duties of {name}": Table(header, list(map(row, with_walks(own))) or idle)
         for name, own in duties.items()
     }
+
+
+def duty_listings(duties: Duties, first_day: date | None) -> list[Listing]:
+    """The same tables as a page shows them."""
+    listings = []
+    for (name, own), table in zip(
+        duties.items(), duty_tables(duties, first_day).values(), strict=True
+    ):
+        names = [(name, *e.units, e.origin, e.destination) for e in with_walks(own)]
+        listings.append(Listing(name, counted(len(own), "job"), evolve(table, names=names)))
+    return listings
 
 
 def duty_sheet(duties: Duties, first_day: date | None) -> Rows:

@@ -6,16 +6,16 @@ from datetime import date
 from itertools import pairwise
 
 from sidings.reports import palette
-from sidings.reports.drawing import Badge, Bar, Chart, Lane, Line
+from sidings.reports.drawing import About, Badge, Bar, Chart, Lane, Line
 from sidings.reports.playback import Mark
-from sidings.reports.time_axis import TimeAxis
+from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.network import Trip
 from sidings.scenarios.core.values import seconds
 
 # These are pixels. Larger ones keep the trips and the names apart, but make the page longer.
 _LEAST_SPACING = 16
 _ROUTE_HEIGHT = 150
-_UNIT_HEIGHT = 13
+UNIT_HEIGHT = 18
 
 Section = frozenset[str]
 """The two stations that a trip runs between, or the one station at which it begins and ends."""
@@ -36,6 +36,19 @@ def calls_of(trip: Trip) -> list[tuple[int, str]]:
 def shown_as(trip: Trip) -> str:
     """Return what people call a trip: its train number, or else its name."""
     return trip.number or trip.name
+
+
+def names_of(trip: Trip) -> list[str]:
+    """Return the names by which a search finds a trip, apart from those of its units."""
+    names = (trip.name, trip.number, trip.line, trip.origin, trip.destination)
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def about_trip(trip: Trip, units: Sequence[str] = (), types: Iterable[str] = ()) -> About:
+    """Say what a trip's bar or line stands for."""
+    return About(
+        "trip", units, train=shown_as(trip), names=[*names_of(trip), *dict.fromkeys(types)]
+    )
 
 
 def routes_of(trips: Sequence[Trip]) -> list[list[str]]:
@@ -86,7 +99,7 @@ def routes_of(trips: Sequence[Trip]) -> list[list[str]]:
 def time_distance(
     trips: Sequence[Trip],
     axis: TimeAxis,
-    sizes: Mapping[str, int] | None,
+    compositions: Mapping[str, Mapping[str, str]] | None,
     in_words: Callable[[Trip], str],
     marks: Sequence[Mark],
     lane_of: Mapping[str, Lane] | None = None,
@@ -96,7 +109,7 @@ def time_distance(
     Args:
         trips: The timetable.
         axis: The time to cover.
-        sizes: The number of units on each trip, or None if there is no plan.
+        compositions: The units on each trip, each with its type, or None if there is no plan.
         in_words: Gives a trip's tooltip.
         marks: The violations. Those of a trip are shown at one of its ends.
         lane_of: The lane of each trip, with a level for each of its calls. By default the lanes
@@ -118,20 +131,22 @@ def time_distance(
         if trip.origin == trip.destination and not trip.stops and not _stands(trip):
             # A round trip bends away from its station and back.
             points.insert(1, ((departs + arrives) // 2, lane.height / 4))
-        size = 1 if sizes is None else sizes.get(trip.name, 0)
+        units = (compositions or {}).get(trip.name, {})
+        size = 1 if compositions is None else len(units)
         colour = {0: palette.FAULT, 1: palette.MOVE}.get(size, palette.INK)
         width = max(1, min(size, 5) * 1.1 - 0.3)
-        lane.lines.append(Line(points, colour, width, dashed=size == 0, tooltip=in_words(trip)))
+        about = about_trip(trip, list(units), units.values())
+        lane.lines.append(Line(points, colour, width, size == 0, in_words(trip), about=about))
         for mark in marks_of[trip.name]:
             if mark.time is not None:
                 station = trip.origin if mark.time < arrives else trip.destination
                 lane.badges.append(Badge(mark.number, mark.time, heights[station]))
     hint = "Each trip is a line between its stations."
-    if sizes is not None:
-        hint += " A thin blue one has one unit, a dark one is thicker for each unit more"
-        all_run = all(sizes.get(trip.name) for trip in trips)
+    if compositions is not None:
+        hint += " A thin blue one has one unit, any other is thicker for each unit more"
+        all_run = all(compositions.get(trip.name) for trip in trips)
         hint += "." if all_run else ", and a dashed one does not run."
-    return Chart("trains", "Time and distance", hint, axis, lanes, gap=34)
+    return Chart("trains", "Time and distance", hint, axis, lanes, gap=38)
 
 
 def _route_lanes(trips: Sequence[Trip]) -> tuple[list[Lane], dict[Section, Lane]]:
@@ -183,22 +198,26 @@ def unit_days(
 
     A violation is shown at the first of its units that has a lane.
     """
-    lanes = {unit: Lane(unit, _UNIT_HEIGHT, bars=list(bars)) for unit, bars in days.items()}
+    lanes = {unit: Lane(unit, UNIT_HEIGHT, bars=list(bars)) for unit, bars in days.items()}
     for mark in marks:
         unit = next((unit for unit in mark.violation.units if unit in lanes), None)
         if mark.time is not None and unit is not None:
-            lanes[unit].badges.append(Badge(mark.number, mark.time, _UNIT_HEIGHT / 2))
-    return Chart("units", "Each unit's day", hint, axis, list(lanes.values()), legend, gap=2)
+            lanes[unit].badges.append(Badge(mark.number, mark.time, UNIT_HEIGHT / 2))
+    return Chart("units", "Each unit's day", hint, axis, list(lanes.values()), legend, gap=3)
 
 
-def trip_bar(trip: Trip, fill: int | None, tooltip: str) -> Bar:
+def trip_bar(trip: Trip, unit: str, unit_type: str, fill: int, tooltip: str) -> Bar:
     """Make the bar of a trip, for `unit_days`."""
-    labels = (f"{shown_as(trip)} {trip.destination}", shown_as(trip))
-    return Bar(seconds(trip.departs), seconds(trip.arrives), 0, _UNIT_HEIGHT, fill, tooltip, labels)
+    name, way = shown_as(trip), f"\u2192 {trip.destination}"
+    labels = [f"{name} {trip.origin} {way}", f"{name} {way}"]
+    labels += [f"{name} {trip.line}", name] if trip.line else [name]
+    about = about_trip(trip, [unit], [unit_type])
+    times = seconds(trip.departs), seconds(trip.arrives)
+    return Bar(*times, 0, UNIT_HEIGHT, fill, tooltip, labels, about=about)
 
 
-def trip_in_words(trip: Trip, when: Callable[[int], str]) -> str:
-    """Say from where to where a trip runs, and when. `when` puts seconds into words."""
-    departs, arrives = when(seconds(trip.departs)), when(seconds(trip.arrives))
+def trip_in_words(trip: Trip, first_day: date | None) -> str:
+    """Say from where to where a trip runs, and when."""
+    departs, arrives = day_clock(trip.departs, first_day), day_clock(trip.arrives, first_day)
     line = f" ({trip.line})" if trip.line else ""
     return f"{shown_as(trip)}{line}: {trip.origin} {departs} to {trip.destination} {arrives}"

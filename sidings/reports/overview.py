@@ -7,7 +7,7 @@ from attrs import Factory, frozen
 from sidings.reports.board import Board
 from sidings.reports.drawing import Chart
 from sidings.reports.playback import Playback
-from sidings.reports.table import Table
+from sidings.reports.table import Listing
 
 
 @frozen(kw_only=True)
@@ -20,7 +20,8 @@ class Overview:
         charts: The charts. The first is the default view of `plot`.
         playback: The steps of the replay, if there is a plan.
         board: What is where after each of them, unless the kind has a picture of its own for that.
-        tables: Further tables by their titles, which the page shows after the work list.
+        lists: The plan by unit, place or person, each under the title of its tab on the page.
+        filters: The names that the page can be filtered by, under what they are, such as "Type".
     """
 
     title: str
@@ -28,4 +29,5 @@ class Overview:
     charts: Sequence[Chart]
     playback: Playback | None = None
     board: Board | None = None
-    tables: Mapping[str, Table] = Factory(dict)
+    lists: Mapping[str, Sequence[Listing]] = Factory(dict)
+    filters: Mapping[str, Sequence[str]] = Factory(dict)

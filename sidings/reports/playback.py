@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from sidings.reports.table import Table
+from sidings.reports.plain_words import retimed
+from sidings.reports.table import Listing, Table
 from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.core.values import seconds
 from sidings.validators.core.verdict import Violation
@@ -35,7 +36,7 @@ class Mark:
     @property
     def words(self) -> str:
         """The violation's message, as the page shows it."""
-        return self.violation.message
+        return retimed(self.violation.message)
 
 
 @frozen(kw_only=True)
@@ -66,18 +67,25 @@ class Event:
         train: The train or trip that it concerns, as a violation would name it.
         row: Its cells in the work list.
         stressed: Whether that row stands out.
+        names: The units, trains and places by which a search finds it.
     """
 
     time: int
     train: str | None
     row: Sequence[str]
     stressed: bool = False
+    names: Sequence[str] = ()
 
 
 def work_list(header: Sequence[str], events: Sequence[Event]) -> Table:
     """Make a table with a row for each event."""
     stressed = {index for index, event in enumerate(events) if event.stressed}
-    return Table(header, [event.row for event in events], stressed)
+    return Table(header, [event.row for event in events], stressed, [e.names for e in events])
+
+
+def listing(name: str, summary: str, header: Sequence[str], events: Sequence[Event]) -> Listing:
+    """Make the listing of the events that concern one unit or place."""
+    return Listing(name, summary, work_list(header, events).without_empty_columns())
 
 
 def playback_of(

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Polygon
 
-from sidings.reports.drawing import TOP, Chart, Lane, Point, shortened
+from sidings.reports.drawing import TOP, Chart, Lane, Point, Shade, first_that_fits, shortened
 from sidings.reports.time_axis import DAY, HOUR
 from sidings.scenarios.core import values
 from sidings.scenarios.core.errors import InputError, inside
@@ -28,6 +28,8 @@ _BADGE_WIDTH = 14
 """The points that a badge of two digits takes."""
 _HEADROOM = 1.12
 """How much higher than its lane the axis of a quantity goes, to keep a limit off the edge."""
+_SHADES = {"closed": (palette.FAULT, "///"), "quiet": (palette.INK, "..")}
+"""The colour and the hatch of each kind of shade."""
 
 
 def plot(
@@ -81,7 +83,9 @@ class _Painter:
         self._seconds_a_point = (chart.axis.end - chart.axis.begin) / width
         self._points_a_pixel = height / (chart.height - TOP + chart.gap)
         self._font = min(
-            [figures.LARGEST_FONT, *(self._points_a_pixel * lane.height for lane in chart.lanes)]
+            figures.LARGEST_FONT,
+            self._points_a_pixel
+            * min((lane.height for lane in chart.lanes if lane.height), default=TOP),
         )
 
     def draw(self) -> None:
@@ -94,9 +98,11 @@ class _Painter:
             self._ax.set_xlabel(chart.hint, fontsize=8)
         for top, lane in chart.placed_lanes():
             self._draw_background(lane, top)
+            self._draw_shades(lane.shades, *(top + y for y in lane.background))
             self._draw_areas_and_bars(lane, top)
             self._draw_bands(lane, top)
             self._draw_lines(lane, top)
+        self._draw_shades(chart.shades, TOP, chart.height - chart.gap)
         self._draw_arrows()
         for badge in chart.placed_badges(_BADGE_WIDTH * self._seconds_a_point):
             x, y = badge.time / HOUR, self._y(badge.y)
@@ -143,6 +149,24 @@ class _Painter:
         for y in lane.edges:
             self._ax.axhline(self._y(top + y), color=palette.INK, linewidth=1.2, zorder=1)
 
+    def _draw_shades(self, shades: Iterable[Shade], top: float, bottom: float) -> None:
+        for shade in shades:
+            left, right = (self._chart.axis.clamp(time) for time in (shade.begin, shade.end))
+            corners = [(left, top), (right, top), (right, bottom), (left, bottom)]
+            colour, hatch = _SHADES[shade.kind]
+            style: figures.Style = {
+                "facecolor": f"{colour}18",
+                "edgecolor": f"{colour}70",
+                "hatch": hatch,
+            }
+            outline = [self._coordinates(corners, 0)]
+            self._ax.add_collection(PolyCollection(outline, linewidth=0, **style), autolim=False)
+            size, seconds_a_character = self._lettering(bottom - top)
+            labels = [*shade.labels, shade.meaning]
+            text = first_that_fits(labels, (right - left) / seconds_a_character) if size else ""
+            x, y = (left + right) / 2 / HOUR, self._y(top + 6)
+            figures.write(self._ax, x, y, text, size, "center")
+
     def _draw_areas_and_bars(self, lane: Lane, top: float) -> None:
         """Draw all shapes of one fill as one collection, since a lane may have thousands."""
         outlines: dict[tuple[int | None, bool], list[list[Point]]] = {}
@@ -157,7 +181,12 @@ class _Painter:
             size, seconds_a_character = self._lettering(bar.bottom - bar.top)
             if size >= figures.SMALLEST_FONT:
                 x, y = (bar.begin + bar.end) / 2 / HOUR, self._y(top + (bar.top + bar.bottom) / 2)
-                figures.write(self._ax, x, y, bar.label(seconds_a_character), size, "center")
+                text, align = bar.label(seconds_a_character), "center"
+                if not text and bar.room_until:
+                    room = (bar.room_until - bar.end) / seconds_a_character - 1
+                    text, align = first_that_fits(bar.labels, room), "left"
+                    x = (bar.end + seconds_a_character / 2) / HOUR
+                figures.write(self._ax, x, y, text, size, align)
         for (fill, dark), polygons in outlines.items():
             style = figures.patch_style(fill, dark)
             self._ax.add_collection(PolyCollection(polygons, **style), autolim=False)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from datetime import date, timedelta
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from sidings.scenarios.core.values import clock, seconds
 
@@ -13,8 +13,6 @@ DAY = 24 * HOUR
 
 _TICK_STEPS = (60, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 4, 6, 12, 24)))
 """The round distances that ticks may have."""
-_LONGEST_PART = 2 * DAY
-"""A longer stretch in one panel makes the page shorter, but leaves less room for labels."""
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -39,7 +37,7 @@ def day_clock(moment: timedelta | int, first_day: date | None) -> str:
 
 @frozen
 class Tick:
-    """A time on an axis, with its label. The first tick of each day also has the date, if known."""
+    """A time on an axis, with its label. The first tick of each day also names the day."""
 
     time: int
     label: str
@@ -80,13 +78,6 @@ class TimeAxis:
         """Return the time on the axis that is nearest to a time."""
         return min(max(time, self.begin), self.end)
 
-    def parts(self) -> list["TimeAxis"]:
-        """Cut the axis into stretches of equal length, each short enough to read."""
-        count = math.ceil((self.end - self.begin) / _LONGEST_PART)
-        length = math.ceil((self.end - self.begin) / count)
-        begins = range(self.begin, self.end, length)
-        return [evolve(self, begin=begin, end=begin + length) for begin in begins]
-
     def ticks(self, most: int) -> list[Tick]:
         """Return ticks at round times, with at most so many steps between them."""
         least = (self.end - self.begin) / most
@@ -94,10 +85,12 @@ class TimeAxis:
         times = range(math.ceil(self.begin / step) * step, self.end + 1, step)
         ticks = []
         for time in times:
-            if self.first_day is None:
-                ticks.append(Tick(time, clock(time), ""))
-                continue
             is_new_day = time == times[0] or time // DAY != (time - step) // DAY
-            day = self.first_day + timedelta(seconds=time)
-            ticks.append(Tick(time, clock(time % DAY), day.isoformat() if is_new_day else ""))
+            ticks.append(Tick(time, clock(time % DAY), self._day(time) if is_new_day else ""))
         return ticks
+
+    def _day(self, time: int) -> str:
+        """Name a tick's day: by its date, or else by its number if the axis passes a midnight."""
+        if self.first_day:
+            return (self.first_day + timedelta(seconds=time)).isoformat()
+        return day_name(time, None) if self.end > DAY else ""

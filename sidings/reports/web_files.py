@@ -20,8 +20,9 @@ _DRAWING = (
     "chart_paper.js",
     "chart_gestures.js",
     "chart.js",
+    "yard_picture.js",
 )
-_SHARED_NAMES = ("TimeChart", "TimeView", "zoomButtons", "matcher", "dayClock")
+_SHARED_NAMES = ("TimeChart", "TimeView", "YardPicture", "zoomButtons", "matcher", "dayClock")
 
 
 def web_file(name: str) -> str:

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 import sidings
 from sidings import Arrive, InputError, Move, ShuntingPlan
 from sidings.kinds import kind_of
-from sidings.reports.drawing import TOP, ArrowEnd, Badge, Band, Chart, Lane, Piece
-from sidings.reports.time_axis import DAY, HOUR, TimeAxis
+from sidings.reports.drawing import Badge, Band, Chart, Lane, Piece
+from sidings.reports.time_axis import HOUR, TimeAxis
 from tests.circulation import networks
 from tests.shunting.yards import scenario
 from tests.site import sites
@@ -54,7 +54,6 @@ def test_every_view_is_on_the_page_and_can_be_plotted(name, views, view_without_
     for shown, expected in ((plan, views), (None, [view_without_plan])):
         page = sidings.report(case, shown).html
         assert re.findall(r'id="view-(\w+)"', page) == expected
-        assert set(re.findall(r"url\(#(\w+)\)", page)) <= set(re.findall(r'id="(\w+)"', page))
         for chart in charts_of(case, shown):
             ax = sidings.plot(case, shown, view=chart.view, ax=Figure().subplots())
             assert ax.get_title("left").endswith(chart.title.lower())
@@ -73,8 +72,8 @@ def test_a_move_leads_from_one_band_to_the_next():
         assert lane.edges == [pytest.approx(b_end + 1)]
         assert (end.time, end.y) == (2 * HOUR, pytest.approx(top + b_end - band.thickness / 2))
     assert [lane.bands[0].tooltip for lane in chart.lanes] == [
-        "a1.1 (S) on track t1 from 01:00 (a1) to 02:00 (move 1)",
-        "a1.1 (S) on track t2 from 02:00 (move 1) to the end",
+        "a1.1 (S) on track t1\nfrom 01:00, a1\nto 02:00, move 1",
+        "a1.1 (S) on track t2\nfrom 02:00, move 1\nto the end",
     ]
 
 
@@ -106,24 +105,10 @@ def test_a_bands_labels_shrink_to_its_room(characters, texts):
     assert [label.text for label in band.placed_labels(1)] == texts
 
 
-def test_badges_do_not_hide_each_other():
+def test_badges_stand_above_their_lane_and_do_not_hide_each_other():
     badges = [Badge(1, 10, 5), Badge(2, 10, 5), Badge(3, 11, 5), Badge(4, 50, 5)]
-    chart = Chart("", "", "", AXIS, [Lane("", 10, badges=badges)], badges=[Badge(5, 10, 0)])
-    placed = {badge.number: (badge.time, badge.y - TOP) for badge in chart.placed_badges(4)}
-    assert placed == {1: (10, 5), 2: (14, 5), 3: (18, 5), 4: (50, 5), 5: (10, 0)}
-
-
-def test_panels_cut_bands_and_arrows():
-    band = Band([Piece(DAY, 3 * DAY, 0)], 10, 0, "", ["u1"], "", (0, 0))
-    lanes = [
-        Lane("one", 600, bands=[band], arrow_ends=[ArrowEnd(1, 3 * DAY, 5, "source", 1)]),
-        Lane("other", 600, arrow_ends=[ArrowEnd(1, 3 * DAY, 5, "target", 1)]),
-    ]
-    panels = list(Chart("", "", "", TimeAxis(0, 4 * DAY, None), lanes).panels())
-    assert [[lane.name for lane in each.lanes] for each in panels] == [["one"], ["one"], ["other"]]
-    assert [each.lanes[0].bands[0].pieces for each in panels[:2]] == [
-        [Piece(DAY, 2 * DAY, 0)],
-        [Piece(2 * DAY, 3 * DAY, 0)],
-    ]
-    roles = [[end.role for ends in each.placed_arrows() for end in ends] for each in panels]
-    assert roles == [[], ["source"], ["target"]]
+    chart = Chart("", "", "", AXIS, [Lane("", 10), Lane("", 10, badges=badges)])
+    (first, _), (second, _) = chart.placed_lanes()
+    placed = list(chart.placed_badges(4))
+    assert [badge.time for badge in placed] == [10, 14, 18, 50]
+    assert all(first + 10 + 8 <= badge.y <= second - 8 for badge in placed)

@@ -13,6 +13,7 @@ from matplotlib.patches import Polygon
 
 import sidings
 from sidings import InputError, Track
+from sidings.reports.plain_words import retimed
 from sidings.shunting.report.occupation import Occupation
 from sidings.testing import shunting
 from tests.shunting.yards import scenario
@@ -45,7 +46,9 @@ def test_the_occupation_is_the_trace(case):
 def test_any_plan_gets_a_page_with_every_violation(case):
     page = html.unescape(sidings.report(*case).html)
     assert len(re.findall("<button[^>]*data-mark", page)) == len(sidings.validate(*case).violations)
-    assert all(violation.message in page for violation in sidings.validate(*case).violations)
+    assert all(
+        retimed(violation.message) in page for violation in sidings.validate(*case).violations
+    )
 
 
 @settings(max_examples=20)
@@ -61,8 +64,8 @@ def test_any_plan_can_be_plotted(case):
 def test_a_result_shows_in_a_notebook():
     shown = sidings.solve(NIGHT)._repr_html_()
     assert re.fullmatch(r'<iframe [^<>]*sandbox="allow-scripts"[^<>]*></iframe>', shown)
-    assert "optimal: unparked 0" in shown
-    assert "2026-03-15 05:30" in shown
+    assert "Best possible plan: every unit parked" in shown
+    assert "05:30 (Sun 15 Mar)" in shown
 
 
 def test_a_result_belongs_to_its_scenario():
@@ -72,7 +75,9 @@ def test_a_result_belongs_to_its_scenario():
 
 def test_without_a_plan_the_scenario_is_solved_or_explained(run):
     assert run("report", "four-trains")[0] == 0
-    assert "optimal: unparked 0, moves 1" in Path("report.html").read_text(encoding="utf-8")
+    assert "every unit parked, 1 move, no unit swaps" in Path("report.html").read_text(
+        encoding="utf-8"
+    )
     sidings.save(scenario([90], [("1:00", "L")]), "night.json")
     assert run("report", "night.json", "-o", "why.html")[0] == 1
     assert "lengthen track t1 by 10 m" in Path("why.html").read_text(encoding="utf-8")

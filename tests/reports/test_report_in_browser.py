@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 import sidings
 from benchmarks.largest import shuttles
 from sidings import Arrive, Depart, ShuntingPlan, Track, Train, Unit, UnitType
+from sidings.reports.time_axis import day_clock
+from sidings.scenarios.core.words import counted
 from sidings.sim.shunting import replay
 from sidings.validators.circulation import depots
 from tests.circulation import networks
@@ -49,17 +51,17 @@ def test_the_slider_shows_the_replay(show):
     for step in trace.steps[::5]:
         page.locator("#slider").fill(str(int(step.time.total_seconds())))
         assert drawn(page) == [list(units) for units in trace.layout_at(step.time).values()]
-        expect(page.locator("#clock")).to_have_text(night.when(step.time))
+        expect(page.locator("#clock")).to_have_text(day_clock(step.time, night.date))
 
 
 def test_play_pause_and_step(show):
     page = show(sidings.report(NIGHT, sidings.solve(NIGHT)).html)
-    expect(page.locator("#clock")).to_have_text("2026-03-15 00:41")
+    expect(page.locator("#clock")).to_have_text("00:41 (Sun 15 Mar)")
     page.click("#back")
     assert sum(map(len, drawn(page))) == 2
     page.select_option("#speed", "120")
     page.click("#play")
-    expect(page.locator("#clock")).not_to_have_text("2026-03-14 22:05")
+    expect(page.locator("#clock")).not_to_have_text("22:05 (Sat 14 Mar)")
     page.get_by_text("Pause").click()
     paused = page.inner_text("#clock")
     page.wait_for_timeout(700)
@@ -68,7 +70,8 @@ def test_play_pause_and_step(show):
     page.click("#play")
     expect(page.locator("#play")).to_have_text("Play", timeout=20_000)
     assert drawn(page) == [[], [], []]
-    page.click("#work tbody tr:nth-child(2)")
+    page.get_by_role("tab", name="Work list").click()
+    page.click("#work tbody tr:nth-child(2) button")
     expect(page.locator("#caption")).to_contain_text("arrive · 2184")
 
 
@@ -83,8 +86,8 @@ def test_a_click_jumps_to_a_violation(show, where):
     page.locator(where).first.click()
     expect(page.locator("#clock")).to_have_text("03:00")
     assert drawn(page) == [["a2.1", "a1.1"], []]
-    expect(page.locator("g.at-fault")).to_have_count(2)
-    expect(page.locator("g.at-fault").first).to_be_in_viewport()
+    expect(page.locator("#yard .bar.at-fault")).to_have_count(2)
+    expect(page.locator("#yard .bar.at-fault").first).to_be_in_viewport()
     page.locator(where).last.click()
     expect(page.locator("#caption")).to_contain_text("a3 does not fit on track t2")
     expect(page.locator("svg.at-fault .free")).to_have_text("10 m over")
@@ -110,13 +113,13 @@ def test_names_stay_text(show, name):
     page.click("#violations button")
     assert (page.title(), page.inner_text("h1"), drawn(page)) == (name, name, [[name]])
     assert name in page.inner_text("#caption")
-    assert page.locator("img, h1 b, td b:not(.fault-number)").count() == 0
+    assert page.locator("img, h1 b, td b:not(.fault-number), b b").count() == 0
 
 
 def test_it_works_in_a_notebook_frame(show):
     frame = show(sidings.solve(NIGHT)._repr_html_()).frame_locator("iframe")
     frame.locator("#forward").click()
-    expect(frame.locator("#clock")).to_have_text("2026-03-15 05:30")
+    expect(frame.locator("#clock")).to_have_text("05:30 (Sun 15 Mar)")
 
 
 def test_an_empty_timetable_and_print(show):
@@ -125,7 +128,7 @@ def test_an_empty_timetable_and_print(show):
     page.click("#forward")
     page.emulate_media(media="print")
     expect(page.locator("#player")).to_be_hidden()
-    expect(page.locator("#printed-time")).to_have_text("at 2026-03-14 00:00")
+    expect(page.locator("#moment")).to_have_text("at 00:00 (Sat 14 Mar)")
 
 
 def test_a_circulation_shows_its_stock_and_its_faults(show):
@@ -138,7 +141,7 @@ def test_a_circulation_shows_its_stock_and_its_faults(show):
     page.get_by_text("cannot take s").first.click()
     expect(page.locator("#clock")).to_have_text("08:30")
     expect(page.locator("#board .at-fault")).to_have_text("s")
-    assert page.locator("#view-trains polyline").count() == len(LINE.trips)
+    assert page.locator("#view-trains .line").count() == len(LINE.trips)
 
 
 def test_diagrams_show_where_the_units_wait(show):
@@ -148,7 +151,9 @@ def test_diagrams_show_where_the_units_wait(show):
     expect(page.locator("#board span")).to_have_count(6)
     page.locator("#slider").fill(str(7 * 3600 + 1800))
     expect(page.locator("#board span")).to_have_count(0)
-    assert page.locator("#view-trains polyline").count() == len(day.trips)
+    page.get_by_role("tab", name="Time and distance").click()
+    page.get_by_label("Show all the time").click()
+    expect(page.locator("#view-trains .line")).to_have_count(len(day.trips))
 
 
 def board(page):
@@ -179,7 +184,9 @@ def test_a_hump_yards_board_counts_each_trains_cars(show):
     tracks = {entry.train: entry.track for entry in plan.trains}
     for train in yard.trains:
         page.locator("#slider").fill(str(int(train.time.total_seconds()) - 60))
-        assert board(page)[f"track {tracks[train.name]}"] == [f"{train.name}: {train.cars}"]
+        assert board(page)[f"track {tracks[train.name]}"] == [
+            f"{train.name}: {counted(train.cars, 'car')}"
+        ]
     page.locator("#slider").press("End")
     assert not any(board(page).values())
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import sidings
 from sidings.kinds import kind_of
-from sidings.reports.duties import with_walks
+from sidings.reports.duties import duty_tables, with_walks
 from sidings.scenarios.site.recovery import Recovery
 from sidings.site import Arrive, Closure, SitePlan
 
@@ -33,7 +33,7 @@ def tooltips(view, plan=PLAN):
 
 
 def test_the_work_list_names_staff_waits_delays_and_undone_tasks():
-    table = overview(NIGHT, PLAN).playback.work_list
+    table = kind_of(NIGHT).work_list(NIGHT, PLAN, sidings.validate(NIGHT, PLAN))
     assert table.header[5:] == ("Staff", "Notes")
     assert [row[5:] for row in table.rows] == [
         ("", "then waits 5 min on the gateway"),
@@ -52,7 +52,7 @@ def test_a_train_that_never_leaves_its_gateway_is_said_to_stay():
 
 
 def test_everybody_has_a_duty_list_with_the_walks():
-    tables = overview(NIGHT, PLAN).tables
+    tables = duty_tables(sidings.validate(NIGHT, PLAN).duties, NIGHT.date)
     assert {title: list(map(" ".join, table.rows)) for title, table in tables.items()} == {
         "Duties of Ann": [
             "22:05 22:07:30 drive x gate to 1",
@@ -72,9 +72,10 @@ def test_a_walk_without_enough_time_is_shown_as_short_as_it_is():
 
 
 def test_the_charts_show_what_holds_up_the_night():
-    closed, held = "2 is closed from 22:30 to 23:30", "goods holds gate and w1 from 23:30 to 24:02"
+    closed = "2 is closed from 22:30 to 23:30"
+    held = "goods holds gate and w1 from 23:30 to 00:02 (day 2)"
     work = tooltips("work")
-    assert work["late trains"] == ["24:04:30 train out departs 4 min 30 s late"]
+    assert work["late trains"] == ["00:04:30 (day 2) train out departs 4 min 30 s late"]
     assert work["on a gateway"] == ["22:00 x waits 5 min on the gateway"]
     assert work["shed"] == ["22:15 clean y, by Bob"]
     for lanes in (work, tooltips("timetable", plan=None)):
@@ -94,7 +95,7 @@ def test_the_page_names_what_falls_short_and_keeps_names_as_text():
     page = sidings.report(night, PLAN).html
     assert "Late: train out departs 4 min 30 s late." in page
     assert "Undone: unit y leaves in train out without its wash." in page
-    assert "Duties of &lt;b&gt;Cas" in page
+    assert "<b>&lt;b&gt;Cas</b>" in page
     assert "<b>Cas" not in page
 
 
@@ -116,8 +117,10 @@ def test_a_site_without_the_optional_rules_is_shown_as_it_always_was(name, tmp_p
     keys = ["valid", "violations", "objective", "parts", "warnings"]
     assert list(sidings.validate(scenario, plan).to_dict()) == keys
     shown = overview(scenario, plan)
-    assert shown.playback.work_list.header == ("Time", "Until", "Action", "Units", "Where")
-    assert ([chart.view for chart in shown.charts], shown.tables) == (["tracks", "work"], {})
+    table = kind_of(scenario).work_list(scenario, plan, sidings.validate(scenario, plan))
+    assert table.header == ("Time", "Until", "Action", "Units", "Where")
+    assert [chart.view for chart in shown.charts] == ["tracks", "work"]
+    assert not shown.lists["Duties"]
     sidings.export(scenario, path := tmp_path / name, plan=plan)
     if name.endswith("csv"):
         assert path.read_text("utf-8-sig").splitlines()[0].endswith(",facility,route")

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+from attrs import evolve
+
+from sidings.circulation.report.depots import depot_charts
 from sidings.circulation.report.timeline import HEADER, Timeline
-from sidings.reports import network
+from sidings.reports import network, trip_lists
 from sidings.reports.drawing import Area, Badge, Chart, Lane
 from sidings.reports.overview import Overview
 from sidings.reports.playback import Mark, playback_of
@@ -27,36 +30,42 @@ def overview(
     trace = verdict.trace if verdict is not None else None
 
     def in_words(trip: Trip) -> str:
-        types = f", {' + '.join(trace.types(trip.name)) or 'cancelled'}" if trace else ""
-        return network.trip_in_words(trip, scenario.when) + types
+        types = "\n" + (" + ".join(trace.types(trip.name)) or "cancelled") if trace else ""
+        return network.trip_in_words(trip, scenario.date) + types
 
     if plan is None or verdict is None or trace is None:
         trains = network.time_distance(scenario.trips, axis, None, in_words, ())
-        return Overview(title=title, facts=facts, charts=[trains])
+        filters = trip_lists.filters(scenario.trips, (), scenario.station_named)
+        return Overview(title=title, facts=facts, charts=[trains], filters=filters)
     timeline, legend = Timeline(scenario, plan, trace), list(scenario.type_named)
     playback = playback_of(axis, HEADER, timeline.events, verdict.violations)
     marks = playback.marks
-    sizes = {trip: len(units) for trip, units in trace.compositions.items()}
+    types = {name: unit.type.name for name, unit in trace.fleet.items()}
+    runs = {trip: {u: types[u] for u in units} for trip, units in trace.compositions.items()}
     days = {
         name: [
-            network.trip_bar(t, legend.index(trace.fleet[name].type.name), in_words(t))
+            network.trip_bar(t, name, types[name], legend.index(types[name]), in_words(t))
             for t in trips
         ]
         for name, trips in trace.itineraries.items()
     }
     lanes = [_stock(scenario, trace, station, axis, marks) for station in scenario.stations]
     hint = "The units at each station; in a depot by length, under its dashed limit."
+    legs = trip_lists.trip_legs(scenario.trips, trace.compositions)
     running = sum(map(bool, days.values()))
     return Overview(
         title=title,
         facts=[*facts, f"{counted(len(days), 'unit')}, {running} in service"],
         charts=[
-            network.time_distance(scenario.trips, axis, sizes, in_words, marks),
-            Chart("stock", "Stock", hint, axis, lanes, legend, gap=12),
-            network.unit_days(days, axis, legend, marks),
+            network.time_distance(scenario.trips, axis, runs, in_words, marks),
+            Chart("stock", "Stock", hint, axis, lanes, legend, gap=12, tab="Stock"),
+            evolve(network.unit_days(days, axis, legend, marks), tab="Each unit's day"),
+            *depot_charts(timeline.yards, timeline.replays, legend, axis, marks),
         ],
         playback=playback,
         board=timeline.board,
+        lists=trip_lists.lists(legs, types, scenario.station_named, scenario.date),
+        filters=trip_lists.filters(scenario.trips, legend, scenario.station_named),
     )
 
 

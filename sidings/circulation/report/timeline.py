@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from sidings.reports import playback
 from sidings.reports.board import Board, Change, Item
 from sidings.reports.playback import Event
-from sidings.reports.table import Table
+from sidings.reports.table import Table, Time
 from sidings.scenarios.circulation import CirculationPlan, CirculationScenario, DepotPlan
 from sidings.scenarios.core.values import seconds
 from sidings.sim import shunting
@@ -35,18 +35,20 @@ class Timeline:
     Attributes:
         events: The departures, arrivals, depot moves and cancellations, in order of time.
         board: The units at each station, or on each track of a depot, after each of them.
+        yards: Each depot as a shunting yard, by its station.
+        replays: The replay of each.
     """
 
     def __init__(self, scenario: CirculationScenario, plan: CirculationPlan, trace: Trace) -> None:
         self._scenario, self._trace = scenario, trace
         self._fills = {name: number for number, name in enumerate(scenario.type_named)}
-        self._yards = depots.yards(scenario, trace)
+        self.yards = depots.yards(scenario, trace)
         given = {depot.station: depot for depot in reversed(plan.depots)}
-        replays = {
+        self.replays = replays = {
             station: shunting.replay(
                 yard.scenario, yard.plan(given.get(station, DepotPlan(station)))
             )
-            for station, yard in self._yards.items()
+            for station, yard in self.yards.items()
         }
         # Each station's units, in the order in which they came. The dicts serve as ordered sets.
         self._stock: dict[str, dict[str, None]] = {name: {} for name in scenario.station_named}
@@ -59,7 +61,7 @@ class Timeline:
         for station, replay in replays.items():
             for step, changes in self._with_changes(station, replay):
                 if step.train:
-                    key = (station, step.kind, self._yards[station].trip_of[step.train.name])
+                    key = (station, step.kind, self.yards[station].trip_of[step.train.name])
                     self._depot_steps.setdefault(key, []).append((step, changes))
                 else:
                     moves.append(self._move(station, step, changes))
@@ -74,7 +76,7 @@ class Timeline:
         for station, units in self._stock.items():
             if station in replays:
                 for track, line in replays[station].start.items():
-                    standing = self._yards[station].physical(line)
+                    standing = self.yards[station].physical(line)
                     start[_track_place(station, track)] = self._items(standing)
             else:
                 start[station] = self._items(units)
@@ -97,7 +99,7 @@ class Timeline:
         self, station: str, track: str, before: Sequence[str], after: Sequence[str]
     ) -> Change:
         """Describe a change in which the units that stay keep their order, and others join them."""
-        physical, old, new = self._yards[station].physical, set(before), set(after)
+        physical, old, new = self.yards[station].physical, set(before), set(after)
         gone, come = [u for u in before if u not in new], [u for u in after if u not in old]
         if list(before) != list(after) and not (gone or come):
             # An invalid move has reordered the track, so all of it is replaced.
@@ -122,7 +124,7 @@ class Timeline:
                 stock.pop(unit, None)
         changes: list[Change] = []
         places = list(step.shunted)
-        if step.station not in self._yards and step.shunted:
+        if step.station not in self.yards and step.shunted:
             changes.append(Change(step.station, gone, self._items(come)))
         in_depot = self._depot_steps.get((step.station, step.kind, step.trip.name), ())
         for number, (depot_step, on_tracks) in enumerate(in_depot):
@@ -133,7 +135,7 @@ class Timeline:
         shunted = f"{'leaves' if arrives else 'takes'} {', '.join(places)}" if places else ""
         units = " + ".join(f"{u} ({self._trace.fleet[u].type.name})" for u in step.units)
         row = (
-            self._scenario.when(step.time),
+            Time.of(step.time, self._scenario.date),
             step.kind,
             step.trip.name,
             step.station,
@@ -141,19 +143,35 @@ class Timeline:
             shunted,
         )
         couples = 0 < len(step.shunted) < len(step.units)
-        return Event(seconds(step.time), step.trip.name, row, stressed=couples), changes
+        names = [step.trip.name, step.station, *self._names(step.units)]
+        return Event(seconds(step.time), step.trip.name, row, couples, names), changes
 
     def _move(self, station: str, step: shunting.Step, changes: Sequence[Change]) -> _Entry:
-        units = " + ".join(self._yards[station].physical(step.units))
+        moved = self.yards[station].physical(step.units)
+        units = " + ".join(moved)
         tracks = " -> ".join(passage.track for passage in (step.leaves, step.enters) if passage)
-        row = (self._scenario.when(step.time), "move", "", station, units, tracks)
-        return Event(seconds(step.time), None, row, stressed=True), changes
+        row = (Time.of(step.time, self._scenario.date), "move", "", station, units, tracks)
+        return Event(seconds(step.time), None, row, True, [station, *self._names(moved)]), changes
+
+    def _names(self, units: Sequence[str]) -> list[str]:
+        """Return some units' ids and types, by which a search finds them."""
+        return [*units, *(self._trace.fleet[unit].type.name for unit in units)]
 
     def _cancellations(self) -> Iterator[_Entry]:
         for trip in self._scenario.trips:
             if trip.name not in self._trace.compositions:
-                row = (self._scenario.when(trip.departs), "cancel", trip.name, trip.origin, "", "")
-                yield Event(seconds(trip.departs), trip.name, row, stressed=True), ()
+                row = (
+                    Time.of(trip.departs, self._scenario.date),
+                    "cancel",
+                    trip.name,
+                    trip.origin,
+                    "",
+                    "",
+                )
+                yield (
+                    Event(seconds(trip.departs), trip.name, row, True, [trip.name, trip.origin]),
+                    (),
+                )
 
 
 def _track_place(station: str, track: str) -> str:

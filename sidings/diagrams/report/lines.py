@@ -11,8 +11,8 @@ from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.core.network import Trip
 
 # These are pixels. Larger ones keep the names of the stops apart, but make the page longer.
-_HEADING = 26
-_LEAST_SPACING = 12
+_HEADING = 36
+_LEAST_SPACING = 13
 _LEAST_HEIGHT = 120
 
 _Pattern = tuple[str, ...]

@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from attrs import evolve
 
 from sidings.diagrams.report.lines import lanes_by_line
 from sidings.diagrams.report.timeline import HEADER, following, timeline
-from sidings.reports import network
-from sidings.reports.drawing import Bar
+from sidings.reports import network, trip_lists
+from sidings.reports.drawing import About, Bar
 from sidings.reports.overview import Overview
 from sidings.reports.playback import playback_of
-from sidings.reports.time_axis import TimeAxis
+from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import clock, seconds
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, Trip
@@ -17,15 +20,15 @@ from sidings.sim.diagrams import Link, Trace
 from sidings.validators.core.verdict import Verdict
 from sidings.validators.diagrams.rotation import repeat_warnings
 
-_EMPTY_RUN, _MARK, _VISIT = (4, 9), (3, 10), (1, 12)
+_EMPTY_RUN, _MARK, _VISIT = (6, 12), (3, 15), (2, 16)
 """The top and the bottom of the bars between trips, which are thinner than those of trips."""
 _SHORTEST_MARK = 60
 """Seconds. A longer mark is easier to see, but overstates a quick coupling."""
 _HINT = (
-    "Each row is one unit, and each bar one of its trips. A thin white bar is an empty run, "
-    "and a dark mark is a coupling or an uncoupling."
+    "Each row is one unit, and each bar one of its trips. A thin blank bar is an empty run, "
+    "and a solid mark is a coupling or an uncoupling."
 )
-_VISIT_HINT = " A thick white bar is a visit to a depot."
+_VISIT_HINT = " A thick blank bar is a visit to a depot."
 _ROTATION_HINT = " The arrow names the diagram that the unit runs in the next period."
 
 
@@ -46,24 +49,29 @@ def overview(
     lanes = lanes_by_line(scenario.trips, axis) if has_lines else None
 
     def in_words(trip: Trip) -> str:
-        units = f", {' + '.join(trace.compositions.get(trip.name, ['no unit']))}" if trace else ""
-        return network.trip_in_words(trip, scenario.when) + units
+        units = "\n" + " + ".join(trace.compositions.get(trip.name, ["no unit"])) if trace else ""
+        return network.trip_in_words(trip, scenario.date) + units
 
     if verdict is None or trace is None:
         trains = network.time_distance(scenario.trips, axis, None, in_words, (), lanes)
-        return Overview(title=title, facts=facts, charts=[trains])
+        filters = trip_lists.filters(scenario.trips, (), scenario.station_named)
+        return Overview(title=title, facts=facts, charts=[trains], filters=filters)
     events, board = timeline(scenario, trace)
     legend = list(scenario.type_named)
     playback = playback_of(axis, HEADER, events, verdict.violations)
     marks = playback.marks
+    types = {name: unit.type.name for name, unit in trace.fleet.items()}
     days = {
-        name: [network.trip_bar(t, legend.index(unit.type.name), in_words(t)) for t in unit.trips]
+        name: [
+            network.trip_bar(t, name, unit.type.name, legend.index(unit.type.name), in_words(t))
+            for t in unit.trips
+        ]
         for name, unit in trace.fleet.items()
     }
     for link in trace.links:
-        for units, bar in _between_trips(link, scenario.when):
+        for units, bar in _between_trips(link, partial(day_clock, first_day=scenario.date)):
             for name in units:
-                days[name].append(bar)
+                days[name].append(evolve(bar, about=About("between", [name], types[name])))
     hint = _HINT + _VISIT_HINT * any(link.depot for link in trace.links)
     rows = network.unit_days(
         days, axis, legend, marks, hint + _ROTATION_HINT * bool(scenario.period)
@@ -74,7 +82,9 @@ def overview(
             lane.name += f" \u2192 {after[lane.name]}"
     if verdict.valid and any(repeat_warnings(scenario, trace)):
         facts.append("does not repeat")
-    sizes = {trip: len(units) for trip, units in trace.compositions.items()}
+    runs = {trip: {u: types[u] for u in units} for trip, units in trace.compositions.items()}
+    distance = network.time_distance(scenario.trips, axis, runs, in_words, marks, lanes)
+    legs = [*trip_lists.trip_legs(scenario.trips, trace.compositions), *_other_legs(trace)]
     used = Counter(unit.type.name for unit in trace.fleet.values())
     by_type = (
         f" ({', '.join(f'{used[name]} {name}' for name in legend)})" if len(legend) > 1 else ""
@@ -84,11 +94,25 @@ def overview(
         facts=[*facts, counted(len(days), "unit") + by_type],
         charts=[
             rows,
-            network.time_distance(scenario.trips, axis, sizes, in_words, marks, lanes),
+            evolve(distance, tab=distance.title),
         ],
         playback=playback,
         board=board,
+        lists=trip_lists.lists(legs, types, scenario.station_named, scenario.date),
+        filters=trip_lists.filters(scenario.trips, legend, scenario.station_named),
     )
+
+
+def _other_legs(trace: Trace) -> Iterator[trip_lists.Leg]:
+    """Yield each empty run and each visit to a depot."""
+    for link in trace.links:
+        for step in link.steps:
+            times = max(0, seconds(step.begin)), max(0, seconds(step.end))
+            if step.destination:
+                yield trip_lists.Leg(*times, "empty", step.station, step.destination, link.units)
+            elif step.kind == "maintenance" and link.depot:
+                what = f"maintenance at {link.depot.name}"
+                yield trip_lists.Leg(*times, what, step.station, step.station, link.units)
 
 
 def _between_trips(link: Link, when: Callable[[int], str]) -> Iterator[tuple[Sequence[str], Bar]]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sidings.reports.board import Board, Change, Item
-from sidings.reports.network import shown_as
+from sidings.reports.network import names_of, shown_as
 from sidings.reports.playback import Event
-from sidings.reports.table import Table
+from sidings.reports.table import Table, Time
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, Trip
 from sidings.sim.diagrams import Trace
@@ -116,14 +116,18 @@ def _event(scenario: DiagramsScenario, trace: Trace, movement: _Movement) -> Eve
         portions = " | ".join(" + ".join(units) for units in movement.portions.values())
         coupling = f"coupled from {portions}" if movement.leaves else f"uncoupled into {portions}"
     row = (
-        scenario.when(movement.time),
+        Time.of(movement.time, scenario.date),
         "depart" if movement.leaves else "arrive",
         shown_as(scenario.trip_named[movement.trip]) if movement.trip else "(empty)",
         movement.station,
         " + ".join(f"{unit} ({trace.fleet[unit].type.name})" for unit in movement.units),
         coupling,
     )
-    return Event(movement.time, movement.trip, row, stressed=bool(coupling))
+    names = [movement.station, *movement.units, *(trace.fleet[u].type.name for u in movement.units)]
+    if movement.trip:
+        trip = scenario.trip_named[movement.trip]
+        names += [name for name in names_of(trip) if name not in (trip.origin, trip.destination)]
+    return Event(movement.time, movement.trip, row, bool(coupling), names)
 
 
 def _movements(scenario: DiagramsScenario, trace: Trace) -> Iterator[_Movement]:

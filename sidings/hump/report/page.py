@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 
-from sidings.hump.report.timeline import DIRECT, HEADER, MIXED, timeline
+from attrs import evolve
+
+from sidings.hump.report.timeline import DIRECT, HEADER, MIXED, fullest_frame, lists, timeline
 from sidings.reports import palette
-from sidings.reports.drawing import Area, Badge, Bar, Chart, Lane, Line
+from sidings.reports.drawing import About, Area, Badge, Bar, Chart, Lane, Line
 from sidings.reports.overview import Overview
 from sidings.reports.playback import Mark, playback_of
-from sidings.reports.time_axis import TimeAxis
+from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import centimetres, in_metres, seconds
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.hump import HumpPlan, HumpScenario, Train
+from sidings.shunting.report.notes import shade_between
 from sidings.sim.hump import Trace
 from sidings.validators.core.verdict import Verdict
 
 # These are pixels. Larger ones leave more room for labels, but make the page longer.
-_TRACK_HEIGHT, _TRAIN_HEIGHT, _MIXING_HEIGHT = 15, 12, 110
+_TRACK_HEIGHT, _TRAIN_HEIGHT, _MIXING_HEIGHT = 26, 16, 110
 _LEGEND = ("no car is mixed", "some cars are mixed")
 
 
@@ -43,8 +46,10 @@ def overview(
         title=title,
         facts=[*facts, f"{counted(mixed, 'car')} mixed"],
         charts=[_tracks(scenario, trace, axis, marks), _mixing(scenario, trace, axis, marks)],
-        playback=playback,
+        playback=evolve(playback, first_frame=fullest_frame(trace)),
         board=board,
+        lists=lists(scenario, trace, events),
+        filters={"Track": list(scenario.track_named)},
     )
 
 
@@ -55,7 +60,7 @@ def _times(train: Train) -> list[int]:
 
 def _in_words(scenario: HumpScenario, train: Train) -> str:
     size = f"{counted(train.cars, 'car')}, {in_metres(train.length_cm)}"
-    return f"{train.name}: {size}, leaves at {scenario.when(train.time)}"
+    return f"{train.name}: {size}, leaves at {day_clock(train.time, scenario.date)}"
 
 
 def _trains(scenario: HumpScenario, axis: TimeAxis) -> Chart:
@@ -64,7 +69,16 @@ def _trains(scenario: HumpScenario, axis: TimeAxis) -> Chart:
     for train in sorted(scenario.trains, key=lambda train: train.time):
         first, tooltip = min(_times(train)), _in_words(scenario, train)
         labels = [in_metres(train.length_cm)]
-        bar = Bar(first, seconds(train.time), 0, _TRAIN_HEIGHT, None, tooltip, labels)
+        bar = Bar(
+            first,
+            seconds(train.time),
+            0,
+            _TRAIN_HEIGHT,
+            None,
+            tooltip,
+            labels,
+            about=About("train", train=train.name),
+        )
         lanes.append(Lane(train.name, _TRAIN_HEIGHT, bars=[bar]))
     hint = "Each train, from its first roll-in until it leaves."
     return Chart("trains", "Trains", hint, axis, lanes, gap=2)
@@ -73,27 +87,26 @@ def _trains(scenario: HumpScenario, axis: TimeAxis) -> Chart:
 def _tracks(scenario: HumpScenario, trace: Trace, axis: TimeAxis, marks: Sequence[Mark]) -> Chart:
     """Make the chart with a lane for each formation track, and a bar for each train and closure."""
     lanes = {
-        track.name: Lane(f"{track.name[:8]} {track.length:.0f} m", _TRACK_HEIGHT)
+        track.name: Lane(track.name, _TRACK_HEIGHT, f"{track.length:.0f} m", track=track.name)
         for track in scenario.tracks
     }
     for closure in scenario.closures:
-        begin = axis.begin if closure.since is None else seconds(closure.since)
-        end = axis.end if closure.until is None else seconds(closure.until)
-        lanes[closure.track].bars.append(Bar(begin, end, 5, 10, None, "closed", dark=True))
+        opening = f"track {closure.track} is closed"
+        lanes[closure.track].shades += shade_between(closure.since, closure.until, axis, opening)
     for name, each in trace.formations.items():
         end = seconds(each.train.time)
         begin = seconds(each.arrived[0][0]) if each.arrived else end
         tooltip = f"{_in_words(scenario, each.train)}, {counted(each.roll_ins, 'extra roll-in')}"
         labels = (f"{name} +{each.roll_ins}", name) if each.roll_ins else (name,)
         fill = MIXED if each.mixed else DIRECT
-        lanes[each.track].bars.append(Bar(begin, end, 0, _TRACK_HEIGHT, fill, tooltip, labels))
+        about = About("train", train=name, track=each.track)
+        bar = Bar(begin, end, 3, _TRACK_HEIGHT - 3, fill, tooltip, labels, about=about)
+        lanes[each.track].bars.append(bar)
     for mark in marks:
         lane = lanes.get(mark.violation.track or "")
         if mark.time is not None and lane is not None:
             lane.badges.append(Badge(mark.number, mark.time, _TRACK_HEIGHT / 2))
     hint = "Each bar is a train, from the first cars on its track; +12 means 12 extra roll-ins."
-    if scenario.closures:
-        hint += " A dark bar is a closure."
     return Chart("tracks", "Track occupation", hint, axis, list(lanes.values()), _LEGEND, gap=3)
 
 
@@ -110,7 +123,7 @@ def _mixing(scenario: HumpScenario, trace: Trace, axis: TimeAxis, marks: Sequenc
     lane = Lane("mixing", _MIXING_HEIGHT, note, areas=[Area(steps, MIXED)])
     for each in trace.pull_outs:
         ends = [(seconds(each.time), 0.0), (seconds(each.time), float(_MIXING_HEIGHT))]
-        tooltip = f"pull-out at {scenario.when(each.time)}: {counted(each.cars, 'car')}"
+        tooltip = f"pull-out at {day_clock(each.time, scenario.date)}: {counted(each.cars, 'car')}"
         lane.lines.append(Line(ends, palette.MOVE, tooltip=f"{tooltip}, {in_metres(each.load)}"))
     hint = "The length of the mixed cars. Each upright line is a pull-out"
     if room is not None:

@@ -163,8 +163,11 @@ class TimeChart {
   }
 
   #shownRows() {
-    const test = this.#hidesRows && this.items.length ? this.#filter : null;
-    return test ? this.#rows.filter((row) => row.items.some(test)) : this.#rows;
+    if (!this.#filter || !this.#hidesRows) return this.#rows;
+    const matches = (row) => [{ names: [row.name], units: [] }, ...row.items].some(this.#filter);
+    const left = this.#rows.filter(matches);
+    // A graph has no items, and stays whole unless one of its rows is asked for by name.
+    return left.length || this.items.length ? left : this.#rows;
   }
 
   // Makes the picture afresh. A chart that is hidden waits until it has a width.

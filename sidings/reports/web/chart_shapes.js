@@ -104,8 +104,11 @@ class RowPainter {
     const tone = `${paint ? "plain" : ""} ${classes.includes("dimmed") ? "dimmed" : ""}`;
     if (bar.margins) return this.#endLabels(bar, pieces, tone, classes.includes("pinned"));
     const [[left, right, top]] = pieces;
-    const text = firstThatFits(bar.labels ?? [], right - left - 3);
-    this.#write(text, (left + right) / 2, top + bar.thickness / 2, `centred ${tone}`);
+    const [labels, y] = [bar.labels ?? [], top + bar.thickness / 2];
+    const [inside, beside] = [right - left - 3, Math.min(this.scale.right, this.scale.x(bar.roomUntil ?? 0)) - right - 6];
+    const text = firstThatFits(labels, Math.max(inside, beside));
+    if (textWidth(text) <= inside) this.#write(text, (left + right) / 2, y, `centred ${tone}`);
+    else this.#write(text, right + 3, y, `plain ${tone}`);
   }
 
   // Labels a band at the left of its widest piece, and at the right of its last. The label at the

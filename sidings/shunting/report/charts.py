@@ -2,97 +2,68 @@
 
 from collections.abc import Sequence
 
-from sidings.reports import palette
-from sidings.reports.drawing import (
-    TALLEST_PANEL,
-    TOP,
-    About,
-    Area,
-    ArrowEnd,
-    Badge,
-    Band,
-    Chart,
-    Lane,
-    Piece,
-    Quantity,
-)
+from sidings.reports.drawing import Area, ArrowEnd, Chart, Lane, Quantity
 from sidings.reports.playback import Mark
-from sidings.reports.time_axis import TimeAxis
+from sidings.reports.stays import Stay, band_of, with_badges
+from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import in_metres
 from sidings.scenarios.shunting import ShuntingScenario, Track
 from sidings.scenarios.shunting.demand import track_length
-from sidings.shunting.report.occupation import Occupation, Passing, Stay
+from sidings.shunting.report import notes
+from sidings.shunting.report.occupation import Occupation, fills
 
 # These are pixels. Larger ones leave more room for labels, but make the page longer.
-_SHORTEST_UNIT = 13
+_SHORTEST_UNIT = 14
 _SMALL_YARD = 400
-_LEAST_LANE = 24
+_LEAST_LANE, _TALLEST_LANE = 26, 960
 _BETWEEN_LANES = 7
 _FILL_HEIGHT = 146
 
-# These are characters, left free at the end of a band. The circle of a move takes more.
-_MARGIN, _MARGIN_AT_MOVE = 0.5, 2
 
-
-def fills(scenario: ShuntingScenario) -> dict[str, int]:
-    """Return the fill of each unit type that is in use."""
-    return palette.numbered(scenario.type_named, (u.type.name for u in scenario.fleet.values()))
-
-
-def tracks_over_time(occupation: Occupation, axis: TimeAxis, marks: Sequence[Mark]) -> Chart:
+def tracks_over_time(
+    occupation: Occupation, stays: Sequence[Stay], axis: TimeAxis, marks: Sequence[Mark]
+) -> Chart:
     """Make the chart with a lane for each track, a band for each stay and an arrow for each move.
 
-    A lane has its A end on top, and all lengths are to one scale.
+    A lane has its A end on top, and all lengths are to one scale. `stays` are those of the
+    occupation, under the names that are to be shown.
     """
     scenario, scale = occupation.scenario, _pixels_a_centimetre(occupation)
     lanes = {track.name: _empty_lane(occupation, track, scale) for track in scenario.tracks}
-    fill_of = fills(scenario)
-
-    def y_of(track: str, offset: int) -> float:
-        return lanes[track].padding[0] + scale * offset
-
-    for stay in occupation.stays:
-        begins = [axis.begin if time is None else time for time, _ in stay.offsets]
-        ends = [*begins[1:], stay.leaves.time if stay.leaves else axis.end]
-        tops = [y_of(stay.track, offset) for _, offset in stay.offsets]
-        band = Band(
-            pieces=list(map(Piece, begins, ends, tops)),
-            thickness=scale * occupation.unit_lengths[stay.unit],
-            fill=fill_of[scenario.fleet[stay.unit].type.name],
-            tooltip=_in_words(scenario, stay),
-            labels=_labels(scenario, stay),
-            end_label=f"\u2192 {stay.leaves.name}" if stay.leaves else "",
-            margins=(_margin(stay.comes), _margin(stay.leaves)),
-            about=_about(scenario, stay),
-        )
-        lanes[stay.track].bands.append(band)
+    for stay in stays:
+        lanes[stay.track].bands.append(band_of(stay, lanes[stay.track], axis))
+    name_of = {own.unit: shown.name for own, shown in zip(occupation.stays, stays, strict=True)}
     for move in occupation.moves:
-        if move.source:
-            end = ArrowEnd(move.number, move.time, y_of(*move.source), "source", move.frame)
-            lanes[move.source[0]].arrow_ends.append(end)
-        if move.target:
-            end = ArrowEnd(move.number, move.time, y_of(*move.target), "target", move.frame)
-            lanes[move.target[0]].arrow_ends.append(end)
-    without_track = []
-    for mark in marks:
-        if mark.time is None:
-            continue
-        lane = lanes.get(mark.violation.track or "")
-        if lane is None:
-            without_track.append(Badge(mark.number, mark.time, 0))
-        else:
-            lane.badges.append(Badge(mark.number, mark.time, sum(lane.background) / 2))
-    hint = "Each lane is a track, to scale, with its A end on top; a dark edge is a buffer stop."
+        units = " + ".join(name_of.get(unit, unit) for unit in move.units)
+        way = " \u2192 ".join(spot[0] for spot in (move.source, move.target) if spot)
+        words = f"Move {move.number}: {units}\n{day_clock(move.time, axis.first_day)}\n{way}"
+        for spot, is_source in ((move.source, True), (move.target, False)):
+            if spot:
+                lane = lanes[spot[0]]
+                y = lane.padding[0] + scale * spot[1]
+                lane.arrow_ends.append(
+                    ArrowEnd(
+                        move.number,
+                        move.time,
+                        y,
+                        "source" if is_source else "target",
+                        move.frame,
+                        words,
+                    )
+                )
+    for track, shade in notes.closures(scenario, axis):
+        lanes[track].shades.append(shade)
+    hint = "Each lane is a track, to scale, with its A end on top; a thick edge is a buffer stop."
     hint += " Circles number the moves" + (", and squares the violations." if marks else ".")
     return Chart(
         view="tracks",
         title="Tracks over time",
         hint=hint,
         axis=axis,
-        lanes=list(lanes.values()),
-        legend=[f"{name} ({scenario.type_named[name].length} m)" for name in fill_of],
+        lanes=with_badges(list(lanes.values()), marks),
+        legend=[f"{name} ({scenario.type_named[name].length} m)" for name in fills(scenario)],
         gap=_BETWEEN_LANES,
-        badges=without_track,
+        shades=notes.quiet_hours(scenario, axis),
     )
 
 
@@ -126,14 +97,14 @@ def fill_over_time(
 
 
 def _pixels_a_centimetre(occupation: Occupation) -> float:
-    """Choose a scale at which the shortest unit can be labelled, if every track then fits a panel.
+    """Choose a scale at which the shortest unit can be labelled, if every track then fits a page.
 
     A small yard is drawn up to twice as large.
     """
     longest_track = max(high - low for low, high in occupation.extents.values())
     shortest_unit = min(occupation.unit_lengths.values(), default=longest_track)
     readable = _SHORTEST_UNIT / shortest_unit
-    fitting = (TALLEST_PANEL - TOP) / longest_track
+    fitting = _TALLEST_LANE / longest_track
     enlarged = min(2 * readable, _SMALL_YARD / sum(occupation.track_lengths.values()))
     return max(min(readable, fitting), enlarged)
 
@@ -153,41 +124,7 @@ def _empty_lane(occupation: Occupation, track: Track, scale: float) -> Lane:
         padding=padding,
         edges=buffer_stops,
         track=track.name,
-    )
-
-
-def _about(scenario: ShuntingScenario, stay: Stay) -> About:
-    def train(passing: Passing | None) -> str | None:
-        return passing.name if passing and not passing.is_move else None
-
-    return About(
-        "stay",
-        units=[stay.unit],
-        type=scenario.fleet[stay.unit].type.name,
-        train=train(stay.comes),
-        departure=train(stay.leaves),
-        track=stay.track,
-        step=stay.comes.step if stay.comes else 0,
-    )
-
-
-def _margin(passing: Passing | None) -> float:
-    return _MARGIN_AT_MOVE if passing and passing.is_move else _MARGIN
-
-
-def _labels(scenario: ShuntingScenario, stay: Stay) -> list[str]:
-    """Return ever shorter texts for a stay. They name its train, unless the unit's id does so."""
-    typed = f"{stay.unit} {scenario.fleet[stay.unit].type.name}"
-    if stay.comes is None or stay.unit.startswith(f"{stay.comes.name}."):
-        return [typed, stay.unit]
-    return [f"{stay.comes.name} \u2192 {typed}", typed, stay.unit]
-
-
-def _in_words(scenario: ShuntingScenario, stay: Stay) -> str:
-    def when(passing: Passing | None, otherwise: str) -> str:
-        return f"{scenario.when(passing.time)} ({passing.name})" if passing else otherwise
-
-    return (
-        f"{stay.unit} ({scenario.fleet[stay.unit].type.name}) on track {stay.track} "
-        f"from {when(stay.comes, 'the start')} to {when(stay.leaves, 'the end')}"
+        length=track.length,
+        open=track.open,
+        remark=notes.of_track(track),
     )

@@ -6,10 +6,13 @@ A end of a track. Frame 0 is the start, and frame n is the state after step n.
 
 from collections.abc import Iterable, Mapping
 
-from attrs import Factory, define, frozen
+from attrs import evolve, frozen
 
+from sidings.reports import palette
+from sidings.reports.stays import Passing, Place, Stay
 from sidings.scenarios.core.values import centimetres, seconds
 from sidings.scenarios.shunting import ShuntingScenario
+from sidings.shunting.report import notes
 from sidings.shunting.report.places import Offsets, places
 from sidings.sim.shunting import Step, Trace
 
@@ -20,41 +23,9 @@ Spot = tuple[str, int]
 """A track and an offset."""
 
 
-@frozen
-class Passing:
-    """The step with which a unit comes onto a track or leaves it.
-
-    Attributes:
-        time: When the step begins.
-        name: The train's name, or "move" and the move's number.
-        is_move: Whether it is a move.
-        step: Its place among the steps, from 1.
-    """
-
-    time: int
-    name: str
-    is_move: bool
-    step: int
-
-
-@define
-class Stay:
-    """A unit's time on one track.
-
-    Attributes:
-        unit: The unit's id.
-        track: The track's name.
-        comes: What brings it, or None if it is there at the start.
-        leaves: What takes it away, or None if it is there at the end.
-        offsets: Its offset from each time on; the time is None at the start. There are several if
-            it has to close up to make room for others.
-    """
-
-    unit: str
-    track: str
-    comes: Passing | None
-    leaves: Passing | None = None
-    offsets: list[tuple[int | None, int]] = Factory(list)
+def fills(scenario: ShuntingScenario) -> dict[str, int]:
+    """Return the fill of each unit type that is in use."""
+    return palette.numbered(scenario.type_named, (u.type.name for u in scenario.fleet.values()))
 
 
 @frozen
@@ -65,6 +36,7 @@ class PlacedMove:
         number: Its place among the moves, from 1.
         time: When it begins.
         frame: The frame that follows it.
+        units: The ids of its units.
         source: Where its units were, or None if an invalid plan moves units that are not there.
         target: Where they are afterwards, or None likewise.
     """
@@ -72,6 +44,7 @@ class PlacedMove:
     number: int
     time: int
     frame: int
+    units: tuple[str, ...]
     source: Spot | None
     target: Spot | None
 
@@ -106,7 +79,9 @@ class Occupation:
         self.stays: list[Stay] = []
         self.moves: list[PlacedMove] = []
         self._offsets: dict[str, Offsets] = {track: {} for track in self.track_lengths}
-        self._ongoing: dict[tuple[str, str], Stay] = {}
+        self._steps, self._fills = trace.steps, fills(scenario)
+        # The index of each stay that has not ended, and its places so far, by its unit and track.
+        self._ongoing: dict[tuple[str, str], tuple[int, list[Place]]] = {}
         self._add_frame(trace.start, None)
         for step in trace.steps:
             self._add_step(step)
@@ -141,7 +116,9 @@ class Occupation:
         source = self._middle(step)
         self._add_frame(step.after, Passing(time, f"move {number}", True, len(self.frames)))
         target = self._middle(step)
-        self.moves.append(PlacedMove(number, time, len(self.frames) - 1, source, target))
+        self.moves.append(
+            PlacedMove(number, time, len(self.frames) - 1, step.units, source, target)
+        )
 
     def _middle(self, step: Step) -> Spot | None:
         """Return the middle of a step's units in the latest frame, on a track that it changes."""
@@ -160,15 +137,43 @@ class Occupation:
             before = self._offsets[track]
             self._offsets[track] = offsets
             for unit in before.keys() - offsets.keys():
-                self._ongoing.pop((unit, track)).leaves = passing
+                self._end_stay(unit, track, passing)
                 parked -= self.unit_lengths[unit]
             for unit, offset in offsets.items():
                 if unit not in before:
-                    self.stays.append(Stay(unit, track, passing))
-                    self._ongoing[unit, track] = self.stays[-1]
+                    self._begin_stay(unit, track, passing)
                     parked += self.unit_lengths[unit]
                 if offset != before.get(unit):
                     time = passing.time if passing else None
-                    self._ongoing[unit, track].offsets.append((time, offset))
+                    place = Place(len(self.frames), time, offset / 100)
+                    self._ongoing[unit, track][1].append(place)
         self.frames.append(frame)
         self.parked.append(parked)
+
+    def _begin_stay(self, unit: str, track: str, passing: Passing | None) -> None:
+        visit = self.scenario.fleet[unit]
+        places: list[Place] = []
+        self._ongoing[unit, track] = len(self.stays), places
+        stay = Stay(
+            unit=unit,
+            name=visit.name,
+            type=visit.type.name,
+            length=visit.type.length,
+            fill=self._fills[visit.type.name],
+            track=track,
+            comes=passing,
+            leaves=None,
+            places=places,
+            notes=[*notes.of_unit(self.scenario, unit), *self._train_notes(unit, passing)],
+        )
+        self.stays.append(stay)
+
+    def _end_stay(self, unit: str, track: str, passing: Passing | None) -> None:
+        index, _ = self._ongoing.pop((unit, track))
+        said = [*self.stays[index].notes, *self._train_notes(unit, passing)]
+        self.stays[index] = evolve(self.stays[index], leaves=passing, notes=said)
+
+    def _train_notes(self, unit: str, passing: Passing | None) -> Iterable[str]:
+        if passing is None:
+            return ()
+        return notes.of_train(self.scenario, self._steps[passing.step - 1], [unit])

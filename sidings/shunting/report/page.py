@@ -1,30 +1,23 @@
-"""What a report shows of a shunting plan: its charts, and the yard to scale (see web/)."""
+"""What a report shows of a shunting plan: its charts, and the yard to scale."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from sidings.reports import drawing
-from sidings.reports.frames import changes_only
+from sidings.reports import stays
 from sidings.reports.overview import Overview
 from sidings.reports.page import Page
 from sidings.reports.playback import Playback
-from sidings.reports.time_axis import TimeAxis
+from sidings.reports.sheet import sheets
+from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import in_metres, seconds
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.shunting.demand import demand, track_length
 from sidings.shunting.report import charts
 from sidings.shunting.report.marks import marks
-from sidings.shunting.report.occupation import Occupation
-from sidings.shunting.report.work_list import work_list
+from sidings.shunting.report.occupation import Occupation, fills
+from sidings.shunting.report.work_list import with_numbered_moves, work_list
 from sidings.sim.shunting import Trace
 from sidings.validators.core.verdict import Verdict
-
-_PICTURE = f"{__package__}/shunting"
-
-_MOST_TRACKS_IN_A_COLUMN = 16
-"""A yard with more is shown in two columns. It then fits the screen, but at half the scale."""
-_ROOM_FOR_LETTER, _ROOM_FOR_NOTE = 12, 68
-"""The pixels before a track, for the letter A, and after it, for how much of it is free."""
 
 
 def title(scenario: ShuntingScenario) -> str:
@@ -46,14 +39,12 @@ def page(
 ) -> Page:
     """Describe the page: the overview, and above it the yard at the player's time."""
     if plan is None or verdict is None:
-        return Page(_timetable_overview(scenario), _PICTURE)
+        return Page(_timetable_overview(scenario), "yard")
     occupation = Occupation(scenario, verdict.trace)
-    return Page(
-        _plan_overview(plan, verdict, occupation),
-        _PICTURE,
-        variables={"scenario": scenario, "yard": _yard_geometry(occupation)},
-        data=_script_data(occupation, verdict.trace),
-    )
+    shown = _plan_overview(plan, verdict, occupation)
+    remarks = list(_outside(scenario, plan))
+    nights = sheets(shown.charts[0], occupation.stays, occupation.times, remarks)
+    return Page(shown, "yard", sheets=nights)
 
 
 def _timetable_overview(scenario: ShuntingScenario) -> Overview:
@@ -69,18 +60,21 @@ def _plan_overview(plan: ShuntingPlan, verdict: Verdict[Trace], occupation: Occu
     playback = Playback(
         axis=axis,
         step_times=times,
-        work_list=work_list(scenario, plan, verdict),
+        work_list=with_numbered_moves(work_list(scenario, plan, verdict)),
         marks=list(marks(verdict)),
         first_frame=occupation.fullest_frame,
     )
+    tracks = charts.tracks_over_time(occupation, occupation.stays, axis, playback.marks)
     return Overview(
         title=title(scenario),
         facts=_facts(scenario, times, occupation.parked),
         charts=[
-            charts.tracks_over_time(occupation, axis, playback.marks),
+            tracks,
             charts.fill_over_time(scenario, "Fill", axis, times, occupation.parked),
         ],
         playback=playback,
+        lists=stays.lists(occupation.stays, tracks),
+        filters={"Track": list(scenario.track_named), "Type": list(fills(scenario))},
     )
 
 
@@ -88,7 +82,7 @@ def _facts(scenario: ShuntingScenario, times: Sequence[int], lengths: Sequence[i
     """`lengths` has the centimetres of units at the start, and then after each of the `times`."""
     room, peak = track_length(scenario), max(lengths)
     fullest = lengths.index(peak)
-    when = scenario.when(times[fullest - 1]) if fullest else "the start"
+    when = day_clock(times[fullest - 1], scenario.date) if fullest else "the start"
     return [
         f"{counted(len(scenario.tracks), 'track')}, {in_metres(room)}",
         counted(len(scenario.fleet), "unit"),
@@ -98,41 +92,10 @@ def _facts(scenario: ShuntingScenario, times: Sequence[int], lengths: Sequence[i
     ]
 
 
-def _yard_geometry(occupation: Occupation) -> dict[str, float]:
-    """Return the columns, their width, the pixels a centimetre, and the x of the A ends."""
-    columns = 1 if len(occupation.track_lengths) <= _MOST_TRACKS_IN_A_COLUMN else 2
-    low, high = occupation.whole_extent
-    width, left = drawing.WIDTH // columns, drawing.LEFT + _ROOM_FOR_LETTER
-    scale = (width - left - _ROOM_FOR_NOTE) / (high - low)
-    zero = round(left - low * scale, 1)
-    return {"columns": columns, "width": width, "scale": scale, "zero": zero}
-
-
-def _script_data(occupation: Occupation, trace: Trace) -> dict[str, object]:
-    """Return what shunting.js reads. It knows each unit by its index in `units`."""
-    scenario = occupation.scenario
-    fills = charts.fills(scenario)
-    numbers = {name: number for number, name in enumerate(scenario.fleet)}
-    entering = [
-        {"side": step.enters.side, "units": [numbers[unit] for unit in step.enters.units]}
-        if step.enters
-        else None
-        for step in trace.steps
-    ]
-    return {
-        "moveTime": seconds(scenario.move_time),
-        "tracks": [
-            {"name": name, "length": length} for name, length in occupation.track_lengths.items()
-        ],
-        "units": [
-            {
-                "id": name,
-                "type": unit.type.name,
-                "fill": fills[unit.type.name],
-                "length": occupation.unit_lengths[name],
-            }
-            for name, unit in scenario.fleet.items()
-        ],
-        "frames": list(changes_only(occupation.frames, numbers)),
-        "entering": entering,
-    }
+def _outside(scenario: ShuntingScenario, plan: ShuntingPlan) -> Iterator[tuple[int, str]]:
+    """Yield a remark on each unit that is kept outside the yard, after the time when it comes."""
+    for unit in scenario.by_visit(plan).unparked:
+        if visit := scenario.fleet.get(unit):
+            comes = f", from {visit.arrival.name}," if visit.arrival else ""
+            words = f"{visit.name} ({visit.type.name}){comes} is kept outside the yard."
+            yield seconds(visit.arrival.time) if visit.arrival else 0, words

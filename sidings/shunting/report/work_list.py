@@ -1,39 +1,72 @@
 """A shunting plan as a work list."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import count
 
-from sidings.reports.table import Table
+from attrs import evolve
+
+from sidings.reports.table import Table, Time
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+from sidings.shunting.report import notes
 from sidings.sim.shunting import Passage, Trace
 from sidings.validators.core.verdict import Verdict
 
+_HEADER = ("Time", "Action", "Train", "Track", "Units", "Notes")
+
 
 def work_list(scenario: ShuntingScenario, plan: ShuntingPlan, verdict: Verdict[Trace]) -> Table:
-    """Make a table of what stands where at the start, and then each step. The moves stand out."""
-    trace = verdict.trace
-    outside = set(plan.unparked)
+    """Make a table of what stands where at the start, and then each step. The moves stand out.
+
+    It has a column of notes only if there are any.
+    """
+    trace, fleet = verdict.trace, scenario.fleet
+    outside = set(scenario.by_visit(plan).unparked)
+    rows: list[Sequence[str]] = []
+    names: list[list[str]] = []
 
     def unit_in_words(unit: str) -> str:
         remark = ", unparked" if unit in outside else ""
-        return f"{unit} ({scenario.fleet[unit].type.name}{remark})"
-
-    def units(ids: Iterable[str]) -> str:
-        return " + ".join(map(unit_in_words, ids))
+        return f"{fleet[unit].name} ({fleet[unit].type.name}{remark})"
 
     def place(passage: Passage) -> str:
         two_ended = scenario.track_named[passage.track].open == "AB"
         return f"{passage.track} ({passage.side})" if two_ended else passage.track
 
-    rows = [
-        ("start", "stand", "", track, units(line)) for track, line in trace.start.items() if line
-    ]
-    waiting = [u.id for u in scenario.fleet.values() if u.id in outside and not u.arrival]
-    if waiting:
-        rows.append(("start", "stand", "", "outside", units(waiting)))
+    def add(
+        cells: Sequence[str], units: Sequence[str], others: Iterable[str], said: Iterable[str] = ()
+    ) -> None:
+        """Add a row that begins with `cells`, and that a search also finds by `others`."""
+        own = (note for unit in units for note in notes.of_unit(scenario, unit))
+        remarks = "; ".join(dict.fromkeys((*said, *own)))
+        rows.append((*cells, " + ".join(map(unit_in_words, units)), remarks))
+        of_units = (name for unit in units for name in (fleet[unit].name, fleet[unit].type.name))
+        names.append([*filter(None, others), *of_units])
+
+    for track, line in trace.start.items():
+        if line:
+            add(("start", "stand", "", track), line, [track])
+    if waiting := [unit.id for unit in fleet.values() if unit.id in outside and not unit.arrival]:
+        add(("start", "stand", "", "outside"), waiting, [])
     for step in trace.steps:
-        tracks = " -> ".join(place(passage) for passage in (step.leaves, step.enters) if passage)
-        train = step.train.name if step.train else ""
-        when = scenario.when(step.time)
-        rows.append((when, step.kind, train, tracks or "outside", units(step.units)))
+        passages = [passage for passage in (step.leaves, step.enters) if passage]
+        train, way = step.train.name if step.train else "", " -> ".join(map(place, passages))
+        said = [*notes.of_train(scenario, step, step.units)]
+        if step.enters and (note := scenario.track_named[step.enters.track].note):
+            said.append(f"track {step.enters.track}: {note}")
+        cells = Time.of(step.time, scenario.date), step.kind, train, way or "outside"
+        add(cells, step.units, [train, *(passage.track for passage in passages)], said)
+    width = len(_HEADER) - (not any(row[-1] for row in rows))
     moves = {index for index, row in enumerate(rows) if row[1] == "move"}
-    return Table(("Time", "Action", "Train", "Track", "Units"), rows, moves)
+    return Table(_HEADER[:width], [row[:width] for row in rows], moves, names)
+
+
+def with_numbered_moves(table: Table) -> Table:
+    """Return a work list as a page shows it, in which each move has its number from the chart."""
+    numbers = count(1)
+    rows = [
+        (row[0], f"move {next(numbers)}", row[2], row[3].replace(" -> ", " \u2192 "), *row[4:])
+        if index in table.stressed
+        else row
+        for index, row in enumerate(table.rows)
+    ]
+    return evolve(table, rows=rows)

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from sidings.reports.drawing import first_that_fits, shortened
+from sidings.reports.time_axis import day_clock
 from sidings.scenarios.core import values
 from sidings.scenarios.core.errors import InputError, inside
 from sidings.scenarios.shunting import ShuntingScenario
-from sidings.shunting.report.charts import fills
-from sidings.shunting.report.occupation import Occupation
+from sidings.shunting.report.occupation import Occupation, fills
 from sidings.shunting.report.page import title
 from sidings.sim.shunting import Trace
 from sidings.validators.core.verdict import Verdict
@@ -51,9 +51,12 @@ def plot(
     occupation = Occupation(scenario, verdict.trace)
     if at is None:
         frame = occupation.fullest_frame
-        when = scenario.when(occupation.times[frame - 1]) if frame else "at the start"
+        when = _in_words(scenario, occupation.times[frame - 1]) if frame else "at the start"
     else:
-        frame, when = bisect_right(occupation.times, values.seconds(at)), scenario.when(at)
+        frame, when = (
+            bisect_right(occupation.times, values.seconds(at)),
+            _in_words(scenario, values.seconds(at)),
+        )
     size = _WIDTH, min(_TALLEST, _MARGINS + _INCHES_A_TRACK * len(scenario.tracks))
     with figures.plain_text():
         ax = ax or figures.new_axes(size, for_file)
@@ -62,6 +65,11 @@ def plot(
         heading = f"{title(scenario)}, {when}" + ("" if verdict.valid else " (invalid)")
         ax.set_title(heading, loc="left", fontsize=11)
     return ax
+
+
+def _in_words(scenario: ShuntingScenario, time: int) -> str:
+    """A picture may be shown by itself, so it gives the whole date if there is one."""
+    return scenario.when(time) if scenario.date else day_clock(time, None)
 
 
 def _draw_tracks(ax: Axes, occupation: Occupation) -> None:
@@ -92,6 +100,7 @@ def _draw_units(ax: Axes, occupation: Occupation, frame: int) -> None:
             unit_type, left = scenario.fleet[name].type, offset / 100
             style = figures.patch_style(fill_of[unit_type.name])
             ax.add_artist(Rectangle((left, row - 0.33), unit_type.length, 0.66, **style))
-            labels = f"{name} {unit_type.name}", name
+            called = scenario.fleet[name].name
+            labels = f"{called} {unit_type.name}", called
             text = first_that_fits(labels, unit_type.length / metres_a_character)
             figures.write(ax, left + unit_type.length / 2, row, text, font, "center")

@@ -8,11 +8,10 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from sidings.reports import palette
-from sidings.reports.frames import changes_only
 from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.site import Arrive, Depart, Move, SiteScenario
 from sidings.sim.site import Step, Trace
+from sidings.site.report.frames import changes_only
 from sidings.site.report.hindrances import CLOSED, blockages
 from sidings.site.report.places import Frame
 from sidings.site.report.schematic import Schematic
@@ -45,10 +44,7 @@ def animation(
             shown["work"] = action_name(step)
         steps.append(shown)
     return {
-        "units": [
-            [unit.id, palette.fill(fill_of[unit.type.name]).colour]
-            for unit in scenario.fleet.values()
-        ],
+        "units": [[unit.id, fill_of[unit.type.name]] for unit in scenario.fleet.values()],
         "tracks": [[name, [box.end("A"), box.end("B")]] for name, box in layout.boxes.items()],
         "frames": list(changes_only(drawn, numbers)),
         "steps": steps,

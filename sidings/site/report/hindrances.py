@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sidings.reports.time_axis import TimeAxis
+from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import listed
 from sidings.scenarios.site import Closure, Passing, SiteScenario
@@ -41,7 +41,7 @@ def blockages(scenario: SiteScenario, axis: TimeAxis) -> list[Blockage]:
         since, until = seconds(record.since), seconds(record.until)
         if not axis.touches(since, until):
             continue
-        span = f"from {scenario.when(since)} to {scenario.when(until)}"
+        span = f"from {day_clock(since, scenario.date)} to {day_clock(until, scenario.date)}"
         if isinstance(record, Closure):
             words = f"{record.part} is closed {span}"
             found.append(Blockage(CLOSED, record.part, (record.part,), since, until, words))

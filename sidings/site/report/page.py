@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from sidings.reports.duties import duty_tables
+from sidings.reports.duties import duty_listings
 from sidings.reports.overview import Overview
 from sidings.reports.page import Page
 from sidings.reports.playback import playback_of
+from sidings.reports.sheet import fullest_frame, sheets
+from sidings.reports.stays import Stay, lists
 from sidings.reports.time_axis import TimeAxis
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import counted
@@ -28,7 +30,8 @@ def overview(
     """Describe the charts of a plan, or without one, the timetable."""
     if verdict is None:
         return _timetable_overview(scenario)
-    return _plan_overview(scenario, verdict, places.frames(scenario, verdict.trace))
+    frames = places.frames(scenario, verdict.trace)
+    return _plan_overview(scenario, verdict, stays.stays_of(scenario, verdict.trace, frames))
 
 
 def page(scenario: SiteScenario, plan: SitePlan | None, verdict: Verdict[Trace] | None) -> Page:
@@ -38,9 +41,11 @@ def page(scenario: SiteScenario, plan: SitePlan | None, verdict: Verdict[Trace] 
     if verdict is None:
         return Page(_timetable_overview(scenario), _PICTURE, variables)
     frames = places.frames(scenario, verdict.trace)
-    shown = _plan_overview(scenario, verdict, frames)
+    standing = stays.stays_of(scenario, verdict.trace, frames)
+    shown = _plan_overview(scenario, verdict, standing)
     data = animation(scenario, verdict.trace, frames, layout, shown.charts[0].axis)
-    return Page(shown, _PICTURE, variables, data)
+    nights = sheets(shown.charts[0], standing, [step.time for step in verdict.trace.steps])
+    return Page(shown, _PICTURE, variables, data, nights)
 
 
 def _timetable_overview(scenario: SiteScenario) -> Overview:
@@ -49,27 +54,31 @@ def _timetable_overview(scenario: SiteScenario) -> Overview:
 
 
 def _plan_overview(
-    scenario: SiteScenario, verdict: Verdict[Trace], frames: Sequence[places.Frame]
+    scenario: SiteScenario, verdict: Verdict[Trace], standing: Sequence[Stay]
 ) -> Overview:
     trace = verdict.trace
     step_times = [time for step in trace.steps for time in (step.time, step.until)]
     axis = TimeAxis.around([*_train_times(scenario), *step_times], scenario.date)
-    playback = playback_of(axis, *timeline.header_and_events(scenario, verdict), verdict.violations)
+    playback = playback_of(axis, *timeline.for_page(scenario, verdict), verdict.violations)
     # A violation may lie outside the time of every train and step.
     marks = [
         mark if mark.time is None else evolve(mark, time=axis.clamp(mark.time))
         for mark in playback.marks
     ]
+    tracks = stays.tracks_over_time(scenario, trace, standing, axis, marks)
     return Overview(
         title=scenario.name or "Site",
         facts=_facts(scenario),
         charts=[
-            stays.tracks_over_time(scenario, trace, frames, axis, marks),
+            tracks,
             charts.activities(scenario, verdict, axis),
             *([staff_chart(scenario, verdict.duties, axis)] if scenario.staff else []),
         ],
-        playback=evolve(playback, marks=marks),
-        tables=duty_tables(verdict.duties, scenario.date),
+        playback=evolve(
+            playback, marks=marks, first_frame=fullest_frame(standing, len(trace.steps))
+        ),
+        lists={**lists(standing, tracks), "Duties": duty_listings(verdict.duties, scenario.date)},
+        filters={"Track": [t.name for t in scenario.tracks], "Type": list(stays.fills(scenario))},
     )
 
 

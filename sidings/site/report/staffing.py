@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from sidings.reports.drawing import Bar, Chart, Lane
+from sidings.reports.drawing import About, Bar, Chart, Lane
 from sidings.reports.duties import Duties, Entry, with_walks
-from sidings.reports.time_axis import TimeAxis
+from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.site import Person, SiteScenario
 from sidings.scenarios.site.staff import DRIVE
@@ -26,19 +26,20 @@ def staff_chart(scenario: SiteScenario, duties: Duties, axis: TimeAxis) -> Chart
         )
         work = (_bar(scenario, entry) for entry in with_walks(duties[person.name]))
         lanes.append(Lane(person.name, _HEIGHT, bars=[*off, *work]))
-    hint = "White is off shift. Each walk is drawn as late as it can be."
+    hint = "An empty box is off shift. Each walk is drawn as late as it can be."
     return Chart("staff", "Staff", hint, axis, lanes, _LEGEND)
 
 
 def _bar(scenario: SiteScenario, entry: Entry) -> Bar:
     units = "+".join(entry.units)
     doing = f"{entry.what} {units}".strip()
-    tooltip = f"{scenario.when(entry.time)} {doing}, {entry.where}"
+    tooltip = f"{day_clock(entry.time, scenario.date)} {doing}, {entry.where}"
     begin, end = seconds(entry.time), seconds(entry.until)
     if not units:
         return Bar(begin, end, _HEIGHT / 4, 3 * _HEIGHT / 4, _WALKING, tooltip)
+    about = About("duty", entry.units, names=[entry.what, entry.origin, entry.destination])
     fill = _DRIVING if entry.what == DRIVE else _SERVICING
-    return Bar(begin, end, 0, _HEIGHT, fill, tooltip, [doing, units])
+    return Bar(begin, end, 0, _HEIGHT, fill, tooltip, [doing, units, entry.what], about=about)
 
 
 def _off_shift(person: Person, axis: TimeAxis) -> Iterator[tuple[int, int]]:

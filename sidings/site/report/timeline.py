@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from attrs import evolve
+
 from sidings.reports import playback
+from sidings.reports.plain_words import retimed
 from sidings.reports.playback import Event
-from sidings.reports.table import Table
+from sidings.reports.table import Table, Time
 from sidings.reports.time_axis import day_clock
 from sidings.scenarios.core.words import in_minutes, listed
 from sidings.scenarios.site import Arrive, Depart, Move, Service, SitePlan, SiteScenario
@@ -39,16 +42,59 @@ def header_and_events(
     for step in steps:
         action = step.action
         row = (
-            scenario.when(step.time),
-            scenario.when(step.until) if step.until > step.time else "",
+            Time.of(step.time, scenario.date),
+            Time.of(step.until, scenario.date) if step.until > step.time else "",
             action_name(step),
             " + ".join(step.units or action.units or ()),
             _where(scenario, step),
             *(column.get(step, "") for column in further.values()),
         )
         train = action.train if isinstance(action, Arrive | Depart) else None
-        found.append(Event(step.time, train, row, stressed=isinstance(action, Move)))
+        found.append(
+            Event(step.time, train, row, isinstance(action, Move), names_in(scenario, step))
+        )
     return (*_HEADER, *further), found
+
+
+def for_page(scenario: SiteScenario, verdict: Verdict[Trace]) -> tuple[Sequence[str], list[Event]]:
+    """Return the same with what a page has room for: each move's number, and its whole route."""
+    header, events = header_and_events(scenario, verdict)
+    numbers, where = move_numbers(verdict.trace), len(_HEADER)
+    shown = []
+    for step, event in zip(verdict.trace.steps, events, strict=True):
+        time, until, action, *others = event.row
+        route = ""
+        if isinstance(step.action, Move):
+            action, route = f"move {numbers[step]}", _route(scenario, step.action)
+        if header[-1] == "Notes":
+            others[-1] = retimed(others[-1])
+        row = [time, until, action, *others]
+        shown.append(evolve(event, row=(*row[:where], route, *row[where:])))
+    return (*header[:where], "Route", *header[where:]), shown
+
+
+def names_in(scenario: SiteScenario, step: Step) -> list[str]:
+    """Return the units, types, places, people and the like by which a search finds a step."""
+    action = step.action
+    units = step.units or action.units or ()
+    names = [*units, *(scenario.fleet[u].type.name for u in units if u in scenario.fleet)]
+    names += [*step.tracks, *([step.entering.track] if step.entering else []), *crew(action)]
+    if isinstance(action, Arrive | Depart):
+        names.append(action.train)
+    elif isinstance(action, Service):
+        names += [action.task, action.facility]
+    return list(dict.fromkeys(names))
+
+
+def _route(scenario: SiteScenario, move: Move) -> str:
+    """Name the parts of a route, without the tracks of no length that only join the others."""
+    parts = scenario.part_named
+    joints = {
+        name
+        for name in move.route
+        if name in parts and parts[name].type == "track" and not parts[name].length
+    }
+    return " \u2192 ".join(name for name in move.route if name not in joints)
 
 
 def _notes(scenario: SiteScenario, verdict: Verdict[Trace]) -> dict[Step, list[str]]:
@@ -91,9 +137,8 @@ def move_in_words(scenario: SiteScenario, step: Step, number: int) -> str:
     assert isinstance(step.action, Move)
     since, until = (day_clock(time, scenario.date) for time in (step.time, step.until))
     driver = f", driven by {step.action.driver}" if step.action.driver else ""
-    return (
-        f"Move {number}: {' + '.join(step.action.units)}{driver}\n{since} to {until}\n"
-        + " \u2192 ".join(step.action.route)
+    return f"Move {number}: {' + '.join(step.action.units)}{driver}\n{since} to {until}\n" + _route(
+        scenario, step.action
     )
 
 

@@ -1,8 +1,20 @@
-
 // The trains on the layout. Each unit is a stretch of a line: its track, or the route that it runs.
-document.getElementById("speed").value = 120;
+byId("speed").value = 120;
+addLegend(byId("picture"), data.charts[0].legend);
+
+// Returns each track's units with their places in a frame, from the changes that frames.py wrote.
+function unitsAt(frame) {
+  const tracks = new Map();
+  for (const [track, gone, placed] of data.frames.slice(0, frame + 1).flat()) {
+    if (!tracks.has(track)) tracks.set(track, new Map());
+    for (const unit of gone) tracks.get(track).delete(unit);
+    for (const [unit, place] of placed) tracks.get(track).set(unit, place);
+  }
+  return tracks;
+}
+
 player.addView((() => {
-  const layer = document.getElementById("trains");
+  const layer = byId("trains");
   const parts = [...document.querySelectorAll("#layout [data-part]")];
   const tracks = new Map(data.tracks);
 
@@ -14,14 +26,15 @@ player.addView((() => {
     return add("path", { d: `M${line.join("L")}`, ...dashes, ...attributes });
   }
 
-  function drawUnit(number, { line, begin, end, work }, mark) {
-    const [name, colour] = data.units[number];
+  function drawUnit(number, { line, begin, end, work }, mark, found) {
+    const [name, fill] = data.units[number];
     const kind = mark?.units.includes(name) ? "at-fault" : work ? "working" : "";
-    const body = stretch(line, begin, end, { class: `body ${kind}`, "data-unit": name });
-    const paint = stretch(line, begin + 1, end - 1, { class: "paint", stroke: colour });
+    const tone = found && !found.has(name) ? "dimmed" : "";
+    const body = stretch(line, begin, end, { class: `body ${kind} ${tone}`, "data-unit": name });
+    const paint = stretch(line, begin + 1, end - 1, { class: `paint ${tone}`, stroke: fillUrl(fill) });
     addSvg(paint, "title", {}, name);
     const { x, y } = body.getPointAtLength((begin + end) / 2);
-    const room = Math.floor((end - begin) / 5.2);
+    const room = Math.floor((end - begin) / 6);
     if (room > 2) add("text", { x, y, class: "name" }, name.length > room ? `…${name.slice(1 - room)}` : name);
     return { x, y };
   }
@@ -36,11 +49,12 @@ player.addView((() => {
       const { x, y, width, height } = part.querySelector(".stand, circle").getBBox();
       const middle = y + height / 2;
       add("rect", { class: "blocked", x: x - 5, y: middle - 7, width: width + 10, height: 14, "data-blocked": part.dataset.part });
-      add("text", { x: x + width / 2, y: middle + 16, class: "label centred" }, labels.get(part.dataset.part));
+      add("text", { x: x + width / 2, y: middle + 16, class: "label plain centred" }, labels.get(part.dataset.part));
     }
   }
 
-  return ({ time, frame, mark }) => {
+  return ({ time, frame, mark, test }) => {
+    const found = test && new Set(charts[0].items.filter(test).flatMap((item) => item.units));
     const places = new Map();
     for (const [track, units] of unitsAt(frame)) {
       for (const [unit, [begin, end]] of units) places.set(unit, { line: tracks.get(track), begin, end });
@@ -53,7 +67,7 @@ player.addView((() => {
       if (time >= until) return;
       if (line) add("path", { class: "route", d: `M${line.slice(1, -1).join("L")}` });
       if (work) captions.set(units[0], work);
-      const share = Math.max(0, (time - data.stepTimes[index]) / (until - data.stepTimes[index]));
+      const share = Math.max(0, (time - data.player.stepTimes[index]) / (until - data.player.stepTimes[index]));
       units.forEach((unit, position) => {
         const run = runs?.[position];
         const [begin, end] = [0, 1].map((edge) => run && run[edge] + share * (run[edge + 2] - run[edge]));
@@ -61,8 +75,8 @@ player.addView((() => {
       });
     });
     for (const [unit, place] of places) {
-      const { x, y } = drawUnit(unit, place, mark);
-      if (captions.has(unit)) add("text", { x, y: y + 15, class: "label centred" }, captions.get(unit));
+      const { x, y } = drawUnit(unit, place, mark, found);
+      if (captions.has(unit)) add("text", { x, y: y + 15, class: "label plain centred" }, captions.get(unit));
     }
     for (const part of parts) part.classList.toggle("at-fault", part.dataset.part === mark?.track);
   };

@@ -1,4 +1,4 @@
-"""Where units stand on their tracks, step by step, as `unitsAt` in player.js reads it."""
+"""Where units stand on their tracks, step by step, as `unitsAt` in web/site.js reads it."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
