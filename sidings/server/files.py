@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
 from sidings.api.tables import export
-from sidings.api.viewing import report
+from sidings.api.viewing import report, stabling_sheet
 from sidings.reports.page import Report
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.errors import InputError, inside
@@ -108,10 +108,17 @@ def download(name: str) -> Response:
 @routes.get("/report")
 def framed_report() -> Response:
     """The report, for a frame. Its script runs apart from the page, and cannot call any route."""
-    return _for_a_frame(_report_on(shown()), "allow-scripts allow-modals")
+    return _for_a_frame(_report_on(shown()), "sandbox allow-scripts allow-modals")
 
 
-def _for_a_frame(page: Report, allowed: str) -> Response:
-    """A report as a response. The policy in the report itself holds too."""
-    policy = f"sandbox {allowed}; frame-ancestors 'self'"
+@routes.get("/sheet")
+def framed_sheet() -> Response:
+    """The stabling sheet, for a frame that the page prints, and so must share its origin with."""
+    state = shown()
+    return _for_a_frame(stabling_sheet(scenario_of(state), _plan_of(state)))
+
+
+def _for_a_frame(page: Report, *rules: str) -> Response:
+    """A report as a response. Its own policy holds too, which lets only its own script run."""
+    policy = "; ".join(("frame-ancestors 'self'", *rules))
     return Response(page.html, headers={"Content-Security-Policy": policy})

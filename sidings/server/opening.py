@@ -13,7 +13,7 @@ from sidings.api.tables import is_table, load_plan
 from sidings.scenarios.core import files
 from sidings.scenarios.core.decoding import decode
 from sidings.scenarios.core.errors import InputError, inside, require
-from sidings.scenarios.core.kinds import Plan, Scenario
+from sidings.scenarios.core.kinds import KIND_NAMES, Plan, Scenario
 from sidings.scenarios.core.words import listed
 from sidings.scenarios.examples import example_bytes, examples
 from sidings.scenarios.formats import documents
@@ -23,13 +23,10 @@ from sidings.scenarios.formats.tables.headings import key
 from sidings.scenarios.shunting.tables.layouts import PLAN, TRAINS
 from sidings.server.state import State
 from sidings.server.tables.reading import HALVES, layouts_of, recognised
-from sidings.server.tables.sheets import Sheet, titled_apart
+from sidings.server.tables.sheets import Sheet, Workbook, titled_apart
 
 Files = Mapping[str, bytes]
 """The content of each file, by its name. A name is only ever shown, and is never a path."""
-
-PATTERNS = {"shunting": "haahr-lusby", "site": "small-depot"}
-"""For each kind that can be started from nothing, an example that lends its headings."""
 
 _FEWEST_SHEETS = 3
 """So many sheets make a new scenario, even if they have errors. Fewer join the open one."""
@@ -59,16 +56,9 @@ def open_example(name: str) -> State:
 
 
 def open_empty(kind: str) -> State:
-    """The state with a kind's usual tables, and nothing in them but the names of the settings."""
-    require("kind", kind, PATTERNS)
-    pattern = open_example(PATTERNS[kind]).tables
-
-    def emptied(sheet: Sheet) -> Sheet:
-        header, *rows = sheet.lines
-        names = [evolve(row, values=row.values[:1]) for row in rows if sheet.table == "settings"]
-        return evolve(sheet, lines=(header, *names))
-
-    workbook = evolve(pattern, sheets=tuple(map(emptied, pattern.sheets)))
+    """The state with a kind's tables, and nothing in them."""
+    require("kind", kind, KIND_NAMES)
+    workbook = Workbook(kind=kind, sheets=())
     return State(name="untitled").with_workbook("Start with empty tables", workbook)
 
 
@@ -150,7 +140,7 @@ def _is_plan(sheet: Sheet, state: State, name: str, content: bytes) -> bool:
     """Whether a table is a plan: it has a plan's name or columns, or it reads as one."""
     if PLAN.sheet_rank(sheet.title, Reading()) is not None:
         return True
-    if any(sheet.title.casefold() in layouts_of(kind) for kind in PATTERNS):
+    if any(sheet.title.casefold() in layouts_of(kind) for kind in ("shunting", "site")):
         return False
     header = sheet.header(PLAN)
     if header.is_complete and any(own <= header.columns.keys() for own in _PLAN_COLUMNS):

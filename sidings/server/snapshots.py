@@ -5,7 +5,8 @@ from typing import Any
 
 from sidings.api.results import Progress
 from sidings.cpmodels.runtime.results import Status
-from sidings.reports.summary import figures
+from sidings.reports.plain_words import in_plain_words
+from sidings.reports.summary import Summary
 from sidings.server.jobs import Job
 from sidings.server.session import View
 
@@ -26,8 +27,7 @@ def snapshot(view: View) -> Json:
         "kind": scenario and scenario.kind,
         "isOpen": state.is_open,
         "hasPlan": state.plan is not None,
-        "summary": summary
-        and {"headline": summary.headline, "tone": summary.tone, "remarks": summary.remarks},
+        "summary": summary and _summary(summary),
         "undo": view.undo,
         "redo": view.redo,
         "job": view.job and _job(view.job),
@@ -37,14 +37,19 @@ def snapshot(view: View) -> Json:
     }
 
 
+def _summary(summary: Summary) -> Json:
+    words = {"headline": summary.plain_headline, "remarks": summary.plain_remarks}
+    return {"tone": summary.tone, **words}
+
+
 def _job(job: Job) -> Json:
     steps = list(job.steps)
     return {
         "label": job.label,
         "seconds": job.seconds,
         "isStopping": job.interrupt.is_requested,
-        "best": figures(steps[-1].objective) if steps else "",
-        "bound": figures(steps[-1].bound) if steps else "",
+        "best": in_plain_words(steps[-1].objective) if steps else "",
+        "bound": in_plain_words(steps[-1].bound) if steps else "",
         "hasNoPlan": bool(steps) and steps[-1].status is Status.INFEASIBLE,
         "course": _course(steps),
     }

@@ -43,6 +43,11 @@ def test_without_a_compiler_the_wheel_is_pure_python_and_has_no_older_files(clon
     with zipfile.ZipFile(wheel) as archive:
         assert "sidings/sim/__init__.py" in archive.namelist()
         assert "sidings/removed.py" not in archive.namelist()
+        web_files = {
+            path.relative_to(clone).as_posix() for path in clone.glob("sidings/**/web/**/*.*")
+        }
+        assert "sidings/server/web/tables/grid.js" in web_files
+        assert web_files <= set(archive.namelist())
 
 
 @needs_unix

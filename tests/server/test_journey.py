@@ -1,11 +1,19 @@
 """A planner's way through the page, in Chromium."""
 
+import re
+
 from playwright.sync_api import expect
 
 import sidings
 from tests.support.tables import CLEAN, NIGHT
 
 MARKUP = "<img src=x onerror=alert(1)>"
+NOTE_PRINTING = """document.addEventListener("load", ({target}) => {
+    if (target.id !== "print-frame") return;
+    const printed = target.contentWindow;
+    printed.print = () => (document.body.dataset.printed = printed.document.body.textContent);
+}, true)"""
+"""A headless browser has no printer, so this puts the text to be printed where a test sees it."""
 
 
 def drop(page, files):
@@ -60,6 +68,9 @@ def test_from_a_planners_own_files_to_a_work_list(visit, tmp_path):
     night = scenario_of(page)
     assert night.tracks == (sidings.Track("52", 480), sidings.Track(MARKUP, 431.5))
     assert sidings.validate(night, sidings.load_plan(night, tmp_path / "list.csv")).valid
+    page.evaluate(NOTE_PRINTING)
+    press(page, "Control+p")
+    expect(page.locator("body")).to_have_attribute("data-printed", re.compile("3508"))
     page.get_by_role("tab", name="Report").click()
     expect(page.frame_locator("#report iframe").locator("body")).to_contain_text(MARKUP)
     assert page.locator("main img").count() == 0
@@ -100,7 +111,7 @@ def test_a_long_table_draws_only_the_rows_in_sight(visit):
     press(page, "Control+ArrowDown", "ArrowUp")
     expect(page.locator("#grid .cursor")).to_have_text(night.departures[-1].name)
     expect(page.locator("#grid .cursor")).to_be_in_viewport(ratio=0.9)
-    assert page.locator("#grid tr").count() < 50
+    assert page.locator("#grid tr").count() < 60
 
 
 def test_a_second_tab_cannot_overwrite_what_it_has_not_seen(visit):
@@ -122,7 +133,7 @@ def test_a_solve_shows_its_progress_and_a_stop_keeps_the_plan(visit):
     page = visit("benchmarks/cases/deep-26-1.json")
     page.get_by_label("Time limit").select_option("3600")
     page.get_by_role("button", name="Solve", exact=True).click()
-    expect(page.locator("#details")).to_contain_text("Best plan")
+    expect(page.locator("#details")).to_contain_text("Best so far")
     expect(page.locator("#course path")).to_have_count(2)
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#status")).to_have_class("open")

@@ -98,6 +98,14 @@ def test_a_sheet_and_its_columns_are_matched_and_feet_stay_feet(client):
     assert [each[0] for each in findings(tab, errors=False)] == ["Spare"]
 
 
+def test_a_column_becomes_a_note_only_if_the_planner_says_so(client):
+    tab = client()
+    upload(tab, CSV_FILES | {"tracks.csv": "track,length,Surface\n52,480,gravel\n"})
+    for name, note in (("note", "gravel"), ("", "")):
+        edit(tab, "tracks", "match", column=2, name=name)
+        assert (tab.state.scenario.tracks[0].note, findings(tab, errors=False)) == (note, [])
+
+
 def test_a_doubt_about_dates_is_settled_on_the_page(client):
     tab = client()
     trains = CLEAN["trains"].replace("2026-03-14", "03/03/2026").replace("2026-03-15", "04/03/2026")
@@ -143,6 +151,14 @@ def test_a_night_can_be_pasted_into_empty_tables(client):
     for name, text in CLEAN.items():
         edit(tab, name, "paste", row=0, column=0, text=text.replace(",", "\t"))
     assert tab.state.scenario == NIGHT
+
+
+def test_a_morning_time_that_is_typed_into_a_night_is_after_midnight(client):
+    tab = client(evolve(NIGHT, date=None))
+    trains = next(each for each in tab.get("tables").json["sheets"] if each["title"] == "trains")
+    assert [row[2] for row in trains["rows"]] == ["22:05", "00:41", "05:30", "07:05"]
+    edit(tab, "trains", "type", row=2, column=2, cells=[["05:45"]])
+    assert tab.state.scenario.departures[0].time == datetime.timedelta(hours=29, minutes=45)
 
 
 def test_an_edit_has_the_plan_judged_anew_even_after_an_error(client):

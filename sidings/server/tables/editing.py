@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
+from functools import cached_property
 
 from attrs import evolve, frozen
 
@@ -12,7 +13,8 @@ from sidings.scenarios.formats.tables.cells import Line, Reading, Value, as_text
 from sidings.scenarios.formats.tables.headers import Header
 from sidings.scenarios.formats.tables.headings import without_unit
 from sidings.scenarios.formats.tables.layouts import NOTE, Layout
-from sidings.server.tables.sheets import Sheet, check_size, texts_of
+from sidings.scenarios.formats.tables.notes import note_columns
+from sidings.server.tables.sheets import LEFT_OUT, Sheet, check_size, columns_of, texts_of
 
 Block = Sequence[Sequence[str]]
 """A rectangle of cells, row by row."""
@@ -25,7 +27,7 @@ class Editor:
     sheet: Sheet
     layout: Layout | None
 
-    @property
+    @cached_property
     def header(self) -> Header:
         """The sheet's header."""
         return self.sheet.header(self.layout)
@@ -35,6 +37,20 @@ class Editor:
         """The lines below the header."""
         top = self.header.line.number
         return [line for line in self.sheet.lines if line.number > top]
+
+    @property
+    def choices(self) -> Sequence[str]:
+        """What a column can mean."""
+        return columns_of(self.layout) if self.layout else ()
+
+    @property
+    def meanings(self) -> dict[int, str]:
+        """What each column that is read means, by its index."""
+        found = {index: name for name, index in self.header.columns.items()}
+        if NOTE in self.choices:
+            titles = [*map(as_text, self.header.line.values)]
+            found |= dict.fromkeys(note_columns(titles, list(found), Reading()), NOTE)
+        return found
 
     def with_cells(self, row: int, column: int, block: Block) -> Sheet:
         """Write a block, whose first cell goes to a row and a column. Rows are added as needed."""
@@ -46,7 +62,7 @@ class Editor:
         rows += (Line(last + 1 + n, ()) for n in range(row + len(block) - len(rows)))
         for index, texts in enumerate(block, row):
             rows[index] = _typed_over(rows[index], column, texts)
-        while len(rows) > max(row, 0) and rows[-1].number > last and not rows[-1].values:
+        while rows and rows[-1].number > last and not rows[-1].values:
             rows.pop()
         return self._with_rows(rows)
 
@@ -85,7 +101,7 @@ class Editor:
 
         Any column that had that meaning is left out from now on. A column beyond the last is new.
         """
-        require("column", name, self.layout.columns if self.layout else ())
+        require("column", name, self.choices)
         check_size(0, column + 1, self.sheet.title)
         header = self.header
         line, old_headings = header.line, dict(self.sheet.old_headings)
@@ -93,7 +109,11 @@ class Editor:
         for index, meaning in meanings.items():
             old = old_headings.setdefault(index, as_text(line.value(index)))
             unit = without_unit(old)[1]  # Lengths under "Roomy (ft)" must stay in feet.
-            heading = f"{meaning} ({unit})" if meaning and unit else meaning or NOTE
+            heading = (
+                f"{meaning} ({unit})"
+                if meaning not in (None, NOTE) and unit
+                else meaning or LEFT_OUT
+            )
             line = _typed_over(line, index, [heading])
         lines = tuple(line if each is header.line else each for each in self.sheet.lines)
         return evolve(self.sheet, lines=lines, old_headings=old_headings)

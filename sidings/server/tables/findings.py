@@ -16,8 +16,11 @@ _ON_THE_PAGE = {
     "each of your columns, choose what it means",
     r" If so, give --column.*": " Choose its meaning in the list above it, or leave it out there",
     r"give --column (\w+)=HEADING": r"choose \1 in the list above it",
-    r"has no sheet '(\w+)'; add one with (.*)": r"has no rows; type or paste \2. Or choose one of "
-    r"your own sheets, and say that it holds the \1",
+    r"has no sheet '\w+'; add one with .*": "has no rows; type them, paste them, or drop a file. "
+    "If a sheet that is left out has them, click that sheet",
+    r"head it '(\w+)'": r"choose \1 in the list above it",
+    r"has no rows below its header; add some": "has no rows; type them, or paste them from a "
+    "spreadsheet",
     r"give --day-start( \d)": r"set day_start in the settings to\1",
     r"give --day-start with": "set day_start in the settings to",
     r"give --day-start": "set day_start in the settings",

@@ -4,6 +4,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from functools import cache, lru_cache
 from typing import Any, cast
 
@@ -14,14 +15,16 @@ from sidings.kinds import kind_of
 from sidings.scenarios.core.errors import InputError, InputWarning
 from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.formats.tables.books import Book
-from sidings.scenarios.formats.tables.cells import Reading
+from sidings.scenarios.formats.tables.cells import Reading, Value
 from sidings.scenarios.formats.tables.grids import Grid
-from sidings.scenarios.formats.tables.layouts import Layout
-from sidings.server.tables.sheets import Sheet, Workbook, titled_apart
+from sidings.scenarios.formats.tables.layouts import NOTE, Layout
+from sidings.scenarios.formats.tables.writing import Rows
+from sidings.server.tables.sheets import LEFT_OUT, Sheet, Workbook, titled_apart
 
 HALVES = ("arrivals", "departures")
 """The two tables that may take the place of `trains`."""
 
+_DAY = timedelta(days=1)
 _warnings_lock = threading.RLock()
 
 
@@ -72,14 +75,31 @@ def read(workbook: Workbook) -> Outcome:
 def workbook_of(scenario: Scenario) -> Workbook:
     """A scenario's tables. Raises InputError if they would not say all that the scenario does."""
     plain = _with_recovery(scenario, None) if getattr(scenario, "recovery", None) else scenario
+    replanned = scenario if is_under_way(scenario) else None
     with suppress(InputError):
-        tables = kind_of(scenario).scenario_tables(plain)
-        sheets = tuple(Sheet.of_rows(name, rows) for name, rows in tables.items())
-        replanned = scenario if is_under_way(scenario) else None
-        workbook = Workbook(kind=scenario.kind, sheets=sheets, replanned=replanned)
-        if read(workbook).scenario == (replanned or plain):
-            return workbook
+        for tables in _ways_to_write(kind_of(scenario).scenario_tables(plain)):
+            sheets = tuple(Sheet.of_rows(name, rows) for name, rows in tables.items())
+            workbook = Workbook(kind=scenario.kind, sheets=sheets, replanned=replanned)
+            if read(workbook).scenario == (replanned or plain):
+                return workbook
     raise InputError("Tables cannot hold all of this scenario. To change it, edit its JSON file.")
+
+
+def _ways_to_write(tables: Mapping[str, Rows]) -> Iterator[Mapping[str, Rows]]:
+    """Some tables as one night from noon to noon, if they pass midnight; and then as they are.
+
+    In a night, a planner reads and types 05:30, where the hours would otherwise count on to 29:30.
+    """
+
+    def on_the_clock(row: Sequence[Value]) -> Sequence[Value]:
+        return [value % _DAY if isinstance(value, timedelta) else value for value in row]
+
+    night = {name: [*map(on_the_clock, rows)] for name, rows in tables.items()}
+    if any(night[name] != [*map(list, rows)] for name, rows in tables.items()):
+        noon = ("day_start", _DAY / 2)
+        settings = [noon if row[0] == "day_start" else row for row in night["settings"]]
+        yield {**night, "settings": settings}
+    yield tables
 
 
 def is_under_way(scenario: Scenario) -> bool:
@@ -130,7 +150,7 @@ def _book(
 ) -> Book:
     # A table that is said to be on sheets of some name is read from all sheets of that name.
     said = {sheet.table: sheet.table for sheet in sheets if sheet.table}
-    reading = Reading(date_order=date_order, decimal=decimal, sheets=said)
+    reading = Reading(None, date_order, decimal, columns={NOTE: LEFT_OUT}, sheets=said)
     return Book("tables", [sheet.grid() for sheet in sheets], {}, {}, reading)
 
 

@@ -13,10 +13,11 @@ from sidings.scenarios.formats.tables.headings import REMARKS, key
 from sidings.server.routing import NOT_UNDERSTOOD, change, given, session
 from sidings.server.snapshots import Json
 from sidings.server.state import State
+from sidings.server.tables.blanks import blank_sheet
 from sidings.server.tables.editing import Editor
 from sidings.server.tables.findings import Finding, findings_in
 from sidings.server.tables.reading import layouts_of, read, recognised
-from sidings.server.tables.sheets import Sheet, texts_of
+from sidings.server.tables.sheets import LEFT_OUT, Sheet, texts_of
 
 routes = Blueprint("tables", __name__)
 
@@ -118,25 +119,25 @@ def _editors(state: State) -> list[Editor]:
     for name in dict.fromkeys((*(layout.name for layout in outcome.layouts), *layouts)):
         sheets = [sheet for sheet in workbook.sheets if sheet.table == name]
         if not sheets and layouts[name] in outcome.layouts:
-            sheets = [Sheet.of_layout(layouts[name])]
+            sheets = [blank_sheet(layouts[name], workbook.kind)]
         editors += (Editor(sheet, layouts[name]) for sheet in sheets)
     return editors + [Editor(sheet, None) for sheet in workbook.sheets if sheet.table is None]
 
 
 def _sheet_data(editor: Editor) -> Json:
-    sheet, layout, header, rows = editor.sheet, editor.layout, editor.header, editor.rows
-    width, meanings = sheet.width, {index: name for name, index in header.columns.items()}
+    sheet, rows, meanings = editor.sheet, editor.rows, editor.meanings
+    width, passed_over = sheet.width, {*REMARKS, key(LEFT_OUT)}
     return {
         "title": sheet.title,
         "table": sheet.table,
-        "choices": layout.columns if layout else (),
+        "choices": editor.choices,
         "columns": [
             {
                 "heading": sheet.old_headings.get(index) or heading,
                 "meaning": meanings.get(index),
-                "isUnknown": index not in meanings and key(heading) not in REMARKS,
+                "isUnknown": index not in meanings and key(heading) not in passed_over,
             }
-            for index, heading in enumerate(texts_of(header.line, width))
+            for index, heading in enumerate(texts_of(editor.header.line, width))
         ],
         "numbers": [line.number for line in rows],
         "rows": [texts_of(line, width) for line in rows],

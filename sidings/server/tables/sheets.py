@@ -16,8 +16,11 @@ from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.formats.tables.cells import Line, Reading, Value, as_text
 from sidings.scenarios.formats.tables.grids import Grid
 from sidings.scenarios.formats.tables.headers import Header, find_header
-from sidings.scenarios.formats.tables.layouts import Layout
+from sidings.scenarios.formats.tables.layouts import NOTE, Layout
 from sidings.scenarios.formats.tables.writing import Rows, written
+
+LEFT_OUT = "left out"
+"""The heading that a column gets when the planner leaves it out."""
 
 _NO_TABLE = Layout(("none",), required={"": ()})
 """No heading fits this, so the search for its header gives the first of the fullest lines."""
@@ -58,13 +61,6 @@ class Sheet:
         lines = (Line(number, [*map(cell, row)]) for number, row in enumerate(rows, 1))
         return cls(table, table, tuple(lines))
 
-    @classmethod
-    def of_layout(cls, layout: Layout) -> "Sheet":
-        """A table with a header and no rows. Of several ways to fill it in, it has the first."""
-        first, *others = layout.either or [()]
-        unwanted = {column for own in others for column in own} - set(first)
-        return cls.of_rows(layout.name, [[c for c in layout.columns if c not in unwanted]])
-
     @property
     def width(self) -> int:
         """The number of columns up to the last that has anything in it."""
@@ -103,6 +99,11 @@ class Workbook:
         if old not in self.sheets:
             return evolve(self, sheets=titled_apart([*self.sheets, new]))
         return evolve(self, sheets=tuple(new if each is old else each for each in self.sheets))
+
+
+def columns_of(layout: Layout) -> tuple[str, ...]:
+    """All that a column of a table can mean."""
+    return (*layout.columns, NOTE) if layout.has_notes else layout.columns
 
 
 def titled_apart(sheets: Iterable[Sheet]) -> tuple[Sheet, ...]:

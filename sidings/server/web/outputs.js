@@ -6,7 +6,7 @@ import { address, request, snapshot, subscribe } from "./store.js";
 
 async function download(name) {
   const file = await (await request(`download/${name}`)).blob();
-  const stem = snapshot().name.replace(/\.\w+$/, "").replace(/.*[, ].*\.csv.*/, "night");
+  const stem = snapshot().name.split(/\.(?:csv|xlsx|json)/i)[0];
   const link = el("a", { href: URL.createObjectURL(file), download: `${stem}-${name}` });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
@@ -48,6 +48,13 @@ function onMenuKey(event) {
   items.at((items.indexOf(document.activeElement) + step) % items.length).focus();
 }
 
+/** The browser would print the page itself, which is of no use in the yard. */
+function onPrintKey(event) {
+  if (!(event.ctrlKey || event.metaKey) || event.key !== "p" || byId("print").hidden) return;
+  event.preventDefault();
+  byId("print").click();
+}
+
 export function mountOutputs() {
   const buttons = [...document.querySelectorAll("[data-needs]")];
   for (const button of buttons) button.addEventListener("click", () => deliver(button));
@@ -55,6 +62,7 @@ export function mountOutputs() {
   byId("downloads").addEventListener("toggle", (event) => {
     if (event.newState === "open") event.target.querySelector("button:enabled").focus();
   });
+  document.addEventListener("keydown", onPrintKey);
   byId("report").addEventListener("shown", drawReport);
   subscribe((now) => {
     for (const button of buttons) {

@@ -9,17 +9,15 @@ const TICKS_A_SECOND = 4;
 
 let jobBegan = 0; // On this browser's clock, in seconds.
 
-const sentence = (text) => text.replace(/^[a-z]/, (letter) => letter.toUpperCase());
-
 /** The tone, the headline and the details for a snapshot. */
 function wordsFor({ job, summary, kind, isOpen }) {
   if (job) {
     const headline = `${job.isStopping ? "Stopping" : job.label}…`;
     if (job.hasNoPlan) return ["busy", headline, "There is no plan. Looking for the cause and for cures."];
-    const best = job.best ? `Best plan: ${job.best}.` : "No plan yet.";
-    return ["busy", headline, job.bound ? `${best} Proven at least: ${job.bound}.` : best];
+    const best = job.best ? `Best so far: ${job.best}.` : "No plan yet.";
+    return ["busy", headline, job.bound ? `${best} Bound: ${job.bound}.` : best];
   }
-  if (summary) return [summary.tone, sentence(summary.headline), summary.remarks.join(" ")];
+  if (summary) return [summary.tone, summary.headline, summary.remarks.join(" ")];
   if (kind) return ["", "No plan yet.", "Press Solve, or drop a plan or a work list on the page."];
   if (isOpen) return ["bad", "The tables have errors.", "Correct them, and you can solve."];
   return ["", "Nothing is open yet.", ""];

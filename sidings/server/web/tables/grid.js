@@ -1,10 +1,9 @@
-// A grid of cells that works like a spreadsheet. Only the rows in sight are in the document.
+// A grid of cells that works like a spreadsheet.
 
 import { el } from "../dom.js";
+import { ROW_HEIGHT, Rows } from "./rows.js";
 import { Selection } from "./selection.js";
 
-const ROW_HEIGHT = 28; // As in tables.css.
-const SPARE_ROWS = 8; // So many rows are drawn beyond each edge, so that scrolling shows no gap.
 const NUMBER_WIDTH = 52;
 
 export class Grid {
@@ -16,8 +15,9 @@ export class Grid {
     this.on = on;
     this.selection = new Selection();
     this.editor = null;
-    this.body = el("tbody");
-    this.table = el("table", { role: "none" });
+    this.rows = new Rows();
+    this.body = this.rows.body;
+    this.table = el("table", { role: "none" }, el("colgroup"), el("thead"), this.body);
     this.element = el("div", { id: "grid", role: "grid", tabindex: 0 }, this.table);
     this.element.addEventListener("scroll", () => this.drawRows());
     this.element.addEventListener("keydown", (event) => this.onKey(event));
@@ -37,6 +37,7 @@ export class Grid {
     const isAnother = content.title !== this.content?.title;
     if (isAnother) this.closeEditor(true);
     this.content = content;
+    this.rows.reset(content);
     // There is always one empty row at the end, in which a new entry is typed.
     this.selection.limit(content.rows.length + 1, content.widths.length);
     const columns = [NUMBER_WIDTH, ...content.widths].map((width) => {
@@ -45,7 +46,8 @@ export class Grid {
       return column;
     });
     this.table.style.width = `${this.leftOf(content.widths.length)}px`;
-    this.table.replaceChildren(el("colgroup", {}, columns), el("thead", {}, content.head), this.body);
+    this.table.firstChild.replaceChildren(...columns);
+    this.table.tHead.replaceChildren(content.head);
     this.element.setAttribute("aria-label", content.title);
     this.element.setAttribute("aria-rowcount", content.rows.length + 2);
     if (isAnother) {
@@ -78,34 +80,10 @@ export class Grid {
   }
 
   drawRows() {
-    const { scrollTop, clientHeight } = this.element;
-    const count = this.content.rows.length + 1;
-    const end = Math.min(count, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + SPARE_ROWS);
-    const first = Math.min(end, Math.max(0, Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS));
-    const rows = Array.from({ length: end - first }, (_, index) => this.drawnRow(first + index));
-    this.body.replaceChildren(gap(first), ...rows, gap(count - end));
     const { row, column } = this.selection;
+    this.rows.draw(this.element.scrollTop, this.element.clientHeight, this.selection);
     this.element.setAttribute("aria-activedescendant", `cell-${row}-${column}`);
     this.on.select(row, column);
-  }
-
-  drawnRow(row) {
-    const { marks, numbers, widths } = this.content;
-    const cells = widths.map((_, column) => {
-      const mark = marks.get(`${row},${column}`);
-      const isCursor = row === this.selection.row && column === this.selection.column;
-      const attributes = {
-        id: `cell-${row}-${column}`,
-        role: "gridcell",
-        class: [mark?.class, isCursor && "cursor"].filter(Boolean).join(" ") || null,
-        title: mark?.title,
-        "aria-invalid": mark?.class === "bad" && "true",
-        "aria-selected": String(this.selection.has(row, column)),
-      };
-      return el("td", attributes, this.textAt(row, column));
-    });
-    const number = el("th", { role: "rowheader", ...marks.get(`${row}`) }, numbers[row] ?? "+");
-    return el("tr", { role: "row", "aria-rowindex": row + 2, "data-row": row }, number, cells);
   }
 
   /** The row and the column under the mouse. The column of the row numbers is -1. */
@@ -218,6 +196,7 @@ export class Grid {
     });
     this.selection.limit(rows.length + 1, widths.length);
     this.on.type(top, left, cells, revision);
+    this.rows.reset(this.content);
     this.drawRows();
   }
 
@@ -277,11 +256,4 @@ export class Grid {
     this.closeEditor(event.key !== "Escape");
     this.goTo(...target);
   }
-}
-
-/** An empty row that stands for so many rows that are out of sight. */
-function gap(rows) {
-  const element = el("tr", { "aria-hidden": "true" });
-  element.style.height = `${rows * ROW_HEIGHT}px`;
-  return element;
 }

@@ -3,6 +3,7 @@
 import { el, options } from "../dom.js";
 
 const ROWS_MEASURED = 500; // More would fit the columns more surely, but slow each edit.
+const [NARROWEST, WIDEST] = [88, 380]; // The limits of a column, in pixels.
 
 /** `match(column, name)` is called when the planner says what a column means. */
 export function contentOf(sheet, findings, revision, match) {
@@ -48,7 +49,11 @@ function headOf(sheet, { heading, meaning, isUnknown }, index, mark, match) {
 }
 
 function widthOf(sheet, { heading, meaning }, index) {
-  const lengths = sheet.rows.slice(0, ROWS_MEASURED).map((texts) => texts[index].length);
-  const longest = Math.max(heading.length, (meaning ?? "(left out)").length + 4, ...lengths);
-  return Math.min(380, Math.max(104, 24 + 8 * longest));
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = "14px system-ui, sans-serif";
+  const texts = new Set(sheet.rows.slice(0, ROWS_MEASURED).map((row) => row[index]));
+  const widest = Math.max(...[heading, ...texts].map((text) => ruler.measureText(text).width));
+  ruler.font = `600 ${ruler.font}`;
+  const list = ruler.measureText(meaning ?? "(left out)").width + 36;
+  return Math.ceil(Math.min(WIDEST, Math.max(NARROWEST, widest + 20, list)));
 }
