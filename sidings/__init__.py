@@ -11,7 +11,7 @@ from sidings.api.generating import generate
 from sidings.api.replanning import replan
 from sidings.api.results import Progress, Result
 from sidings.api.solving import solve, validate
-from sidings.api.tables import export, import_tables, load_changes, load_plan
+from sidings.api.tables import export, import_tables, load_changes, load_pins, load_plan
 from sidings.api.viewing import plot, report
 from sidings.cpmodels.runtime.results import SolverBug, Status, Stop
 from sidings.explanations.explanation import Cure, Explanation
@@ -26,6 +26,7 @@ from sidings.scenarios.shunting import (
     Closure,
     Depart,
     Move,
+    Park,
     Placement,
     Quiet,
     Route,
@@ -58,6 +59,7 @@ __all__ = [
     "Lateness",
     "Move",
     "Nights",
+    "Park",
     "Placement",
     "Progress",
     "Quiet",
@@ -88,6 +90,7 @@ __all__ = [
     "import_tables",
     "load",
     "load_changes",
+    "load_pins",
     "load_plan",
     "plot",
     "replan",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from sidings.cpmodels.shunting import problem
+from sidings.cpmodels.shunting.pins.numbered import Pins
 from sidings.cpmodels.shunting.schedule import PlainSchedule, Schedule
 
 class Problem:
@@ -40,6 +41,7 @@ class Mender:
         old_plan: Schedule,
         closed: Sequence[int],
         outside: Sequence[int],
+        pins: Pins,
         seed: int,
         /,
     ) -> None: ...

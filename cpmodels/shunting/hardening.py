@@ -25,7 +25,9 @@ from sidings.cpmodels.runtime.results import Answer
 from sidings.cpmodels.shunting import model
 from sidings.cpmodels.shunting.exact import is_manageable
 from sidings.cpmodels.shunting.model import Variables
-from sidings.cpmodels.shunting.problem import Event, Problem, from_scenario
+from sidings.cpmodels.shunting.pins.constraints import pins_are_kept
+from sidings.cpmodels.shunting.pins.narrowing import Narrowed, narrowed
+from sidings.cpmodels.shunting.problem import Event, Problem
 from sidings.cpmodels.shunting.schedule import Schedule, from_plan, score, to_plan
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 
@@ -62,7 +64,8 @@ def harden(scenario: ShuntingScenario, control: Control, plan: ShuntingPlan) -> 
         The search, ready to be run. For a scenario that is too large it has no tasks, keeps the
             plan, and warns.
     """
-    problem = from_scenario(scenario)
+    pinned = narrowed(scenario)
+    problem = pinned.problem
     schedule = from_plan(scenario, problem, plan)
     incumbent: Incumbent[Schedule] = Incumbent(("risk",), (NO_CEILING,))
     incumbent.offer(schedule, (NO_CEILING,))
@@ -71,19 +74,21 @@ def harden(scenario: ShuntingScenario, control: Control, plan: ShuntingPlan) -> 
         return Solve(incumbent, (), 1, written, (TOO_LARGE,))
     threads = min(2, control.workers)
     tasks = [
-        Task(_lower_risk(problem, incumbent, control, number), name="hardening")
+        Task(_lower_risk(pinned, incumbent, control, number), name="hardening")
         for number in range(2)
     ]
     return Solve(incumbent, tasks, threads, written)
 
 
 def _lower_risk(
-    problem: Problem, incumbent: Incumbent[Schedule], control: Control, number: int
+    pinned: Narrowed, incumbent: Incumbent[Schedule], control: Control, number: int
 ) -> Steps:
     """Replan a few tracks at a time to lower the risk. Task 0 first tries the whole yard."""
     assert incumbent.state.solution
+    problem = pinned.problem
     scores = score(problem, incumbent.state.solution)
     v = model.build(problem, len(incumbent.state.solution.moves), control)
+    pins_are_kept(v, pinned)
     for objective, value in zip(model.objectives(v), scores, strict=True):
         v.model.add(objective == value)
     risk = total([*_arrivals_change_places(v), *_units_come_too_late(v), *_moves_are_in_the_way(v)])

@@ -28,8 +28,10 @@ from sidings.cpmodels.shunting import model
 from sidings.cpmodels.shunting.exact import is_manageable
 from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.model import Variables
+from sidings.cpmodels.shunting.pins.constraints import pins_are_kept
+from sidings.cpmodels.shunting.pins.narrowing import narrowed
 from sidings.cpmodels.shunting.prechecks import precheck
-from sidings.cpmodels.shunting.problem import NONE, Problem, from_scenario, with_last_gap
+from sidings.cpmodels.shunting.problem import NONE, Problem, with_last_gap
 from sidings.cpmodels.shunting.schedule import Schedule, from_plan, to_plan
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.errors import InputError
@@ -48,10 +50,13 @@ def build(scenario: ShuntingScenario, max_moves: int) -> Variables:
     """
     # A user's rule can need a move at any time after the last train.
     for_ever = limits.HOURS * 3600 + seconds(scenario.move_time)
-    problem = with_last_gap(scenario, from_scenario(scenario), for_ever)
+    pinned = narrowed(scenario)
+    problem = with_last_gap(scenario, pinned.problem, for_ever)
     moves = min(max_moves, problem.most_moves)
     if is_manageable(problem, moves):
-        return model.build(problem, moves, Control(math.inf))
+        variables = model.build(problem, moves, Control(math.inf))
+        pins_are_kept(variables, pinned)
+        return variables
     other_cures = "cut the scenario to a shorter period, or solve it without a model of your own"
     if not is_manageable(problem, 0):
         size = f"{counted(len(problem.units), 'unit')} on {counted(len(problem.tracks), 'track')}"
@@ -129,7 +134,8 @@ class OpenJob(Job[Solution]):
     def prepare(self, start: ShuntingPlan | None) -> Solve[ShuntingPlan]:
         """Set up the search. `start` is a valid plan that lists the units of every departure."""
         # What counting rules out has no plan whatever the user adds, so those reasons stay true.
-        if reasons := precheck(ShuntingJob(self._scenario, self.control)):
+        pinned = narrowed(self._scenario)
+        if reasons := pinned.reasons or precheck(ShuntingJob(pinned.scenario, self.control)):
             self.incumbent.refute(reasons)
         self._warn_of_cap()
         tasks = [] if reasons else [Task(self._search(start), name="open model")]
@@ -261,6 +267,8 @@ class OpenJob(Job[Solution]):
     def _searched_in_vain(self) -> str:
         """The reason to give if the model has no solution. It claims no more than is proven."""
         plan, rules, doubts = "no plan", "the rules of the yard", []
+        if self._scenario.pins:
+            rules += " with its pins"
         if self._is_capped:
             plan += f" of at most {counted(self._v.move_count, 'move')}"
             doubts.append("with a higher max_moves")

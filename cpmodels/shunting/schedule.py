@@ -140,6 +140,8 @@ def _grain(scenario: shunting.ShuntingScenario, problem: Problem) -> int:
     times = [event.time for event in problem.events]
     for spans in (problem.quiet, *(track.closures for track in problem.tracks)):
         times += (moment for span in spans for moment in span if abs(moment) != UNLIMITED)
+    pinned = (pin.time for pin in scenario.pins if isinstance(pin, shunting.Move | shunting.Park))
+    times += map(seconds, filter(None, pinned))
     if recovery := scenario.recovery:
         old = (action.time for action in recovery.actions if isinstance(action, shunting.Move))
         times += map(seconds, filter(None, (recovery.at, *old)))

@@ -13,6 +13,7 @@ from sidings.scenarios.shunting.parts import (
     UnitType,
     Via,
 )
+from sidings.scenarios.shunting.pins import Park
 from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, Placement, ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario
 
@@ -26,6 +27,7 @@ __all__ = [
     "Depart",
     "FleetUnit",
     "Move",
+    "Park",
     "Placement",
     "Quiet",
     "Route",

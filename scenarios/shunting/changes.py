@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import ClassVar
 
 from attrs import field, frozen
+from attrs.converters import optional
 
 from sidings.scenarios.core import values
 from sidings.scenarios.core.incidents import FailUnit
@@ -84,15 +85,20 @@ class Reform:
 
 @frozen(field_transformer=located)
 class CloseTrack:
-    """Nothing more may enter a track. The units on it can still leave.
+    """A track cannot be used. With a time, this adds an entry to the scenario's `closures`.
 
     Attributes:
         track: Its name.
+        since: When it must be empty. Without any time, nothing more may enter it, but the units
+            on it may stay or leave.
+        until: When it opens again; by default never.
     """
 
     action: ClassVar[str] = "close-track"
 
     track: str = field(converter=values.name)
+    since: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
+    until: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
 
 
 Change = Delay | Cancel | AddArrival | AddDeparture | Reform | FailUnit | CloseTrack

@@ -49,6 +49,7 @@ def generate(
         departures=[Train(*run) for run in departures],
         standing=(),
         start=None,
+        pins=(),
         recovery=None,
     )
 
@@ -61,6 +62,7 @@ def night_in(night: ShuntingScenario, yard: ShuntingScenario) -> ShuntingScenari
         unit_types=(dict(night.type_named) | dict(yard.type_named)).values(),
         allow_unparked=False,
         start=None,
+        pins=(),
         recovery=None,
         standing=(),
         arrivals=night.arrivals,

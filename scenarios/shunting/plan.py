@@ -1,9 +1,10 @@
 """A shunting plan. One that misnames things loads all the same, and is invalid."""
 
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import ClassVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 from attrs.converters import optional
 
 from sidings.scenarios.core import values
@@ -111,3 +112,19 @@ class ShuntingPlan(Plan):
     unparked: tuple[str, ...] = field(converter=values.names, default=(), metadata=ALWAYS_WRITTEN)
     standing: tuple[Placement, ...] = field(converter=values.items, default=())
     actions: tuple[Action, ...] = field(converter=values.items, default=(), metadata=ALWAYS_WRITTEN)
+
+
+def with_ids(plan: ShuntingPlan, ids: Mapping[str, str]) -> ShuntingPlan:
+    """A plan in which some units have other ids. `ids` gives the new one for each old one."""
+
+    def new(units: Sequence[str]) -> list[str]:
+        return [ids.get(unit, unit) for unit in units]
+
+    return ShuntingPlan(
+        unparked=new(plan.unparked),
+        standing=[evolve(each, units=new(each.units)) for each in plan.standing],
+        actions=[
+            a if isinstance(a, Arrive) or not a.units else evolve(a, units=new(a.units))
+            for a in plan.actions
+        ],
+    )

@@ -16,6 +16,7 @@ from sidings.scenarios.core.horizon import Horizon
 from sidings.scenarios.core.kinds import NO_TRAINS, Scenario
 from sidings.scenarios.core.problems import Problems, check_all, check_each
 from sidings.scenarios.core.records import index_by_name, located
+from sidings.scenarios.core.words import counted
 from sidings.scenarios.shunting import doubts
 from sidings.scenarios.shunting.fleet import (
     FleetUnit,
@@ -36,7 +37,8 @@ from sidings.scenarios.shunting.parts import (
     Unit,
     UnitType,
 )
-from sidings.scenarios.shunting.plan import Action, Depart, Move, ShuntingPlan
+from sidings.scenarios.shunting.pins import Park, Pin, tracks_of, units_of
+from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, ShuntingPlan
 from sidings.scenarios.shunting.recovery import Recovery
 from sidings.scenarios.shunting.trains import check_train_names, mixed_families
 
@@ -65,6 +67,7 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         standing: The units present at the start.
         arrivals: The trains that bring units.
         departures: The trains that take units away.
+        pins: The parts of a plan that are decided already, and that every plan must keep.
         recovery: The old plan and what has failed, in a scenario that `replan` has made.
     """
 
@@ -89,6 +92,7 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
     standing: tuple[Standing, ...] = field(converter=values.items, default=())
     arrivals: tuple[Train, ...] = field(converter=values.items, default=())
     departures: tuple[Train, ...] = field(converter=values.items, default=())
+    pins: tuple[Pin, ...] = field(converter=values.items, default=())
     recovery: Recovery | None = None
 
     def __attrs_post_init__(self) -> None:
@@ -105,6 +109,8 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
         )
         if self.recovery:
             self._check_recovery(self.recovery)
+        if self.pins:
+            check_each(self.pins, pin_check(self))
 
     @cached_property
     def type_named(self) -> Mapping[str, UnitType]:
@@ -335,13 +341,11 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
             self._require_track(name, "recovery.closed")
         for name in recovery.failed:
             require("unit", name, self.fleet, "recovery.failed")
-        times = [train.time for train in (*self.arrivals, *self.departures)]
-        times += [closure.since for closure in self.closures if closure.since]
-        end = max(times, default=timedelta(0))
+        end = last_moment(self)
         for index, action in enumerate(recovery.actions):
-            if isinstance(action, Move) and action.time >= end:
+            if isinstance(action, Move) and (end is None or action.time >= end):
                 raise InputError("is after the last train; remove it", f"recovery.actions[{index}]")
-        if recovery.at is not None and (not times or recovery.at > end):
+        if recovery.at is not None and (end is None or recovery.at > end):
             raise InputError("is after the last train; give an earlier time", "recovery.at")
 
     def _check_departures(self) -> None:
@@ -371,6 +375,52 @@ class ShuntingScenario(Scenario["ShuntingScenario", ShuntingPlan]):
             leaving = zip(self._leaving_units(), wanted, strict=False)
             places = [(place, unit, train) for (place, _, train), unit in leaving]
             check_each(places, lambda _, placed: check(*placed))
+
+
+def last_moment(scenario: ShuntingScenario) -> timedelta | None:
+    """When the last train runs or the last track closes, if any does. No later move is needed."""
+    times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
+    return max((*times, *(each.since for each in scenario.closures if each.since)), default=None)
+
+
+def pin_check(scenario: ShuntingScenario) -> Callable[[int, Pin], None]:
+    """A function of an index and a pin, which refuses an unknown name or a time after the end.
+
+    A pin that is well formed but cannot be kept is let pass. The solver then says why.
+    """
+    sizes = {train.name: len(train.units) for train in scenario.departures}
+    end = last_moment(scenario) or timedelta(0)
+
+    def check(index: int, pin: Pin) -> None:
+        place, units = f"pins[{index}]", units_of(pin)
+        if isinstance(pin, Arrive):
+            require("arrival", pin.train, scenario.cargo, f"{place}.train")
+        elif isinstance(pin, Depart):
+            require("departure", pin.train, sizes, f"{place}.train")
+            if len(units) > sizes[pin.train]:
+                problem = f"{pin.train} takes only {counted(sizes[pin.train], 'unit')}"
+                raise InputError(f"{problem}; correct the list", f"{place}.units")
+        elif pin.time is not None and (
+            pin.time > end or (pin.time == end and not isinstance(pin, Park))
+        ):
+            problem = f"is too late, since planning ends at {scenario.when(end)}"
+            raise InputError(f"{problem}; give an earlier time", f"{place}.time")
+        keys = ("from", "to") if isinstance(pin, Move) else ("track",)
+        for key, track in zip(keys, tracks_of(pin), strict=False):
+            require("track", track, scenario.track_named, f"{place}.{key}")
+        for unit in units:
+            require(
+                "unit",
+                unit,
+                scenario.fleet,
+                f"{place}.{'unit' if isinstance(pin, Park) else 'units'}",
+            )
+        if len(set(units)) < len(units):
+            raise InputError("names a unit twice; correct the list", f"{place}.units")
+        if isinstance(pin, Move) and (not units or pin.from_track == pin.to_track):
+            raise InputError("is no move; give its units, and two different tracks", place)
+
+    return check
 
 
 def horizon(scenario: ShuntingScenario) -> Horizon:

@@ -1,6 +1,6 @@
 """Plan again after something has gone wrong."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import timedelta
 from functools import cache
@@ -9,6 +9,7 @@ from warnings import catch_warnings
 from attrs import evolve
 
 from sidings.api import replays, standby
+from sidings.api.pins import GivenPins, overridden, partial_entries, with_pins
 from sidings.api.recovery_search import RecoverySearch
 from sidings.api.results import Progress, Result
 from sidings.api.solving import checked_criteria, checked_seconds, validate
@@ -32,6 +33,7 @@ def replan(
     *,
     at: str | timedelta | None = None,
     changes: Changes[ScenarioT] | Scenario[ScenarioT, PlanT] | None = None,
+    pins: GivenPins | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     first_plan: bool = False,
     gap_limit: float | None = None,
@@ -57,6 +59,8 @@ def replan(
         at: The moment. What begins earlier stays as it is. A yard needs none, and its plan may be
             invalid: the result is then the nearest valid one. Text is read like a time in a table.
         changes: What has gone wrong; for a hump yard, also the whole scenario as now known.
+        pins: For a yard: decisions that the new plan must keep, as for `solve`. All else in the old
+            plan may be changed, though as little as can be.
 
     Returns:
         A result as from `solve`, with the differences.
@@ -90,13 +94,19 @@ def replan(
         changed = replanning.disrupted(scenario, plan, moment, given)
         # Some changes change nothing, such as a delay of no time.
         is_kept = verdict and changed == replanning.undisturbed(scenario, plan, moment, no_changes)
+        if pins is not None:
+            # The last resort needs them again, so they must not be used up.
+            pins = list(pins) if isinstance(pins, Iterator) else pins
+            changed = with_pins(changed, pins)
+            is_kept = is_kept and validate(changed, plan).valid
 
     @cache
     def eased() -> Scenario[ScenarioT, PlanT]:
         """The last resort. It is slow to make for a large scenario, and seldom needed."""
         # The warnings were given just now. A resort that leaves no train to plan is of no use.
         with catch_warnings(action="ignore", category=InputWarning), suppress(InputError):
-            return replanning.last_resort(scenario, plan, moment, given) or changed
+            if (resort := replanning.last_resort(scenario, plan, moment, given)) is not None:
+                return with_pins(resort, pins)
         return changed
 
     search = RecoverySearch(
@@ -123,8 +133,9 @@ def replan(
     warnings = replanning.warnings(
         scenario, result.scenario, validate(result.scenario, result.plan)
     )
+    lost = overridden(result.scenario, partial_entries(scenario, plan), result.plan)
     return evolve(
         result,
         differences=tuple(sorted(differences, key=lambda each: (each.time, each.subject))),
-        warnings=(*result.warnings, *warnings),
+        warnings=(*result.warnings, *warnings, *lost),
     )

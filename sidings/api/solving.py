@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import cast
 
 from sidings.api import replays
+from sidings.api.pins import GivenPins, completed, overridden, partial_entries, with_pins
 from sidings.api.results import Progress, Result
 from sidings.api.running import Run, attempt
 from sidings.api.search_log import SearchLog
@@ -67,6 +68,7 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     start_plan: PlanT | None = None,
+    pins: GivenPins | None = None,
     progress: Callable[[Progress[PlanT]], object] | None = None,
     explain: bool = False,
     robust: bool = False,
@@ -85,7 +87,10 @@ def solve(
         stall_limit: End it once there is a plan, and no better one has come for so many seconds.
         seed: Varies the search. With one worker, a run that ends by itself repeats exactly.
         workers: How many cores to use; by default all.
-        start_plan: A valid plan to improve on. The result is never worse.
+        start_plan: A valid plan to improve on. The result is never worse. A yard's may be partial:
+            it is then completed first, and a warning names what the result overrides.
+        pins: For a yard: decisions that the plan must keep, as a partial plan or a list of
+            `Arrive`, `Depart`, `Move` and `Park`. They are added to the result's `scenario`.
         progress: Called, in the calling thread, as the plan or the bound improves. It may raise
             KeyboardInterrupt to end the search early.
         explain: If there is no plan, spend some seconds more on the cause and on cures.
@@ -111,13 +116,18 @@ def solve(
         if explain or robust:
             problem = "would ignore what you added to the model; use it on the scenario alone"
             raise InputError(problem, "explain" if explain else "robust")
+        if pins is not None:
+            raise InputError("cannot be added to a model; put them into its scenario", "pins")
     kind = kind_of(scenario)
+    scenario = with_pins(scenario, pins)
     if allow_late:
         scenario = kind.allowing_late(scenario)
     if robust and not kind.can_harden(scenario):
         raise InputError("is for a shunting scenario that is no recovery; leave it out", "robust")
     reserved = replays.seconds_to_reserve(scenario, seconds)
     control.reserve(reserved)
+    if entries := partial_entries(scenario, start_plan):
+        start_plan = cast("PlanT | None", completed(scenario, entries, control, first_plan))
     if start_plan is not None:
         start_plan = _checked_start_plan(scenario, start_plan)
     log = SearchLog(control)
@@ -173,10 +183,11 @@ def solve(
     explanation = standby.with_cures(state.status, explanation, nearest)
     if nearest is not None:
         log.note(f"a fallback has passed the replay: {figures(nearest.objective)}")
+    plan = run.plan(state)
     result = Result(
         scenario=cast("ScenarioT", scenario),
         status=state.status,
-        plan=run.plan(state),
+        plan=plan,
         objective=state.objective,
         parts=run.parts,
         bound=state.bound,
@@ -187,7 +198,7 @@ def solve(
         reasons=state.reasons,
         explanation=cast("Explanation[ScenarioT, PlanT] | None", explanation),
         fallback=cast("Fallback[ScenarioT, PlanT] | None", nearest),
-        warnings=(*run.warnings, *standby.warnings),
+        warnings=(*run.warnings, *standby.warnings, *overridden(scenario, entries, plan)),
         **particulars_of(run.particulars),
     )
     log.ended(result)

@@ -5,6 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import Any, cast
 
+from attrs import evolve
+
+from sidings.api.pins import yard_of
 from sidings.kinds import checked_plan, kind_named, kind_of, replanning_of
 from sidings.reports.duties import duty_sheet
 from sidings.scenarios.core import files, json_records
@@ -19,7 +22,7 @@ from sidings.scenarios.core.kinds import (
     Scenario,
     ScenarioT,
 )
-from sidings.scenarios.core.problems import Problems
+from sidings.scenarios.core.problems import Problems, check_each
 from sidings.scenarios.examples import examples
 from sidings.scenarios.formats import documents
 from sidings.scenarios.formats.tables import typed
@@ -29,6 +32,12 @@ from sidings.scenarios.formats.tables.grids import grids_of, is_workbook
 from sidings.scenarios.formats.tables.headers import check_named_headings
 from sidings.scenarios.formats.tables.rows import Row, read_table
 from sidings.scenarios.formats.tables.writing import is_table_name, write_tables
+from sidings.scenarios.shunting import ShuntingScenario
+from sidings.scenarios.shunting.pins import Pin
+from sidings.scenarios.shunting.scenario import pin_check
+from sidings.scenarios.shunting.tables import pins as pin_tables
+from sidings.scenarios.shunting.tables.layouts import PINS, PLAN
+from sidings.shunting.pinning import entries_of
 
 _MOST_BEFORE_JSON = 20_000
 """The bytes of spaces and comments that may stand before the brace that opens a JSON file."""
@@ -188,6 +197,49 @@ def read_plan(scenario: Scenario[ScenarioT, PlanT], path: FilePath, reading: Rea
         data = documents.parse(decode(content, source=source))
         plan = kind.read_foreign_json(scenario, data, source)
         return checked_plan(scenario, documents.from_dict(data)) if plan is None else plan
+
+
+def load_pins(
+    scenario: ShuntingScenario,
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    columns: Renaming | None = None,
+    sheets: Renaming | None = None,
+) -> list[Pin]:
+    """Read pins from some rows of a work list or a stabling sheet, or from a partial plan in JSON.
+
+    The other arguments are those of `import_tables`.
+
+    Args:
+        scenario: The shunting scenario that the pins are for.
+        path: The file.
+
+    Returns:
+        What `solve` and `replan` take as their `pins`.
+
+    Raises:
+        InputError: The file is wrong, names something unknown, or the scenario is of another kind.
+    """
+    return read_pins(scenario, path, Reading(encoding, date_order, None, columns, sheets))
+
+
+def read_pins(scenario: Scenario, path: FilePath, reading: Reading) -> list[Pin]:
+    """As `load_pins`, with its options in one. A workbook's sheet `pins` goes before its `plan`."""
+    kind_of(scenario)
+    yard, content, source = yard_of(scenario), files.read_bytes(path), os.fspath(path)
+    if is_table(content, source):
+        layout = evolve(PLAN, names=(*PINS.names, *PLAN.names))
+        rows = read_table(grids_of(content, source, reading.encoding), layout, source, reading)
+        pins = pin_tables.read_pins(yard, rows, reading)
+    else:
+        pins = entries_of(yard, read_plan(yard, path, reading))
+        with inside(source=source):
+            check_each(pins, pin_check(yard))
+    if not pins:
+        warn("decides nothing, so nothing is pinned", source)
+    return pins
 
 
 def load_changes(

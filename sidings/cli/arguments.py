@@ -44,6 +44,10 @@ AllowLate = Annotated[
     bool,
     typer.Option("--allow-late", help="At a site, let trains be late and tasks be left undone."),
 ]
+PinsPath = Annotated[
+    str | None,
+    typer.Option("--pins", metavar="FILE", help="A part of a yard's plan that must be kept."),
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
 ]
@@ -130,6 +134,12 @@ def load_plan(scenario: Scenario, path: str | None, reading: Reading, is_last: b
     if is_last:
         check_columns(reading)
     return plan
+
+
+def load_pins(scenario: Scenario, path: str | None, reading: Reading) -> Any:
+    """The pins in a file; None without one."""
+    with as_options():
+        return None if path is None else tables.read_pins(scenario, path, reading)
 
 
 def check_columns(reading: Reading) -> None:

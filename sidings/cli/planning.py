@@ -19,6 +19,7 @@ from sidings.cli.arguments import (
     Encoding,
     FirstPlan,
     GapLimit,
+    PinsPath,
     ScenarioPath,
     Scheduler,
     Seed,
@@ -71,8 +72,10 @@ def solve(
     workers: Workers = None,
     scheduler: Scheduler = None,
     start_plan: Annotated[
-        str | None, typer.Option(metavar="PLAN", help="A valid plan to improve on.")
+        str | None,
+        typer.Option(metavar="PLAN", help="A plan to improve on. A yard's may be partial."),
     ] = None,
+    pins_path: PinsPath = None,
     robust: Annotated[
         bool,
         typer.Option("--robust", help="Of equally good yard plans, take one that survives delays."),
@@ -100,6 +103,7 @@ def solve(
     if len(paths) > 1 or scheduler is not None:
         for name, value in (
             ("--start-plan", start_plan),
+            ("--pins", pins_path),
             ("--save-cures", save_cures),
             ("--save-fallback", save_fallback),
             ("--log", log or None),
@@ -119,12 +123,13 @@ def solve(
         raise typer.Exit(max(EXITS[status] for status in statuses))
     path = paths[0]
     scenario = arguments.load_scenario(path, reading, allow_late)
+    pins = arguments.load_pins(scenario, pins_path, reading)
     start = arguments.load_plan(scenario, start_plan, reading)
-    arguments.check_output(output, path)
+    arguments.check_output(output, path, pins_path)
     if save_cures is not None and not explain:
         raise InputError("needs the explanation; leave out --no-explain", "--save-cures")
     arguments.check_folder(save_cures)
-    fallbacks.check(save_fallback, [path, start_plan], [output])
+    fallbacks.check(save_fallback, [path, start_plan, pins_path], [output])
     with logs.shown(log, log_level):
         result = solve_with_progress(
             scenario,
@@ -132,6 +137,7 @@ def solve(
             seed=seed,
             workers=workers,
             start_plan=start,
+            pins=pins,
             explain=explain,
             robust=robust,
             **criteria,

@@ -20,6 +20,7 @@ from sidings.cli.arguments import (
     Encoding,
     FirstPlan,
     GapLimit,
+    PinsPath,
     ScenarioPath,
     Seed,
     Sheets,
@@ -43,6 +44,7 @@ def replan(
         str | None,
         typer.Option("--changes", metavar="FILE", help="What has gone wrong: JSON or a table."),
     ] = None,
+    pins_path: PinsPath = None,
     output: Annotated[
         str | None,
         typer.Option("--output", "-o", metavar="PLAN", help="Save the new plan."),
@@ -76,12 +78,14 @@ def replan(
     if changes_path is not None:
         with arguments.as_options():
             changes, rows = read_changes(scenario, changes_path, reading)
+    pins = arguments.load_pins(scenario, pins_path, reading)
+    inputs = [path, plan_path, changes_path, pins_path]
     if output is not None and scenario_output is None:
         scenario_output = fallbacks.scenario_beside(output)
     for each in (output, scenario_output):
-        arguments.check_output(each, path, plan_path, changes_path)
+        arguments.check_output(each, *inputs)
     arguments.check_apart(output, scenario_output)
-    fallbacks.check(save_fallback, [path, plan_path, changes_path], [output, scenario_output])
+    fallbacks.check(save_fallback, inputs, [output, scenario_output])
     arguments.check_columns(reading)
     moment, progress = arguments.moment(scenario, at, "--at", reading), terminal.ProgressLine()
     with (
@@ -95,6 +99,7 @@ def replan(
             plan,
             at=moment,
             changes=changes,
+            pins=pins,
             time_limit=time_limit,
             first_plan=first_plan,
             gap_limit=gap_limit,

@@ -112,6 +112,7 @@ def stabling(
         name=f"{scenario.name[:80] or 'Diagrams'}: the yard at {station[:80]}",
         date=scenario.date,
         start=begin,
+        pins=(),
         recovery=None,
         unit_types=_types(passages, trace, yard, length),
         standing=[Standing(units=standing)] if standing else (),

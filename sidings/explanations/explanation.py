@@ -7,8 +7,10 @@ from typing import Any, Generic
 from attrs import field, frozen
 
 from sidings.scenarios.core.kinds import PlanT, ScenarioT
+from sidings.scenarios.core.records import to_data
 from sidings.scenarios.core.values import clock
 from sidings.scenarios.formats.documents import to_dict
+from sidings.scenarios.shunting.pins import Pin
 
 
 @frozen(kw_only=True)
@@ -22,6 +24,7 @@ class Cure(Generic[ScenarioT, PlanT]):
         least: Whether it is proven that no smaller change of this kind will do.
         track: The track to change, if it is one.
         units: The ids of the units to turn away, if any.
+        pins: The pins to release, if any.
         scenario: The scenario with the change made.
         plan: A valid plan for that scenario.
     """
@@ -32,6 +35,7 @@ class Cure(Generic[ScenarioT, PlanT]):
     least: bool
     track: str | None = None
     units: tuple[str, ...] = ()
+    pins: tuple[Pin, ...] = ()
     scenario: ScenarioT = field(repr=False)
     plan: PlanT = field(repr=False)
 
@@ -47,6 +51,7 @@ class Cure(Generic[ScenarioT, PlanT]):
             "least": self.least,
             "track": self.track,
             "units": list(self.units),
+            "pins": to_data(self.pins),
             "scenario": to_dict(self.scenario),
             "plan": to_dict(self.plan),
         }

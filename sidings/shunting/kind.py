@@ -9,6 +9,7 @@ from attrs import evolve
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.shunting import prepare
+from sidings.cpmodels.shunting.pins.solver import prepare_pinned
 from sidings.cpmodels.shunting.recovering import prepare_recovery
 from sidings.kinds import Kind, Replanning
 from sidings.scenarios.core.errors import InputError
@@ -22,6 +23,7 @@ from sidings.scenarios.shunting.scenario import horizon
 from sidings.scenarios.shunting.tables.changes import CHANGES, read_changes
 from sidings.shunting.explain import explain
 from sidings.shunting.fallback.search import YardFallbacks
+from sidings.shunting.pinning import check_past
 from sidings.shunting.replan import disrupted, less_short
 from sidings.shunting.report.differences import differences
 from sidings.shunting.report.page import overview, page
@@ -96,10 +98,11 @@ class _Shunting(Kind[ShuntingScenario, ShuntingPlan, Trace]):
         self, scenario: ShuntingScenario, control: Control, start: ShuntingPlan | None
     ) -> Solve[ShuntingPlan]:
         if scenario.recovery is None:
-            return prepare(scenario, control, start)
+            return (prepare_pinned if scenario.pins else prepare)(scenario, control, start)
         if violation := past_fault(scenario):
             problem = f"has an invalid past ({violation}); replan the old scenario"
             raise InputError(problem, "recovery")
+        check_past(scenario)
         return prepare_recovery(scenario, control, start, situation(scenario, scenario.recovery))
 
     def replay_seconds(self, scenario: ShuntingScenario) -> float:

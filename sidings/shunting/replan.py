@@ -1,6 +1,6 @@
 """Make a recovery: a shunting scenario with some changes made, and with the old plan in it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 
 from attrs import evolve
@@ -11,6 +11,7 @@ from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.core.problems import Problems
 from sidings.scenarios.shunting import (
     Action,
+    Closure,
     Depart,
     Move,
     ShuntingPlan,
@@ -28,7 +29,11 @@ from sidings.scenarios.shunting.changes import (
     Reform,
     ShuntingChanges,
 )
+from sidings.scenarios.shunting.pins import Pin, in_words, pins_of
 from sidings.scenarios.shunting.recovery import Recovery
+from sidings.scenarios.shunting.scenario import last_moment
+from sidings.shunting.pinning import fitting
+from sidings.shunting.stand_ins import StandIns
 from sidings.validators.shunting import past_fault
 
 
@@ -57,19 +62,23 @@ def disrupted(
     earlier = scenario.recovery or Recovery()
     check_not_before(scenario, earlier.at, at)
     if at is not None and not changes.changes:
-        # A recovery ends with the last train. Any later moment keeps the same plan.
-        times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
-        at = min(at, max(times)) if times else None
+        # A recovery ends with the last train or closure. Any later moment keeps the same plan.
+        end = last_moment(scenario)
+        at = None if end is None else min(at, end)
     old = evolve(earlier, unparked=plan.unparked, standing=plan.standing, actions=plan.actions)
-    plain = scenario if scenario.recovery is None else evolve(scenario, recovery=None)
-    editor = _Editor(plain, evolve(old, at=at))
+    plain = (
+        evolve(scenario, recovery=None, pins=())
+        if earlier is scenario.recovery or scenario.pins
+        else scenario
+    )
+    editor = _Editor(plain, evolve(old, at=at), scenario.pins)
     with Problems() as problems:
         for index, change in enumerate(changes.changes):
             with problems.noted, inside(f"changes[{index}]"):
                 editor.make(change)
     if short:
         editor.shorten(scenario)
-    if at is not None and not any(train.time >= at for train in editor.trains.values()):
+    if at is not None and (editor.end is None or editor.end < at):
         raise InputError(
             "is after the last train, so nothing is left to plan; give an earlier time", "at"
         )
@@ -101,19 +110,20 @@ def less_short(whole: ShuntingScenario, short: ShuntingScenario) -> Iterator[Shu
             actions.get(a.train, a) if isinstance(a, Depart) and a.train in others else a
             for a in whole.recovery.actions
         ]
-        plain = evolve(short, recovery=None, departures=filter(None, departures))
-        yield _Editor(plain, evolve(whole.recovery, actions=old_plan)).finished()
+        plain = evolve(short, recovery=None, pins=(), departures=filter(None, departures))
+        yield _Editor(plain, evolve(whole.recovery, actions=old_plan), short.pins).finished()
 
 
 class _Editor:
-    """Makes changes, one at a time, to a scenario and to the recovery that it is going to get.
+    """Makes changes, one at a time, to a scenario and to the recovery and pins that it is to get.
 
-    The two are kept apart until the end, since they need not fit each other in between. Every new
+    They are kept apart until the end, since they need not fit each other in between. Every new
     version of the scenario is checked in full, which is slow for a large one.
     """
 
-    def __init__(self, scenario: ShuntingScenario, recovery: Recovery) -> None:
-        self._scenario, self._recovery = scenario, recovery
+    def __init__(self, scenario: ShuntingScenario, recovery: Recovery, pins: Sequence[Pin]) -> None:
+        self._scenario, self._recovery, self._pins = scenario, recovery, pins
+        self._had = {train.name: train.units for train in scenario.departures}
         self._indexed: ShuntingScenario | None = None
         self._trains: Mapping[str, Train] = {}
 
@@ -126,9 +136,14 @@ class _Editor:
             self._indexed = scenario
         return self._trains
 
+    @property
+    def end(self) -> timedelta | None:
+        """When the last train runs or the last track closes, if any does."""
+        return last_moment(self._scenario)
+
     def make(self, change: Change) -> None:
         """Make one change, or raise an InputError if it names something unknown or past."""
-        scenario, recovery = self._scenario, self._recovery
+        scenario = self._scenario
         match change:
             case Delay(name, by):
                 train = self._named(name)
@@ -147,20 +162,44 @@ class _Editor:
                     scenario, departures=[*scenario.departures, self._not_past(train)]
                 )
             case FailUnit(unit):
-                require("unit", unit, scenario.fleet, "unit")
-                train_name = self._leaving().get(unit)
-                if train_name and self._is_past(train_name):
-                    raise InputError(
-                        f"{quoted(unit)} has left with {train_name}; leave this out", "unit"
-                    )
-                self._recovery = evolve(
-                    recovery, failed=dict.fromkeys([*recovery.failed, unit]).keys()
-                )
-            case CloseTrack(track):
-                require("track", track, scenario.track_named, "track")
-                self._recovery = evolve(
-                    recovery, closed=dict.fromkeys([*recovery.closed, track]).keys()
-                )
+                self._fail(unit)
+            case CloseTrack():
+                self._close(change)
+
+    def _fail(self, unit: str) -> None:
+        """Note that a unit has failed. If it was to leave and come back, another comes instead."""
+        scenario, leaving = self._scenario, self._leaving()
+        require("unit", unit, scenario.fleet, "unit")
+        name = scenario.fleet[unit].name
+        visits = scenario.visits.get(name, [scenario.fleet[unit]])
+        to_end = [visit for visit in visits if not self._is_past(leaving.get(visit.id, ""))]
+        if not to_end:
+            problem = f"{quoted(name)} has left with {leaving[visits[-1].id]}"
+            raise InputError(f"{problem}; leave this out", "unit")
+        if returns := to_end[0].returns:
+            stand_ins = StandIns(scenario, [to_end[1].id])
+            old = stand_ins.plan(self._recovery.plan)
+            self._scenario, self._pins = stand_ins.scenario, [*map(stand_ins.pin, self._pins)]
+            self._recovery = evolve(self._recovery, unparked=old.unparked, actions=old.actions)
+            other = stand_ins.names[to_end[1].id]
+            warn(f"{name} cannot leave and come back, so {returns.name} brings a unit {other}")
+        failed = dict.fromkeys([*self._recovery.failed, name])
+        self._recovery = evolve(self._recovery, failed=failed.keys())
+
+    def _close(self, change: CloseTrack) -> None:
+        """Add a closure, or without any time let nothing more enter the track."""
+        scenario, recovery = self._scenario, self._recovery
+        require("track", change.track, scenario.track_named, "track")
+        if change.since is None and change.until is None:
+            closed = dict.fromkeys([*recovery.closed, change.track])
+            self._recovery = evolve(recovery, closed=closed.keys())
+            return
+        if change.until is not None and recovery.at is not None and change.until <= recovery.at:
+            problem = f"{scenario.when(change.until)} is past by then"
+            raise InputError(f"{problem}; leave this out, or give a later time", "until")
+        since = max((t for t in (change.since, recovery.at) if t is not None), default=None)
+        closure = Closure(change.track, since, change.until)
+        self._scenario = evolve(scenario, closures=[*scenario.closures, closure])
 
     def shorten(self, old: ShuntingScenario) -> None:
         """Take out of each future departure the places whose planned unit is lost.
@@ -168,9 +207,10 @@ class _Editor:
         A unit is lost if it has failed, or if it was in the `old` scenario and no longer comes.
         """
         fleet, actions = self._scenario.fleet, list(self._recovery.actions)
+        failed = set(self._recovery.failed)
 
         def is_lost(unit: str) -> bool:
-            if unit in self._recovery.failed:
+            if unit in failed or (unit in fleet and fleet[unit].name in failed):
                 return True
             if unit not in old.fleet:
                 return False
@@ -197,7 +237,7 @@ class _Editor:
         needs no change is recognised and is not replayed again.
         """
         trains, recovery, fleet = self.trains, self._recovery, self._scenario.fleet
-        end = max((train.time for train in trains.values()), default=timedelta(0))
+        end = self.end or timedelta(0)
         file_order = {name: number for number, name in enumerate(trains)}
 
         def is_kept(action: Action) -> bool:
@@ -214,7 +254,39 @@ class _Editor:
             failed=[unit for unit in recovery.failed if unit in fleet],
             unparked=[unit for unit in recovery.unparked if unit in fleet],
         )
-        return evolve(self._scenario, recovery=recovery)
+        return evolve(self._scenario, recovery=recovery, pins=self._pins_still_possible(recovery))
+
+    def _pins_still_possible(self, recovery: Recovery) -> list[Pin]:
+        """The pins, less those that the changes have left without a meaning. Each gets a warning.
+
+        A departure that is formed otherwise, or whose unit is lost, keeps its pinned track.
+        """
+        fleet, kept = self._scenario.fleet, list[Pin]()
+        failed = set(recovery.failed)
+
+        def is_outdated(pin: Depart) -> bool:
+            is_lost = any(u not in fleet or fleet[u].name in failed for u in pin.units or ())
+            now = [unit.type for unit in self.trains[pin.train].units]
+            return is_lost or now != [unit.type for unit in self._had.get(pin.train, ())]
+
+        for pin in self._pins:
+            own = pin
+            is_to_come = (
+                isinstance(pin, Depart)
+                and pin.train in self.trains
+                and not self._is_past(pin.train)
+            )
+            if isinstance(pin, Depart) and is_to_come and pin.units and is_outdated(pin):
+                own = evolve(pin, units=None)
+            left = fitting(
+                self._scenario, pins_of(ShuntingPlan(actions=[own])) if own is not pin else [pin]
+            )
+            if left != [pin]:
+                words = in_words(pin, self._scenario.when)
+                what = "keeps only its track" if left else "is released"
+                warn(f"the changes outdate the pin that {words}, so it {what}")
+            kept += left
+        return kept
 
     def _named(self, name: str) -> Train:
         require("train", name, self.trains, "train")
@@ -231,8 +303,9 @@ class _Editor:
         return train
 
     def _leaving(self) -> dict[str, str]:
-        """The departure that the old plan gives each unit."""
-        departs = (action for action in self._recovery.actions if isinstance(action, Depart))
+        """The departure that the old plan gives each visit."""
+        actions = self._scenario.by_visit(self._recovery.plan).actions
+        departs = (action for action in actions if isinstance(action, Depart))
         return {unit: action.train for action in departs for unit in action.units or ()}
 
     def _replace(self, name: str, new: Train | None) -> None:
@@ -252,16 +325,28 @@ class _Editor:
         if name in scenario.cargo and (new is None or new.units != old.units):
             # A departure may name a unit that no longer comes, which no scenario allows.
             supply = evolve(scenario, arrivals=arrivals, departures=())
-            departures = [_without_lost_ids(train, supply) for train in departures]
+            departures = [_without_lost_ids(train, scenario, supply) for train in departures]
         self._scenario = evolve(scenario, start=start, arrivals=arrivals, departures=departures)
 
 
-def _without_lost_ids(train: Train, supply: ShuntingScenario) -> Train:
-    """A departure that asks for any unit of the type wherever `supply` lacks the one it names."""
+def _without_lost_ids(train: Train, old: ShuntingScenario, supply: ShuntingScenario) -> Train:
+    """A departure that asks for any unit of the type wherever `supply` lacks the one it names.
+
+    A unit that comes back is lacking if the train that was to bring it this time no longer does.
+    """
+
+    def is_lost(key: str, type_name: str) -> bool:
+        was = old.fleet[key]
+        if was.name not in supply.fleet or supply.fleet[was.name].type.name != type_name:
+            return True
+        if was.name not in old.visits or was.arrival is None:
+            return False
+        return all(supply.fleet[u].name != was.name for u in supply.cargo.get(was.arrival.name, ()))
+
     units = list(train.units)
-    for position, unit in enumerate(train.units):
-        name = unit.id or unit.prefer
-        if name and (name not in supply.fleet or supply.fleet[name].type.name != unit.type):
+    for position, unit in enumerate(old.wanted[train.name]):
+        if (key := unit.id or unit.prefer) and is_lost(key, unit.type):
+            name = old.fleet[key].name
             warn(f"{name} no longer comes, so {train.name} takes any {unit.type} in its place")
-            units[position] = Unit(unit.type)
+            units[position] = Unit(unit.type, note=unit.note)
     return train if tuple(units) == train.units else evolve(train, units=units)

@@ -1,8 +1,8 @@
 """Replay a valid plan with delays, so that every movement waits until it can happen.
 
 The yard keeps to the plan's tracks. It takes any unit of the right type that stands in the planned
-place, unless one of the two has failed, is demanded by a departure or comes back later. Times are
-in seconds, and lengths in centimetres.
+place, unless one of the two has failed, is demanded by a departure or pinned to one, or comes
+back later. Times are in seconds, and lengths in centimetres.
 """
 
 import math
@@ -12,7 +12,8 @@ from collections.abc import Generator, Sequence
 import simpy
 
 from sidings.scenarios.core.values import centimetres, seconds
-from sidings.scenarios.shunting import Route, ShuntingScenario
+from sidings.scenarios.shunting import Depart, Route, ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting.pins import units_of
 from sidings.sim.shunting.bands import Bands, closures_by_track
 from sidings.sim.shunting.trace import Passage, Step, Trace
 from sidings.sim.shunting.yard import visits_before
@@ -32,6 +33,8 @@ class DelayedReplay:
         fleet = scenario.fleet
         failed = set(scenario.recovery.failed if scenario.recovery else ())
         unique = {unit.id for units in scenario.wanted.values() for unit in units}
+        pinned = ShuntingPlan(actions=[pin for pin in scenario.pins if isinstance(pin, Depart)])
+        unique.update(unit for pin in scenario.by_visit(pinned).actions for unit in units_of(pin))
         unique.update(u for u, unit in fleet.items() if unit.returns or {u, unit.name} & failed)
         self.roles = {u: (unit.type.name, u if u in unique else "") for u, unit in fleet.items()}
         """Units with the same role can take each other's place."""

@@ -5,19 +5,20 @@ from collections import Counter
 from itertools import count
 
 from sidings import Depart, Move
-from tests.shunting.oracle import Oracle
+from tests.shunting.pinned_oracle import PinnedOracle
 
 
 def way(move):
     return move.units, move.from_track, move.to_track, move.side
 
 
-class RecoveryOracle(Oracle):
+class RecoveryOracle(PinnedOracle):
     def __init__(self, scenario):
         super().__init__(scenario)
         self.old = old = scenario.recovery
-        self.planned = {a.train: a for a in old.actions[::-1] if not isinstance(a, Move)}
-        moves = sorted((a for a in old.actions if isinstance(a, Move)), key=lambda move: move.time)
+        actions = scenario.by_visit(old.plan).actions
+        self.planned = {a.train: a for a in actions[::-1] if not isinstance(a, Move)}
+        moves = sorted((a for a in actions if isinstance(a, Move)), key=lambda move: move.time)
         self.made = [move for move in moves if old.is_past(move.time)]
         self.to_make = moves[len(self.made) :]
 
@@ -41,11 +42,11 @@ class RecoveryOracle(Oracle):
     def follow(self, state, cost):
         moves = list(self.made)
         while True:
-            train = self.trains[state.done][0]
-            if moves and moves[0].time < train.time:
+            train = self.trains[state.done][0] if state.done < len(self.trains) else None
+            if moves and (train is None or moves[0].time < train.time):
                 move = moves.pop(0)
                 state, extra, _ = next(s for s in self.moves(state, move.time) if s[2] == move)
-            elif self.old.is_past(train.time):
+            elif train and self.old.is_past(train.time):
                 out = set(self.s.cargo.get(train.name, ())) & set(self.old.unparked)
                 state, extra, _ = next(
                     (after, extra, action)
@@ -71,10 +72,11 @@ class RecoveryOracle(Oracle):
 
     def steps(self, state, unmade, ways):
         for after, (unparked, *rest), action in self.train_steps(state):
-            is_departure = isinstance(action, Depart)
-            if not (
-                set(action.units) & set(self.old.failed)
-                if is_departure
+            if action is None:
+                yield (after, unmade, ways), (0, 0, 0, 0, 0)
+            elif not (
+                any(self.is_named(u, name) for u in action.units for name in self.old.failed)
+                if isinstance(action, Depart)
                 else action.track in self.old.closed
             ):
                 yield (after, unmade, ways), (unparked, self.differences(action), *rest)
@@ -97,10 +99,10 @@ class RecoveryOracle(Oracle):
             if node in seen:
                 continue
             seen.add(node)
-            is_over = node[0].done == len(self.trains)
-            for after, extra in (
-                [(None, (0, len(node[2]), 0, 0, 0))] if is_over else self.steps(*node)
-            ):
+            # After the last train, the planned moves that are left may still be made.
+            ending = [(None, (0, len(node[2]), 0, 0, 0))] * self.is_over(node[0])
+            goes_on = node[0].done < len(self.trains) or self.closures or self.due(node[0])
+            for after, extra in (*ending, *(self.steps(*node) if goes_on else ())):
                 total = tuple(map(sum, zip(cost, extra, strict=True)))
                 heapq.heappush(heap, (total, -node[0].done, next(tie), after))
         return {}

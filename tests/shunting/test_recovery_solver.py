@@ -7,6 +7,7 @@ from hypothesis import assume, given
 import sidings
 from sidings import Arrive, Depart, InputError, Move, Placement, ShuntingPlan, Standing, Train, Unit
 from sidings.cpmodels.runtime.control import Control
+from sidings.cpmodels.shunting.pins.numbered import Pins
 from sidings.cpmodels.shunting.problem import from_scenario
 from sidings.cpmodels.shunting.recovering import prepare_recovery, solver
 from sidings.cpmodels.shunting.recovering.old_plan import OldPlan
@@ -34,8 +35,9 @@ def test_a_bad_plan_for_the_rest_is_reported_and_not_dropped(monkeypatch):
     rest_of = solver.rest_of
 
     def with_one_long_track(*arguments):
-        rest, *others = rest_of(*arguments)
-        return evolve(rest, tracks=[evolve(rest.tracks[0], length=300)]), *others
+        rest = rest_of(*arguments)
+        longer = evolve(rest.scenario, tracks=[evolve(rest.scenario.tracks[0], length=300)])
+        return evolve(rest, scenario=longer)
 
     monkeypatch.setattr(solver, "rest_of", with_one_long_track)
     night = evolve(NIGHT, tracks=scenario([120, 300]).tracks)
@@ -144,4 +146,4 @@ def test_the_solver_agrees_with_the_replay_on_the_relaxed_past(otherwise, is_val
 )
 def test_a_repair_begins_on_the_tracks_where_the_old_plan_fails(change, tracks):
     night = disrupted(NIGHT, STACKED, minutes(90), ShuntingChanges([change]))
-    assert troubled_tracks(*in_numbers(night)) == tracks
+    assert troubled_tracks(*in_numbers(night), Pins()) == tracks

@@ -12,6 +12,7 @@ from sidings.validators.core.remembering import once_per_scenario
 from sidings.validators.core.verdict import Faults, Verdict, Violation, in_time_order
 from sidings.validators.shunting.entries import entry_faults
 from sidings.validators.shunting.movements import movement_faults
+from sidings.validators.shunting.pins import pin_faults
 from sidings.validators.shunting.recovery import (
     actions_with_units,
     changes,
@@ -36,6 +37,8 @@ def validate(scenario: ShuntingScenario, plan: ShuntingPlan) -> Verdict[Trace]:
 def faults(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> Faults:
     """Every fault of a plan whose replay is given, in no particular order."""
     yield from _yard_faults(scenario, plan, trace)
+    if scenario.pins:
+        yield from pin_faults(scenario, plan, trace)
     if scenario.recovery:
         yield from recovery_faults(scenario, scenario.recovery, trace)
 

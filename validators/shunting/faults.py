@@ -44,6 +44,7 @@ class Code(StrEnum):
     WRONG_TRACK = "wrong-track"
     QUIET = "quiet"
     NOT_DEPARTED = "not-departed"
+    PIN = "pin"
     PAST_CHANGED = "past-changed"
     FAILED_UNIT = "failed-unit"
     CLOSED_TRACK = "closed-track"

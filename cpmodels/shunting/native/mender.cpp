@@ -44,14 +44,24 @@ constexpr int kPercentTroubled = 20, kPercentChanged = 40;
 // How often an edit puts trains back, and at most how many. More takes back needless changes
 // sooner, but also more of those that were about to help.
 constexpr int kPercentPutBack = 5, kMostTrainsPutBack = 12;
+// How often an edit leads a unit past its pins while one is broken, and otherwise. More keeps the
+// pins sooner, but leaves fewer edits to make room for them.
+constexpr int kPercentBrokenPin = 15, kPercentKeptPin = 4;
 // How many edits go by before the temperature is updated, and how many for each train before the
 // targets are. More saves time, and works with staler values.
 constexpr int kEditsPerTemperature = 128, kEditsPerTrainForTargets = 4;
 
-// Returns the times of some moves, in order.
-std::vector<int> times_of(const std::vector<Move>& moves) {
+// Returns the times of the pinned moves and of the planned ones that do not overlap them, in order.
+std::vector<int> times_of(const std::vector<Move>& planned, const std::vector<Move>& pinned,
+                          int move_time) {
   std::vector<int> times;
-  for (const Move& move : moves) times.push_back(move.time);
+  for (const Move& move : pinned) times.push_back(move.time);
+  for (const Move& move : planned) {
+    const auto overlaps = [&](const Move& other) {
+      return std::abs(other.time - move.time) < move_time;
+    };
+    if (std::none_of(pinned.begin(), pinned.end(), overlaps)) times.push_back(move.time);
+  }
   std::sort(times.begin(), times.end());
   return times;
 }
@@ -59,12 +69,13 @@ std::vector<int> times_of(const std::vector<Move>& moves) {
 }  // namespace
 
 Mender::Mender(const Problem& problem, const Schedule& old_plan, const std::vector<int>& closed,
-               const std::vector<int>& outside, uint64_t seed)
+               const std::vector<int>& outside, const Pins& pins, uint64_t seed)
     : problem_(problem),
       random_(seed),
-      draft_(problem, times_of(old_plan.moves)),
+      draft_(problem, times_of(old_plan.moves, pins.moves, problem.move_time)),
       editor_(draft_, random_),
       changes_(draft_, old_plan),
+      pins_(draft_, editor_, random_, pins),
       planned_ways_(problem.units.size()),
       stays_outside_(problem.units.size()),
       planned_moves_(count(old_plan.moves)) {
@@ -113,6 +124,7 @@ void Mender::load(const Choices& choices) {
   draft_.load(choices);
   changes_.recount();
   changes_to_moves_ = changes_.of_moves();
+  broken_pins_ = pins_.broken();
 }
 
 void Mender::adopt(const Schedule& schedule) {
@@ -140,17 +152,19 @@ std::optional<Schedule> Mender::search(int64_t edits, int fewest_unparked,
   return found;
 }
 
+// Returns the penalty of the draft as it was last kept, for broken rules and broken pins.
+int Mender::penalty() const { return draft_.penalty() + kConflict * broken_pins_; }
+
 // Returns what drafts are compared by.
 Mender::Rank Mender::rank() const {
   const Score& score = draft_.score();
   const int changes = changes_.of_trains() + changes_to_moves_;
-  return {draft_.penalty(), score[kUnparked], changes,
-          score[kMoves],    score[kSwaps],    score[kTrackCost]};
+  return {penalty(), score[kUnparked], changes, score[kMoves], score[kSwaps], score[kTrackCost]};
 }
 
 // Keeps the draft as the best plan if it is valid and no worse. Returns whether it is better.
 bool Mender::keep_if_best() {
-  if (draft_.penalty()) return false;
+  if (penalty()) return false;
   if (best_rank_ && *best_rank_ < rank()) return false;
   const bool is_better = best_rank_ != rank();
   best_ = draft_.choices();
@@ -167,7 +181,7 @@ void Mender::begin_run(int fewest_unparked) {
   const bool from_best = best_rank_ && random_.percent(percent_from_best);
   load(from_best ? best_ : base_);
   improves_base_ = is_windowed() && !from_best;
-  first_penalty_ = draft_.penalty();
+  first_penalty_ = penalty();
   choose_window();
   hottest_ = from_best ? kWarm + (kHot - kWarm) * random_.fraction() : kHot;
   // Without any plan, the price falls twice as fast.
@@ -219,8 +233,7 @@ void Mender::cool() {
   const double progress = 1.0 * run_edits_ / run_length_;
   temperature_ = hottest_ * std::pow(kCold / hottest_, progress);
   price_ = first_price_ * std::pow(kLastPrice, progress);
-  has_mended_ |= progress > 0.5 &&
-                 (!draft_.penalty() || (improves_base_ && draft_.penalty() < first_penalty_));
+  has_mended_ |= progress > 0.5 && (!penalty() || (improves_base_ && penalty() < first_penalty_));
 }
 
 // Lists the trains in the window at which edits are most likely to help.
@@ -230,7 +243,8 @@ void Mender::find_targets() {
   for (int train : window_) {
     bool is_troubled = false, is_changed = changes_.is_changed(train);
     draft_.for_units_of(train, [&](int u) {
-      is_troubled = is_troubled || (draft_.penalty() && draft_.in_conflict(u));
+      is_troubled = is_troubled || (draft_.penalty() && draft_.in_conflict(u)) ||
+                    (broken_pins_ && pins_.is_astray(u));
       is_changed = is_changed || draft_.is_costly(u);
     });
     if (is_troubled) troubled_.push_back(train);
@@ -247,9 +261,9 @@ int Mender::pick_train() {
 }
 
 // Returns the penalty plus the prices of unparked units and changes.
-double Mender::energy(int changes_to_moves) const {
+double Mender::energy(int changes_to_moves, int broken_pins) const {
   const int64_t unparked = draft_.score()[kUnparked];
-  return draft_.penalty() + kUnparkedPrice * unparked +
+  return draft_.penalty() + kConflict * broken_pins + kUnparkedPrice * unparked +
          kConflict * std::max<int64_t>(0, unparked - unparked_quota_) +
          price_ * (changes_.of_trains() + changes_to_moves);
 }
@@ -257,9 +271,12 @@ double Mender::energy(int changes_to_moves) const {
 // Makes one random edit, and keeps it if the rise in energy is within a random limit that grows
 // with the temperature. Returns whether it was kept.
 bool Mender::try_edit() {
-  const double limit = energy(changes_to_moves_) - temperature_ * std::log(random_.fraction());
+  const double limit =
+      energy(changes_to_moves_, broken_pins_) - temperature_ * std::log(random_.fraction());
   bool good = true;
-  if (!changed_.empty() && random_.percent(kPercentPutBack)) {
+  if (!pins_.is_idle() && random_.percent(broken_pins_ ? kPercentBrokenPin : kPercentKeptPin)) {
+    good = pins_.propose();
+  } else if (!changed_.empty() && random_.percent(kPercentPutBack)) {
     put_back(random_.pick(changed_));
   } else {
     good = editor_.propose(pick_train());
@@ -275,7 +292,8 @@ bool Mender::try_edit() {
   // Landing a unit only adds energy, and each move beyond the planned number is a change. So a
   // hopeless edit can be given up early.
   const auto has_hope = [&] {
-    return energy(std::max(0, static_cast<int>(draft_.score()[kMoves]) - planned_moves_)) <= limit;
+    const int extra_moves = static_cast<int>(draft_.score()[kMoves]) - planned_moves_;
+    return energy(std::max(0, extra_moves), 0) <= limit;
   };
   for (int k = 0; good && k < count(lifted_); ++k) {
     editor_.land(lifted_[k]);
@@ -283,9 +301,10 @@ bool Mender::try_edit() {
   }
   if (good) {
     draft_.finish();
-    const int changes_to_moves = changes_.of_moves();
-    if (energy(changes_to_moves) <= limit) {
+    const int changes_to_moves = changes_.of_moves(), broken_pins = pins_.broken();
+    if (energy(changes_to_moves, broken_pins) <= limit) {
       changes_to_moves_ = changes_to_moves;
+      broken_pins_ = broken_pins;
       draft_.keep();
       return true;
     }

@@ -3,8 +3,8 @@
 // It works on drafts (draft.hpp) as the annealer does, with three differences. It starts from the
 // old plan. Each change to that plan has a price (changes.hpp), so the search strays only where
 // that mends something. And beside the annealer's edits, it has one that puts trains back as they
-// were planned. On a long horizon, each run edits only a window of the events. Only a draft without
-// penalty is returned. The design is our own.
+// were planned. A broken pin (pins.hpp) counts as a broken rule. On a long horizon, each run edits
+// only a window of the events. Only a draft without penalty is returned. The design is our own.
 #pragma once
 
 #include <atomic>
@@ -13,6 +13,7 @@
 #include "changes.hpp"
 #include "draft.hpp"
 #include "edits.hpp"
+#include "pins.hpp"
 #include "random.hpp"
 
 namespace sidings {
@@ -24,7 +25,7 @@ class Mender {
   // units that may be placed anywhere, and its `unparked` only units that may be unparked. Nothing
   // enters a track in `closed`, and the units in `outside` stay unparked.
   Mender(const Problem& problem, const Schedule& old_plan, const std::vector<int>& closed,
-         const std::vector<int>& outside, uint64_t seed);
+         const std::vector<int>& outside, const Pins& pins, uint64_t seed);
 
   // Whether a draft to start from was found. If not, no other method may be called.
   bool is_usable() const { return usable_; }
@@ -52,7 +53,8 @@ class Mender {
   bool try_edit();
   void put_back(int train);
   void put_back_one(int train);
-  double energy(int changes_to_moves) const;
+  int penalty() const;
+  double energy(int changes_to_moves, int broken_pins) const;
   Rank rank() const;
   bool keep_if_best();
 
@@ -61,6 +63,7 @@ class Mender {
   Draft draft_;
   Editor editor_;
   Changes changes_;
+  PinKeeper pins_;
   bool usable_ = false;
   std::vector<Itinerary> planned_ways_;  // By unit: its planned moves.
   std::vector<bool> stays_outside_;      // By unit.
@@ -75,6 +78,7 @@ class Mender {
   int64_t runs_ = 0, run_length_ = 0, run_edits_ = 0;
   int64_t unparked_quota_ = 0;  // Each unparked unit beyond it costs a conflict more.
   int changes_to_moves_ = 0;    // Of the draft as it was last kept.
+  int broken_pins_ = 0;         // Likewise.
   int first_penalty_ = 0;       // Of the draft that this run began with.
   bool improves_base_ = false;  // Whether this run mends a window of `base_`.
   bool has_mended_ = false;     // Whether this run has mended anything in its second half.

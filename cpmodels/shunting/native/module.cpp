@@ -151,6 +151,22 @@ std::optional<PlainSchedule> to_plain(const std::optional<Schedule>& schedule) {
                        schedule->unparked, schedule->start};
 }
 
+// Copies the Pins of pins/numbered.py.
+Pins read_pins(py::handle source) {
+  Pins pins{get<std::vector<int>>(source, "trains"),
+            get<std::vector<std::pair<int, int>>>(source, "rides"),
+            {},
+            {}};
+  for (py::handle p : source.attr("moves")) {
+    const auto [time, from, to, end, units] = get<PlainMove>(p, "move");
+    pins.moves.push_back({time, from, to, end, units});
+  }
+  for (py::handle p : source.attr("parked")) {
+    pins.parked.push_back({get<int>(p, "unit"), get<int>(p, "track"), get<int>(p, "time")});
+  }
+  return pins;
+}
+
 // Pads a score from Python with zeros for the keys that it lacks. None becomes kNoPlan.
 Score to_score(const std::optional<std::vector<int64_t>>& values) {
   if (!values) return kNoPlan;
@@ -182,8 +198,9 @@ PYBIND11_MODULE(_native, module) {
   py::class_<Mender>(module, "Mender", py::module_local())
       .def(py::init([](const Problem& problem, const PlainSchedule& old_plan,
                        const std::vector<int>& closed, const std::vector<int>& outside,
-                       uint64_t seed) {
-             return std::make_unique<Mender>(problem, from_plain(old_plan), closed, outside, seed);
+                       py::handle pins, uint64_t seed) {
+             return std::make_unique<Mender>(problem, from_plain(old_plan), closed, outside,
+                                             read_pins(pins), seed);
            }),
            py::keep_alive<1, 2>())
       .def("is_usable", &Mender::is_usable)

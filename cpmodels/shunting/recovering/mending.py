@@ -14,9 +14,14 @@ from attrs import evolve
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.incumbent import Incumbent
 from sidings.cpmodels.runtime.portfolio import Steps
+from sidings.cpmodels.shunting import known
+from sidings.cpmodels.shunting.pins.numbered import Pins
 from sidings.cpmodels.shunting.problem import NONE, UNPARKED, Gap, Problem, Slot, Unit
 from sidings.cpmodels.shunting.recovering.old_plan import GONE, OldPlan
 from sidings.cpmodels.shunting.schedule import Move, Schedule, from_plain
+
+KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13 | known.RECOVERY
+"""The rules that `Remainder` carries over from the whole night."""
 
 _EDITS_A_SECOND = 1.5e6
 """A rough speed, which turns edits into effort. A higher one gives the mender more of the cores."""
@@ -32,16 +37,20 @@ class Remainder:
         whole: The problem of the whole night.
         old_plan: What has happened, and what was planned.
         lines: For each track, the units on it at the moment of replanning, from the A end.
+        pins: Those of the whole night. The past must keep its own.
 
     Attributes:
         problem: The part to come. A unit that waits outside is a standing unit without a track.
         old_plan: What was planned for that part, in the form that the mender takes.
+        pins: Those of that part.
         closed: The tracks that nothing more enters.
         outside: The units that wait outside, and so must stay unparked.
         unparked_and_gone: How many unparked units have left already, and so are not in it.
     """
 
-    def __init__(self, whole: Problem, old_plan: OldPlan, lines: Sequence[Sequence[int]]) -> None:
+    def __init__(
+        self, whole: Problem, old_plan: OldPlan, lines: Sequence[Sequence[int]], pins: Pins
+    ) -> None:
         self._whole, self._old_plan = whole, old_plan
         self._first_event = first = old_plan.events_past
         self._first_slot = sum(slot.departure < first for slot in whole.slots)
@@ -61,12 +70,15 @@ class Remainder:
         ]
         self.problem = evolve(
             whole,
+            tracks=whole.tracks
+            if old_plan.at is None
+            else [t.since(old_plan.at) for t in whole.tracks],
             units=self._remaining_units(track_of),
             slots=[self._slot(slot) for slot in whole.slots[self._first_slot :]],
             events=events,
             gaps=[self._gap(gap) for gap in whole.gaps[first:]],
         )
-        self.old_plan = self._planned()
+        self.old_plan, self.pins = self._planned(), self._remaining_pins(pins)
         self.closed, self.outside = sorted(old_plan.closed), self._numbers(outside)
         self.unparked_and_gone = len(set(old_plan.past.unparked) - self._number.keys())
 
@@ -100,8 +112,8 @@ class Remainder:
         return units
 
     def _slot(self, slot: Slot) -> Slot:
-        return Slot(
-            type=slot.type,
+        return evolve(
+            slot,
             departure=slot.departure - self._first_event,
             demands=self._number.get(slot.demands, NONE),
             prefers=self._number.get(slot.prefers, NONE),
@@ -113,7 +125,7 @@ class Remainder:
         free_from = moves[-1].time + move_time if moves else 0
         earliest = max(gap.earliest, self._old_plan.at or 0, free_from)
         room = max(0, (gap.latest - earliest) // move_time + 1)
-        return Gap(earliest, gap.latest, min(gap.room, room))
+        return evolve(gap, earliest=earliest, room=min(gap.room, room))
 
     def _planned(self) -> Schedule:
         """The old plan for this part. NONE marks what it leaves open."""
@@ -142,13 +154,31 @@ class Remainder:
             start=start,
         )
 
+    def _remaining_pins(self, pins: Pins) -> Pins:
+        """The pins that the past has not settled."""
+        first, number, at = self._first_event, self._number, self._old_plan.at or 0
+        moves = [pin for pin in pins.moves if pin.move.time >= at]
+        # The first track of a unit that has come is past, like its track at any earlier time.
+        has_come = self._old_plan.at is not None
+        parked = [
+            pin._replace(unit=number[pin.unit])
+            for pin in pins.parked
+            if pin.unit in number
+            and (pin.time >= at or not has_come or self._whole.units[pin.unit].arrival >= first)
+        ]
+        return Pins(
+            trains=[e - first for e in pins.trains if e >= first],
+            rides=[(number[u], e - first) for u, e in pins.rides if e >= first and u in number],
+            moves=[
+                pin._replace(move=self._renumbered([pin.move])[0])
+                for pin in moves
+                if number.keys() >= set(pin.move.units)
+            ],
+            parked=parked,
+        )
+
     def _renumbered(self, moves: Sequence[Move]) -> list[Move]:
         return [move._replace(units=self._numbers(move.units)) for move in moves]
-
-    def can_meet_demands(self) -> bool:
-        """Whether every unit that a train still demands is there and fit to leave."""
-        demanded = {slot.demands for slot in self._whole.slots[self._first_slot :]} - {NONE}
-        return demanded <= self._number.keys() - self._old_plan.failed
 
     def cut(self, schedule: Schedule) -> Schedule:
         """The part of a valid recovery that is still to come."""
@@ -197,13 +227,15 @@ def mend(
     """
     from sidings.cpmodels.shunting import _native
 
-    if not remainder.problem.events or not remainder.can_meet_demands():
+    if incumbent.is_decided or not remainder.problem.events or not remainder.problem.rules <= KNOWN:
         return
     seed, signal = (control.seed << 16) + number, _native.Signal()
     control.check()
     problem = _native.Problem(remainder.problem)
     control.check()
-    mender = _native.Mender(problem, remainder.old_plan, remainder.closed, remainder.outside, seed)
+    mender = _native.Mender(
+        problem, remainder.old_plan, remainder.closed, remainder.outside, remainder.pins, seed
+    )
     seen = None
     while mender.is_usable():
         state = incumbent.state

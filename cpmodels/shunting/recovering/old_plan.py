@@ -1,12 +1,14 @@
 """The old plan of a recovery in the numbers of a `Problem`, and how far a new one is from it."""
 
 from collections import Counter
+from datetime import timedelta
 
 from sidings.cpmodels.shunting.problem import ENDS, NONE, Problem, numbered, trains_in_order
 from sidings.cpmodels.shunting.schedule import Move, Schedule, from_plan
 from sidings.scenarios import shunting
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.shunting.recovery import Recovery, Situation
+from sidings.scenarios.shunting.scenario import last_moment
 
 GONE = -2
 """Stands for a track or a unit that the old plan names, but the scenario does not have."""
@@ -38,21 +40,20 @@ class OldPlan:
         situation: Situation,
         problem: Problem,
     ) -> None:
-        self._problem = problem
+        self._problem, self._end = problem, seconds(last_moment(scenario) or timedelta(0))
+        actions = scenario.by_visit(recovery.plan).actions
         unit_of, track_of = numbered(scenario.fleet), numbered(scenario.track_named)
         self.at = None if recovery.at is None else seconds(recovery.at)
         self.past = from_plan(scenario, problem, situation.past)
         self.events_past = sum(event.time < (self.at or 0) for event in problem.events)
-        self.failed = {unit_of[unit] for unit in recovery.failed}
+        self.failed = {unit_of[unit] for unit in failed_visits(scenario, recovery)}
         self.closed = {track_of[track] for track in recovery.closed}
         self.unparked = {unit_of[unit] for unit in recovery.unparked if unit in unit_of}
         self.places: dict[int, tuple[int, int | None]] = {}
         self.served_by: dict[int, int] = {}
         # Of two actions for one train, the first counts.
         planned = {
-            (a.action, a.train): a
-            for a in recovery.actions[::-1]
-            if not isinstance(a, shunting.Move)
+            (a.action, a.train): a for a in actions[::-1] if not isinstance(a, shunting.Move)
         }
         for e, train in list(enumerate(trains_in_order(scenario)))[self.events_past :]:
             event = problem.events[e]
@@ -71,7 +72,7 @@ class OldPlan:
                 ENDS.index(a.side),
                 tuple(unit_of.get(unit, GONE) for unit in a.units),
             )
-            for a in recovery.actions
+            for a in actions
             if isinstance(a, shunting.Move) and not recovery.is_past(a.time)
         ]
         free = {u for u in problem.standing if problem.units[u].start_track == NONE}
@@ -95,13 +96,18 @@ class OldPlan:
         count += sum(schedule.served_by[s] != u for s, u in self.served_by.items())
         count += sum(f == GONE or u not in schedule.start[f] for u, f in self.standing.items())
         new = [m._replace(units=tuple(m.units)) for m in schedule.moves[len(self.past.moves) :]]
-        # A recovery ends with the last train, so later moves are no changes.
-        last = max((event.time for event in self._problem.events), default=0)
-        new = [move for move in new if move.time < last]
+        # A recovery ends with the last train or closure, so later moves are no changes.
+        new = [move for move in new if move.time < self._end]
         new_or_retimed = Counter(new) - Counter(self.moves)
         # A retimed move is one change, so it must not count as dropped too.
         dropped = _without_times(self.moves) - _without_times(new)
         return count + new_or_retimed.total() + dropped.total()
+
+
+def failed_visits(scenario: shunting.ShuntingScenario, recovery: Recovery) -> list[str]:
+    """The failed units, as keys of the fleet. One that comes back has failed on every visit."""
+    failed = set(recovery.failed)
+    return [key for key, unit in scenario.fleet.items() if key in failed or unit.name in failed]
 
 
 def _without_times(moves: list[Move]) -> Counter[Move]:

@@ -10,9 +10,11 @@ rules all the same.
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
-from attrs import evolve
+from attrs import Factory, evolve, frozen
 
+from sidings.cpmodels.shunting import known
 from sidings.cpmodels.shunting.problem import History
+from sidings.cpmodels.shunting.recovering.old_plan import failed_visits
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import centimetres, seconds
 from sidings.scenarios.shunting import (
@@ -25,21 +27,44 @@ from sidings.scenarios.shunting import (
     Unit,
     Via,
 )
+from sidings.scenarios.shunting.plan import with_ids
 from sidings.scenarios.shunting.recovery import Recovery, Situation
 
+KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13 | known.RECOVERY
+"""The rules for which the rest is a relaxation, and `relaxed_rules.py` checks all that it loses."""
 
-def rest_of(
-    scenario: ShuntingScenario, recovery: Recovery, situation: Situation
-) -> tuple[ShuntingScenario, Mapping[str, History], ShuntingPlan]:
-    """Cut a recovery's scenario at the moment of replanning.
 
-    Returns:
-        The scenario of the rest, what the past means for each of its units, and the part of the
-            plan that comes before it.
+@frozen
+class Rest:
+    """What is left of a night.
+
+    Attributes:
+        scenario: The rest, as a scenario that is no recovery.
+        histories: What the past means for each of its units.
+        past: The part of the plan that comes before it.
+        ids: For each key of its fleet, that of the whole night's. Visits are counted afresh.
     """
+
+    scenario: ShuntingScenario
+    histories: Mapping[str, History]
+    past: ShuntingPlan = Factory(ShuntingPlan)
+    ids: Mapping[str, str] = Factory(dict)
+
+    def joined(self, plan: ShuntingPlan) -> ShuntingPlan:
+        """The past, followed by a plan for the rest."""
+        past, rest = self.past, with_ids(self.scenario.by_visit(plan), self.ids)
+        return ShuntingPlan(
+            unparked=[*past.unparked, *rest.unparked],
+            standing=past.standing or rest.standing,
+            actions=[*past.actions, *rest.actions],
+        )
+
+
+def rest_of(scenario: ShuntingScenario, recovery: Recovery, situation: Situation) -> Rest:
+    """Cut a recovery's scenario at the moment of replanning."""
+    failed = set(failed_visits(scenario, recovery))
     if recovery.at is None or situation.outside:
         # A scenario cannot have units that wait outside, so the whole night has to stand in.
-        failed = {unit: History(has_failed=True) for unit in recovery.failed}
         # A closed track can be cut down only if it is known what stands on it.
         is_known = recovery.at is None and all(group.track for group in scenario.standing)
         fleet_on = {
@@ -47,28 +72,33 @@ def rest_of(
         }
         tracks, routes = _closed(scenario, recovery.closed if is_known else (), fleet_on)
         whole = evolve(scenario, recovery=None, tracks=tracks, routes=routes)
-        return whole, failed, ShuntingPlan()
+        return Rest(whole, dict.fromkeys(failed, History(has_failed=True)))
     fleet, past = scenario.fleet, situation.past
-    moved = Counter(unit for a in past.actions if isinstance(a, Move) for unit in a.units)
-    present = {unit for line in situation.lines.values() for unit in line}
-    histories = {unit: History(has_failed=True) for unit in recovery.failed}
-    for unit in present:
-        history = History(moves_made=moved[unit], has_failed=unit in recovery.failed)
+    moved = Counter(
+        unit for a in scenario.by_visit(past).actions if isinstance(a, Move) for unit in a.units
+    )
+    units = [unit for line in situation.lines.values() for unit in line]
+    histories = dict.fromkeys(failed, History(has_failed=True))
+    for unit in units:
+        history = History(moves_made=moved[unit], has_failed=unit in failed)
         if came := fleet[unit].arrival:
             history = evolve(history, free_to_leave=seconds(came.time + scenario.min_dwell))
         histories[unit] = history
     arrivals = [train for train in scenario.arrivals if train.time >= recovery.at]
-    present.update(unit for train in arrivals for unit in scenario.cargo[train.name])
-    first = min(train.time for train in (*scenario.arrivals, *scenario.departures))
+    units += (unit for train in arrivals for unit in scenario.cargo[train.name])
+    present = set(units)
+    first = min((t.time for t in (*scenario.arrivals, *scenario.departures)), default=recovery.at)
     start = max(recovery.at, first if scenario.start is None else scenario.start)
     if situation.last_movement is not None:
         start = max(start, situation.last_movement + scenario.move_time)
 
     def named(units: tuple[str, ...]) -> list[Unit]:
-        return [Unit(fleet[unit].type.name, unit) for unit in units]
+        return [Unit(fleet[unit].type.name, fleet[unit].name) for unit in units]
 
     def wanted(unit: Unit) -> Unit:
-        return unit if (unit.id or unit.prefer) in present else Unit(unit.type)
+        key = unit.id or unit.prefer or ""
+        name = fleet[key].name if key in present else None
+        return Unit(unit.type, name) if unit.id else Unit(unit.type, prefer=name)
 
     tracks, routes = _closed(scenario, recovery.closed, situation.lines)
     rest = evolve(
@@ -82,12 +112,14 @@ def rest_of(
         ],
         arrivals=[evolve(train, units=named(scenario.cargo[train.name])) for train in arrivals],
         departures=[
-            evolve(train, units=map(wanted, train.units))
+            evolve(train, units=map(wanted, scenario.wanted[train.name]))
             for train in scenario.departures
             if train.time >= recovery.at
         ],
     )
-    return rest, histories, past
+    ids = dict(zip(rest.fleet, units, strict=True))
+    own = {key: histories[unit] for key, unit in ids.items() if unit in histories}
+    return Rest(rest, own, past, ids)
 
 
 def _closed(

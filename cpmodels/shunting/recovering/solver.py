@@ -7,33 +7,33 @@ share the work. The method is our own.
   its proof of infeasibility and its bound on unparked units hold for the recovery too.
 - `mend` anneals the old plan, with a price on each change. It proves nothing.
 - `repair` is a large neighbourhood search. It replans a few tracks at a time, and proves nothing.
-- `change_least` solves the exact model with the past pinned, and allows it ever more moves. Each
+- `change_least` solves the exact model with the past fixed, and allows it ever more moves. Each
   move beyond the old plan's number is a change. So a plan that is too long for a model with
   `extra` such moves has at least `extra + 1` changes, which makes the model's optimum a bound.
+
+Pins are narrowed as in any solve (see `pins`), and every task heeds those that are left over.
 
 No task can ask the replay about a plan. What they offer is replayed afterwards like any other
 plan, and a plan that fails there is a `SolverBug`.
 """
 
-from collections.abc import Callable
 from functools import partial
 from random import Random
 from typing import TYPE_CHECKING
-
-from attrs import evolve
 
 from sidings.cpmodels.backends.compiled import is_compiled
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.incumbent import NO_CEILING, Incumbent
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.portfolio import Steps, Task, run_within
-from sidings.cpmodels.runtime.results import Answer
 from sidings.cpmodels.shunting.job import ShuntingJob
-from sidings.cpmodels.shunting.problem import UNPARKED, from_scenario, numbered
+from sidings.cpmodels.shunting.pins.narrowing import narrowed
+from sidings.cpmodels.shunting.problem import UNPARKED, numbered
 from sidings.cpmodels.shunting.recovering import mending
 from sidings.cpmodels.shunting.recovering.old_plan import OldPlan
+from sidings.cpmodels.shunting.recovering.prechecks import precheck
 from sidings.cpmodels.shunting.recovering.relaxed_rules import keeps_relaxed_rules
-from sidings.cpmodels.shunting.recovering.rest import rest_of
+from sidings.cpmodels.shunting.recovering.rest import KNOWN, rest_of
 from sidings.cpmodels.shunting.recovering.troubles import troubled_tracks
 from sidings.cpmodels.shunting.schedule import Schedule, from_plan, score, to_plan
 from sidings.cpmodels.shunting.solver import tasks_for
@@ -41,8 +41,8 @@ from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.scenarios.shunting.recovery import Situation
 
 if TYPE_CHECKING:
-    from sidings.cpmodels.backends.cpsat import Expression, Value
-    from sidings.cpmodels.shunting.model import Variables
+    from sidings.cpmodels.backends.cpsat import Value
+    from sidings.cpmodels.shunting.recovering.exact import KeyedModel
 
 _CHANGES = 1
 """The position of the number of changes in a recovery's score."""
@@ -113,8 +113,12 @@ class _Recovering:
         assert scenario.recovery
         self._scenario, self._recovery, self._situation = scenario, scenario.recovery, situation
         self._control = control
-        self.problem = problem = from_scenario(scenario)
+        self._narrowed = narrowed(scenario)
+        self.problem = problem = self._narrowed.problem
         self._old_plan = OldPlan(scenario, scenario.recovery, situation, problem)
+        unit_of = numbered(scenario.fleet)
+        lines = [[unit_of[u] for u in situation.lines.get(f, ())] for f in scenario.track_named]
+        self._remainder = mending.Remainder(problem, self._old_plan, lines, self._narrowed.pins)
         self._planned_moves = len(self._old_plan.past.moves) + len(self._old_plan.moves)
         keys = (problem.keys[0], "changes", *problem.keys[1:])
         most_unparked = len(problem.units) if scenario.allow_unparked else 0
@@ -122,9 +126,14 @@ class _Recovering:
             keys, (most_unparked, *[NO_CEILING] * (len(keys) - 1))
         )
         self._raise_bound(len(situation.past.unparked))
+        pins, reasons = self._narrowed.pins, list(self._narrowed.reasons)
+        if reasons := reasons or precheck(scenario, problem, self._old_plan, pins, self._remainder):
+            self.incumbent.refute(reasons)
 
     def offer(self, schedule: Schedule) -> None:
-        """Keep a valid schedule if it is the best so far. It must come from `from_plan`."""
+        """Keep a schedule from `from_plan` if it keeps the pins, and is the best so far."""
+        if not self._narrowed.pins.are_kept_by(self.problem, schedule):
+            return
         unparked, *others = score(self.problem, schedule)
         changes = self._old_plan.changes(schedule)
         self.incumbent.offer(schedule, (unparked, changes, *others))
@@ -148,8 +157,10 @@ class _Recovering:
 
     def search_the_rest(self) -> Steps:
         """Plan the rest of the night afresh, until the fewest unparked units are known."""
-        scenario, histories, past = rest_of(self._scenario, self._recovery, self._situation)
-        job = ShuntingJob(scenario, self._control, histories)
+        if not self.problem.rules <= KNOWN:
+            return
+        rest = rest_of(self._narrowed.scenario, self._recovery, self._situation)
+        job = ShuntingJob(rest.scenario, self._control, rest.histories)
         tasks, seen = tasks_for(job), None
 
         def is_decided() -> bool:
@@ -161,10 +172,10 @@ class _Recovering:
                 if state.reasons:
                     self.incumbent.refute(state.reasons)
                     return
-                self._raise_bound(len(past.unparked) + state.lower_bound[UNPARKED])
+                self._raise_bound(len(rest.past.unparked) + state.lower_bound[UNPARKED])
                 if state.solution is not None and state.solution is not seen:
                     seen = state.solution
-                    self._offer_rest(past, to_plan(scenario, job.problem, seen))
+                    self._offer_rest(rest.joined(to_plan(rest.scenario, job.problem, seen)))
                 best = self.incumbent.state
                 is_enough = best.score is not None and best.open_key > UNPARKED
                 spent = 0 if is_enough else run_within(tasks, self._control, _SLICE, is_decided)
@@ -175,24 +186,15 @@ class _Recovering:
             for task in tasks:
                 task.steps.close()
 
-    def _offer_rest(self, past: ShuntingPlan, rest: ShuntingPlan) -> None:
-        """Join a plan for the rest to the past, and offer it unless it uses the relaxation."""
-        plan = evolve(
-            rest,
-            unparked=[*past.unparked, *rest.unparked],
-            standing=past.standing or rest.standing,
-            actions=[*past.actions, *rest.actions],
-        )
+    def _offer_rest(self, plan: ShuntingPlan) -> None:
+        """Offer a plan that was made for the rest, unless it uses the relaxation."""
         schedule = from_plan(self._scenario, self.problem, plan)
         if keeps_relaxed_rules(self.problem, self._old_plan, schedule):
             self.offer(schedule)
 
     def mend(self, number: int) -> Steps:
         """Anneal the old plan, until the fewest changes are known. `number` varies the seed."""
-        unit_of, lines = numbered(self._scenario.fleet), self._situation.lines
-        on_tracks = [[unit_of[u] for u in lines.get(f, ())] for f in self._scenario.track_named]
-        remainder = mending.Remainder(self.problem, self._old_plan, on_tracks)
-        offer = self._offer_rounded
+        remainder, offer = self._remainder, self._offer_rounded
         for effort in mending.mend(remainder, self.incumbent, self._control, offer, number):
             state = self.incumbent.state
             if state.score and state.open_key > _CHANGES:
@@ -210,10 +212,12 @@ class _Recovering:
     def change_least(self) -> Steps:
         """Solve the exact model with ever more extra moves, until its optimum is the true one."""
         from sidings.cpmodels.shunting.exact import is_manageable
+        from sidings.cpmodels.shunting.recovering.exact import minimise
 
         extra, effort = 0, _FIRST_EFFORT
         while is_manageable(self.problem, self._planned_moves + extra):
-            is_answered, spent = self._minimise(extra, effort)
+            keyed = self._model(self._planned_moves + extra)
+            is_answered, spent = minimise(keyed, extra, self.incumbent, effort, _NO_WAY_ON)
             yield spent
             state = self.incumbent.state
             if not is_answered:
@@ -235,7 +239,7 @@ class _Recovering:
         for extra in _SPARE_MOVES:
             if not is_manageable(self.problem, self._planned_moves + extra):
                 return
-            troubled = troubled_tracks(self.problem, self._old_plan)
+            troubled = troubled_tracks(self.problem, self._old_plan, self._narrowed.pins)
             v, keys, offer = self._model(self._planned_moves + extra)
             v.model.minimize(keys[_CHANGES])
             for size in sorted(_SPARE_TRACKS * _TRIES):
@@ -252,57 +256,19 @@ class _Recovering:
                 )
                 yield outcome.effort
 
-    def _model(
-        self, moves: int
-    ) -> tuple["Variables", list["Expression"], Callable[["Value"], None]]:
-        """The recovery's exact model, its keys, and a function that offers one of its solutions."""
+    def _model(self, moves: int) -> "KeyedModel":
+        """The recovery's exact model with so many moves."""
         from sidings.cpmodels.shunting import model
-        from sidings.cpmodels.shunting.recovering import pinning
+        from sidings.cpmodels.shunting.pins.constraints import pins_are_kept
+        from sidings.cpmodels.shunting.recovering import constraints
+        from sidings.cpmodels.shunting.recovering.exact import KeyedModel
 
         def offer(value: "Value") -> None:
             self._offer_rounded(model.read_schedule(v, value))
 
         v = model.build(self.problem, moves, self._control)
-        pinning.the_past_stays(v, self._old_plan)
-        pinning.failed_units_stay_and_closed_tracks_are_not_entered(v, self._old_plan)
+        pins_are_kept(v, self._narrowed)
+        constraints.the_past_stays(v, self._old_plan)
+        constraints.failed_units_stay_and_closed_tracks_are_not_entered(v, self._old_plan)
         unparked, *others = model.objectives(v)
-        return v, [unparked, pinning.changes(v, self._old_plan), *others], offer
-
-    def _minimise(self, extra: int, effort: float) -> tuple[bool, float]:
-        """Minimise key after key, over the plans with up to `extra` moves more than the old one.
-
-        Returns:
-            Whether the effort was enough, and how much was spent.
-        """
-        from sidings.cpmodels.backends import cpsat
-
-        moves = self._planned_moves + extra
-        has_every_plan = moves >= self.problem.most_moves
-        v, keys, offer = self._model(moves)
-        optima: list[int] = []
-        spent = 0.0
-        for key in keys:
-            v.model.minimize(key)
-            outcome = cpsat.run(v.model, self._control, effort, on_solution=offer, **cpsat.BY_CORES)
-            spent += outcome.effort
-            if outcome.answer is Answer.OPEN:
-                return False, spent
-            # No plan that is too long for this model scores below this.
-            longer_plans = [self.incumbent.state.lower_bound[UNPARKED], extra + 1]
-            if outcome.answer is Answer.IMPOSSIBLE:
-                if has_every_plan:
-                    self.incumbent.refute([_NO_WAY_ON])
-                else:
-                    self._raise_bound(*longer_plans)
-                break
-            optima.append(outcome.bound)
-            # A longer plan that ties on unparked units and changes loses on the next key, moves.
-            if has_every_plan or optima[: _CHANGES + 1] <= longer_plans:
-                self._raise_bound(*optima)
-            elif len(optima) > _CHANGES:
-                self._raise_bound(*longer_plans)
-                break
-            if self.incumbent.is_decided:
-                break
-            v.model.add(key <= outcome.bound)
-        return True, spent
+        return KeyedModel(v, [unparked, constraints.changes(v, self._old_plan), *others], offer)

@@ -6,20 +6,23 @@ is missed, or named in error, can cost time but cannot make a plan or a proof wr
 
 from collections.abc import Sequence
 
+from sidings.cpmodels.shunting.pins.numbered import Pins
 from sidings.cpmodels.shunting.problem import NONE, Problem
 from sidings.cpmodels.shunting.recovering.old_plan import GONE, OldPlan
 from sidings.cpmodels.shunting.schedule import Move
 
 
-def troubled_tracks(problem: Problem, old_plan: OldPlan) -> set[int]:
-    """The tracks where the old plan blocks a unit, lacks room or time, or meets a disruption."""
+def troubled_tracks(problem: Problem, old_plan: OldPlan, pins: Pins) -> set[int]:
+    """The tracks where the old plan breaks a rule or meets a disruption, and those of pins."""
     walk = _Walk(problem, old_plan)
     moves = sorted([*old_plan.past.moves, *old_plan.moves], reverse=True)
     for e, event in enumerate(problem.events):
         while moves and moves[-1].time < event.time:
             walk.move(moves.pop(), e)
         walk.train(e)
-    return walk.troubled - {NONE, GONE}
+    pinned = {pin.track for pin in pins.parked}
+    pinned.update(f for move, _ in pins.moves for f in (move.source, move.target))
+    return (walk.troubled | pinned) - {NONE, GONE}
 
 
 class _Walk:
@@ -54,6 +57,14 @@ class _Walk:
             end = event.ends[0] if chosen_end is None else chosen_end
         if f in (NONE, GONE):
             return
+        if event.track not in (NONE, f):
+            self.troubled |= {f, event.track}
+        self.troubled.update(
+            g
+            for g, line in self._lines.items()
+            if line
+            and any(since < event.time < until for since, until in problem.tracks[g].closures)
+        )
         if not problem.tracks[f].open[end]:
             end = 1 - end
         members = event.members[::-1] if problem.tracks[f].reverses[end] else event.members
@@ -87,5 +98,8 @@ class _Walk:
             line.insert(len(line) if end else 0, u)
         is_closed = f in self._old_plan.closed and time >= (self._old_plan.at or 0)
         filled = sum(self._problem.units[u].length for u in line)
-        if is_closed or filled > self._problem.tracks[f].length:
+        is_barred = any(
+            self._problem.units[u].type in self._problem.tracks[f].barred for u in units
+        )
+        if is_closed or is_barred or filled > self._problem.tracks[f].length:
             self.troubled.add(f)

@@ -25,6 +25,7 @@ T = TypeVar("T")
 
 CHANGES = changes.layout(
     *("train", "by", "time", "unit", "track", "units", "ids", "prefer", "side"),
+    *("since", "until"),
     unit=("ids",),
     units=("composition",),
     ids=(),
@@ -41,10 +42,13 @@ def read_changes(
         return units.read_units([row], types)
 
     span, of_units = horizon(scenario), ("ids", "prefer")
+    bands = changes.times(span, reading, rows, "since", "until")
     return ChangeReader(scenario, span, rows, reading, Train, units_in, of_units).read(
         get_args(Change),
         track=columns.references(Names("track", scenario.track_named)),
         side=timetable.SIDES,
+        since=bands,
+        until=bands,
     )
 
 

@@ -102,6 +102,7 @@ PLAN = Layout(
         "types": ("type",),
     },
 )
+PINS = evolve(PLAN, names=("pins",), shares_name=True)
 
 
 def meanings(**words: str) -> dict[str, str]:
@@ -117,6 +118,6 @@ DIRECTIONS = meanings(
 )
 ACTIONS = DIRECTIONS | meanings(
     move="move moves shunt rangeren omzetten rangieren umsetzen rangering flyt",
-    stand="stand stands standing staat steht står",
+    stand="stand park stands standing staat steht står",
     unparked="unparked unpark outside",
 )

@@ -8,7 +8,7 @@ from sidings.scenarios.formats.tables.rows import read_table
 from sidings.scenarios.shunting.plan import ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario
 from sidings.scenarios.shunting.tables.layouts import PLAN
-from sidings.scenarios.shunting.tables.stabling_sheet import read_stabling_sheet
+from sidings.scenarios.shunting.tables.stabling_sheet import is_stabling_sheet, read_stabling_sheet
 from sidings.scenarios.shunting.tables.work_list import read_work_list
 
 
@@ -25,6 +25,6 @@ def read_plan(
     from how they stand, so `in_order` is asked to sort them.
     """
     rows = read_table(grids, PLAN, source, reading)
-    if rows and "out" in rows[0].cells and "action" not in rows[0].cells:
+    if is_stabling_sheet(rows):
         return in_order(scenario, read_stabling_sheet(scenario, rows, reading))
     return read_work_list(scenario, rows, reading)

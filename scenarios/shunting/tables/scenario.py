@@ -12,7 +12,7 @@ from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.settings import SETTINGS, read_settings
 from sidings.scenarios.shunting.parts import Train
 from sidings.scenarios.shunting.scenario import ShuntingScenario
-from sidings.scenarios.shunting.tables import layouts, restrictions, timetable, units, yard
+from sidings.scenarios.shunting.tables import layouts, pins, restrictions, timetable, units, yard
 from sidings.scenarios.shunting.tables.settings import READERS
 
 _NAME_COLUMNS = {
@@ -31,7 +31,14 @@ def read_scenario(book: Book) -> ShuntingScenario:
         of_trains = timetable.tables_in(book, layouts.TRAINS, layouts.ARRIVALS, layouts.DEPARTURES)
         tables = book.tables(
             (layouts.TRACKS, layouts.TYPES, *of_trains),
-            (layouts.STANDING, layouts.ROUTES, layouts.CLOSURES, layouts.QUIET, SETTINGS),
+            (
+                layouts.STANDING,
+                layouts.ROUTES,
+                layouts.CLOSURES,
+                layouts.QUIET,
+                layouts.PINS,
+                SETTINGS,
+            ),
         )
         fields: dict[str, Any]  # The scenario's arguments, which it checks itself.
         fields, cells = read_settings(tables["settings"], book.given, READERS, reading, problems)
@@ -93,4 +100,6 @@ def read_scenario(book: Book) -> ShuntingScenario:
     # A departure refers to units by the ids that the scenario gives them.
     fields["arrivals"] = read_trains(arriving, None)
     fields["departures"] = read_trains(leaving, Names("unit", build().fleet))
+    if tables["pins"]:
+        fields["pins"] = pins.read_pins(build(), tables["pins"], reading)
     return build()

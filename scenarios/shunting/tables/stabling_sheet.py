@@ -6,7 +6,7 @@ track, and the train that takes it. It has no moves.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import time, timedelta
 
@@ -20,11 +20,29 @@ from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.times import moments
 from sidings.scenarios.shunting.fleet import visit_at
 from sidings.scenarios.shunting.parts import Train
+from sidings.scenarios.shunting.pins import Park, Pin
 from sidings.scenarios.shunting.plan import Arrive, Depart, Placement, ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario, horizon
 
 _TIME_COLUMNS = {"in": "arrives", "out": "departs"}
 _BARE_TIME = re.compile("[0-2]?[0-9][0-5][0-9]")
+
+
+def is_stabling_sheet(rows: Sequence[Row]) -> bool:
+    """Whether the rows of a plan's table are those of a stabling sheet, and not a work list."""
+    return bool(rows) and "out" in rows[0].cells and "action" not in rows[0].cells
+
+
+def pins_in_sheet(
+    scenario: ShuntingScenario, rows: Sequence[Row], reading: Reading
+) -> dict[Row, list[Pin]]:
+    """What each row of a partial sheet decides. One without a track pins only the matching."""
+    sheet, pins = _Sheet(scenario, rows, reading), {}
+    with Problems() as problems:
+        for row in rows:
+            with problems.noted, row.blamed():
+                pins[row] = list(sheet.pins_in(row))
+    return pins
 
 
 def read_stabling_sheet(
@@ -132,6 +150,37 @@ class _Sheet:
 
     def add(self, row: Row) -> None:
         """Read one row, or raise an InputError if it contradicts the scenario or another row."""
+        arrival, units = self._claimed(row)
+        track = self._tracks.one(row["track"])
+        if track is None:
+            raise row["track"].error("is empty; give a track")
+        if arrival is not None:
+            self._arrivals.put(arrival, track, row["track"])
+        else:
+            self._standing[track] += units
+        if (departure := self._departures.find(row)) is not None:
+            self._departures.put(departure, track, row["track"])
+            self._leaving[departure] += units
+
+    def pins_in(self, row: Row) -> Iterator[Pin]:
+        """Read one row as pins. A sheet does not say which place in its train a unit takes."""
+        arrival, units = self._claimed(row)
+        track, fleet = self._tracks.one(row["track"]), self._scenario.fleet
+        if track and arrival:
+            yield Arrive(arrival, track)
+        elif track:
+            yield from (Park(u, track) for u in units if u not in fleet or fleet[u].track != track)
+        if (departure := self._departures.find(row)) is None:
+            return
+        names = [fleet[unit].name if unit in fleet else unit for unit in units]
+        if len(self._scenario.wanted.get(departure, ())) == 1:
+            yield Depart(departure, track, names or None)
+        else:
+            yield Depart(departure, track)
+            yield from (Depart(departure, units=[name]) for name in names)
+
+    def _claimed(self, row: Row) -> tuple[str | None, list[str]]:
+        """A row's arrival, if it has one, and its units, which no other row may have."""
         units = self._visits_in(row)
         arrival = self._arrival_of(row)
         if arrival in self._scenario.cargo:
@@ -141,18 +190,9 @@ class _Sheet:
                 raise row["units"].error(
                     f"{unit} is in row {other.number} too; keep one of the two"
                 )
-        track = self._tracks.one(row["track"])
-        if track is None:
-            raise row["track"].error("is empty; give a track")
-        if arrival is not None:
-            self._arrivals.put(arrival, track, row["track"])
-        elif not units:
+        if arrival is None and not units:
             raise row["units"].error("is empty; give the unit, or the train that brings it")
-        else:
-            self._standing[track] += units
-        if (departure := self._departures.find(row)) is not None:
-            self._departures.put(departure, track, row["track"])
-            self._leaving[departure] += units
+        return arrival, units
 
     def _visits_in(self, row: Row) -> list[str]:
         """A row's units by their keys in the fleet."""

@@ -12,6 +12,7 @@ from sidings.scenarios.formats.tables.numbers import word
 from sidings.scenarios.formats.tables.rows import Row
 from sidings.scenarios.formats.tables.times import Moment, row_moments
 from sidings.scenarios.shunting.parts import Train
+from sidings.scenarios.shunting.pins import Park, Pin
 from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, Placement, ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario, horizon
 from sidings.scenarios.shunting.tables.layouts import ACTIONS
@@ -24,18 +25,41 @@ def read_work_list(
     scenario: ShuntingScenario, rows: Sequence[Row], reading: Reading
 ) -> ShuntingPlan:
     """The plan in some rows. The error tells of every row that is wrong."""
-    reader = _Reader(scenario, rows)
-    rows = reader.with_both_ways(rows)
     actions: list[Action] = []
     standing: list[Placement] = []
     unparked: list[str] = []
+    for own in read_entries(scenario, rows, reading).values():
+        units = [entry.unit for entry in own if isinstance(entry, Park)]
+        if not isinstance(own[0], Park):
+            actions.append(own[0])
+        elif own[0].track is None:
+            unparked += units
+        else:
+            standing.append(Placement(own[0].track, units))
+    return ShuntingPlan(unparked=unparked, standing=standing, actions=actions)
+
+
+def read_entries(
+    scenario: ShuntingScenario,
+    rows: Sequence[Row],
+    reading: Reading,
+    stands_have_times: bool = False,
+) -> dict[Row, list[Pin]]:
+    """What each row decides: one action, or where each of its units stands.
+
+    In a plan, units stand where a row says at the start, so that its time is not read.
+    """
+    reader = _Reader(scenario, rows)
+    rows = reader.with_both_ways(rows)
+    entries: dict[Row, list[Pin]] = {}
+    untimed = ("unparked",) if stands_have_times else ("stand", "unparked")
     with Problems() as problems:
         kinds, names, found, times = {}, {}, {}, {}
         for row in rows:
             with problems.noted:
                 kinds[row] = reader.stated_kind(row)
         with problems.noted:
-            timed = [row for row, kind in kinds.items() if kind not in ("stand", "unparked")]
+            timed = [row for row, kind in kinds.items() if kind not in untimed]
             found = row_moments(timed, reading.date_order, horizon(scenario).days)
         are_times_read = not problems
         for row in kinds:
@@ -43,20 +67,21 @@ def read_work_list(
                 kinds[row], names[row] = reader.train(row, kinds[row], found.get(row))
         trains = {row: reader.timetabled(kinds.get(row), names.get(row)) for row in rows}
         moves = [row for row in kinds if kinds[row] == "move"]
+        moves += (r for r in timed if kinds[r] == "stand" and not r["time"].is_blank)
         with problems.noted:
             times = move_times(scenario, rows, moves, trains, found) if are_times_read else {}
         for row, name in names.items():
             with problems.noted, row.blamed():
                 if kinds[row] == "unparked":
-                    unparked += reader.some_units(row)
+                    entries[row] = [Park(unit) for unit in reader.some_units(row)]
                 elif kinds[row] == "stand":
                     track = reader.some_track(row, "track")
-                    standing.append(Placement(track, reader.some_units(row)))
+                    entries[row] = [Park(u, track, times.get(row)) for u in reader.some_units(row)]
                 elif kinds[row] == "move":
-                    actions.append(reader.move(row, times.get(row, timedelta(0))))
+                    entries[row] = [reader.move(row, times.get(row, timedelta(0)))]
                 else:
-                    actions.append(reader.train_action(row, kinds[row], name, trains[row]))
-    return ShuntingPlan(unparked=unparked, standing=standing, actions=actions)
+                    entries[row] = [reader.train_action(row, kinds[row], name, trains[row])]
+    return entries
 
 
 class _Reader:

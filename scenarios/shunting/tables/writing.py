@@ -18,6 +18,7 @@ from sidings.scenarios.shunting.notes import notes_on
 from sidings.scenarios.shunting.parts import Route, Track, Train, Unit
 from sidings.scenarios.shunting.plan import Action, Arrive, Depart, Move, ShuntingPlan
 from sidings.scenarios.shunting.scenario import ShuntingScenario
+from sidings.scenarios.shunting.tables.pins import pins_table
 from sidings.scenarios.shunting.tables.restrictions import closures_table, quiet_table
 from sidings.scenarios.shunting.tables.settings import READERS
 
@@ -119,6 +120,7 @@ def scenario_tables(scenario: ShuntingScenario) -> dict[str, Rows]:
         ),
         "closures": closures_table(scenario.closures, scenario.date),
         "quiet": quiet_table(scenario.quiet, scenario.date),
+        **({"pins": pins_table(scenario)} if scenario.pins else {}),
         "settings": settings_table(scenario, READERS),
     }
 

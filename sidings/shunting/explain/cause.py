@@ -1,8 +1,9 @@
 """From which train on a scenario has no plan, and a few trains that have none by themselves.
 
 Later trains cannot help earlier ones. So if the beginning of a timetable has no plan, neither has
-any longer beginning, and the shortest one is found by bisection. Trains are then left out of it for
-as long as the rest is proven to have no plan.
+any longer beginning, and the shortest one is found by bisection. A closure counts as part of the
+timetable from when it begins. Trains and depot rules are then left out for as long as the rest is
+proven to have no plan.
 """
 
 from collections.abc import Sequence
@@ -11,9 +12,10 @@ from datetime import timedelta
 from sidings.explanations.explanation import Point
 from sidings.explanations.probing import descend
 from sidings.scenarios.core.values import centimetres, in_metres
-from sidings.scenarios.core.words import counted
-from sidings.scenarios.shunting import ShuntingScenario, Train
+from sidings.scenarios.core.words import counted, listed
+from sidings.scenarios.shunting import Closure, Quiet, ShuntingScenario, Standing, Track, Train
 from sidings.scenarios.shunting.demand import peak, track_length
+from sidings.shunting.explain.bands import band_in_words
 from sidings.shunting.explain.excerpts import Entry, Excerpts, in_balance
 from sidings.shunting.explain.types import YardProber
 
@@ -85,9 +87,8 @@ class Cause:
 
     @property
     def lost_by(self) -> timedelta | None:
-        """The time of the last train in `lost`; None if the standing units alone have no plan."""
-        last = self.lost[-1].source
-        return last.time if isinstance(last, Train) else None
+        """The time of the last entry in `lost`; None if the standing units alone have no plan."""
+        return self.lost[-1].time
 
     @property
     def conflicting_trains(self) -> tuple[str, ...]:
@@ -98,11 +99,10 @@ class Cause:
         """The cause in words: when the scenario is lost, and the list of the conflict."""
         last = self.lost[-1]
         moment = "It is lost from the start: the standing units cannot all be placed."
-        if isinstance(last.source, Train):
+        if last.time is not None:
             moment = (
                 f"It is lost {'at' if self.is_earliest else 'by'} "
-                f"{self.excerpts.scenario.when(last.source.time)}, when {last.source.name} "
-                f"{'departs' if last.departs else 'arrives'}"
+                f"{self.excerpts.scenario.when(last.time)}, when {_what_happens(last)}"
             )
             earlier = self.is_earliest and len(self.lost) > 1
             moment += "; up to then there is a plan." if earlier else "."
@@ -112,22 +112,42 @@ class Cause:
             items = [f"{len(items) - len(latest)} earlier ones", *latest]
         trains = len(self.conflicting_trains)
         parts = [counted(trains, "train")] if trains else []
-        if trains < len(self.conflict):
+        if any(isinstance(entry.source, Standing) for entry in self.conflict):
             parts.append("these standing units")
+        if not all(entry.units for entry in self.conflict):
+            parts.append("these rules")
         excerpt = self.excerpts.only(self.conflict)
         opening = (
-            f"There is no plan even for {' and '.join(parts)} alone (up to "
+            f"There is no plan even for {listed(parts)} alone (up to "
             f"{in_metres(peak(excerpt))} of units on {in_metres(track_length(excerpt))} of track):"
         )
         return Point(moment), Point(opening, tuple(items))
 
     def _in_words(self, entry: Entry) -> str:
         scenario, source = self.excerpts.scenario, entry.source
-        units = " + ".join(f"{u.id} ({u.type})" if u.id else u.type for u in source.units)
+        if isinstance(source, Track):
+            return f"track {source.name} is barred to {listed(source.barred)}"
+        if isinstance(source, Closure):
+            return f"track {source.track} is closed {band_in_words(scenario, source)}"
+        if isinstance(source, Quiet):
+            return f"no moves are made {band_in_words(scenario, source)}"
+        names = (unit.id and scenario.fleet[unit.id].name for unit in source.units)
+        pairs = zip(names, source.units, strict=True)
+        units = " + ".join(f"{name} ({u.type})" if name else u.type for name, u in pairs)
         length = sum(centimetres(scenario.type_named[unit.type].length) for unit in source.units)
         if isinstance(source, Train):
-            verb = "departs" if entry.departs else "arrives"
-            what = f"{scenario.when(source.time)} {source.name} {verb}"
+            what = f"{scenario.when(source.time)} {_what_happens(entry)}"
+            if source.track:
+                what += f" and must use track {source.track}"
         else:
             what = f"standing on track {source.track}" if source.track else "standing"
         return f"{what}: {units}, {in_metres(length)}"
+
+
+def _what_happens(entry: Entry) -> str:
+    """An entry that has a time, as a clause."""
+    if isinstance(entry.source, Train):
+        return f"{entry.source.name} {'departs' if entry.departs else 'arrives'}"
+    if isinstance(entry.source, Closure):
+        return f"track {entry.source.track} closes"
+    return "a quiet time begins"

@@ -1,25 +1,52 @@
-"""A scenario cut down to some of its trains and standing units."""
+"""A scenario cut down to some of its trains, standing units and depot rules."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import timedelta
+from itertools import pairwise
 
 from attrs import evolve, frozen
 
-from sidings.scenarios.shunting import ShuntingScenario, Standing, Train, Unit
+from sidings.scenarios.shunting import (
+    Closure,
+    FleetUnit,
+    Quiet,
+    ShuntingScenario,
+    Standing,
+    Track,
+    Train,
+    Unit,
+)
 
 
 @frozen(eq=False)
 class Entry:
-    """A train, a track's standing units, or one standing unit that has no track."""
+    """One thing that an excerpt may have or lack.
 
-    source: Train | Standing
+    That is a train, a track's standing units, one standing unit that has no track, a closure, a
+    quiet time, or the bars of a track. A departure names the units that it demands by their visits.
+    """
+
+    source: Train | Standing | Closure | Quiet | Track
     ids: tuple[str, ...] = ()
     """The units that it brings; none if it departs."""
 
     @property
     def departs(self) -> bool:
         """Whether it is a departure."""
-        return not self.ids
+        return isinstance(self.source, Train) and not self.ids
+
+    @property
+    def units(self) -> Sequence[Unit]:
+        """The units that it brings or takes."""
+        return self.source.units if isinstance(self.source, Train | Standing) else ()
+
+    @property
+    def time(self) -> timedelta | None:
+        """When it runs or begins; None if it is there from the start."""
+        if isinstance(self.source, Closure | Quiet):
+            return self.source.since
+        return self.source.time if isinstance(self.source, Train) else None
 
 
 def with_fixed_start(scenario: ShuntingScenario) -> ShuntingScenario:
@@ -29,15 +56,25 @@ def with_fixed_start(scenario: ShuntingScenario) -> ShuntingScenario:
 
 
 class Excerpts:
-    """Divides a scenario into entries, and makes scenarios of some of them."""
+    """Divides a scenario into entries, and makes scenarios of some of them. It has no pins."""
 
     def __init__(self, scenario: ShuntingScenario) -> None:
         self.scenario = with_fixed_start(scenario)
         self._arrivals = {t.name: Entry(t, scenario.cargo[t.name]) for t in scenario.arrivals}
-        trains = [*scenario.arrivals, *scenario.departures]
-        trains.sort(key=lambda train: train.time)
-        self.entries = [*self._standing(), *(self._arrivals.get(t.name, Entry(t)) for t in trains)]
-        """The standing units, and then the trains in the order in which they run."""
+        self._departures = [
+            Entry(evolve(train, units=scenario.wanted[train.name])) for train in scenario.departures
+        ]
+        bands: list[Closure | Quiet] = [*scenario.closures, *scenario.quiet]
+        entries = [
+            *(Entry(track) for track in scenario.tracks if track.barred),
+            *(Entry(closure) for closure in scenario.closures if closure.since is None),
+            *self._standing(),
+            *self._arrivals.values(),
+            *self._departures,
+            *(Entry(band) for band in bands if band.since is not None),
+        ]
+        self.entries = sorted(entries, key=lambda e: timedelta.min if e.time is None else e.time)
+        """In time order. A closure follows the trains of its first moment, which may clear it."""
 
     def _standing(self) -> Iterator[Entry]:
         ids = iter(self.scenario.fleet)
@@ -53,21 +90,59 @@ class Excerpts:
 
         A unit that one of the departures demands keeps its arrival, even if that is not listed.
         """
-        departures = [
-            evolve(entry.source, units=[Unit(unit.type, unit.id) for unit in entry.source.units])
-            for entry in entries
-            if entry.departs
-        ]
-        kept = dict.fromkeys(entry for entry in entries if not entry.departs)
-        for unit in (unit for train in departures for unit in train.units):
+        kept = dict.fromkeys(entries)
+        for unit in (unit for entry in entries if entry.departs for unit in entry.units):
             if unit.id and (arrival := self.scenario.fleet[unit.id].arrival):
                 kept.setdefault(self._arrivals[arrival.name])
+        names, sources = self._names(kept), [entry.source for entry in kept]
+        arrivals, departures = [], []
+        for entry in kept:
+            if not isinstance(train := entry.source, Train):
+                continue
+            if entry.departs:
+                units = [Unit(unit.type, names.get(unit.id or "", unit.id)) for unit in train.units]
+                departures.append(evolve(train, units=units))
+            else:
+                pairs = zip(train.units, entry.ids, strict=True)
+                units = [evolve(u, id=names[key]) if key in names else u for u, key in pairs]
+                arrivals.append(evolve(train, units=units) if names else train)
         return evolve(
             self.scenario,
-            standing=[entry.source for entry in kept if isinstance(entry.source, Standing)],
-            arrivals=[entry.source for entry in kept if isinstance(entry.source, Train)],
+            tracks=[
+                evolve(track, barred=()) if track.barred and track not in sources else track
+                for track in self.scenario.tracks
+            ],
+            closures=[source for source in sources if isinstance(source, Closure)],
+            quiet=[source for source in sources if isinstance(source, Quiet)],
+            standing=[source for source in sources if isinstance(source, Standing)],
+            arrivals=arrivals,
             departures=departures,
         )
+
+    def _names(self, kept: Collection[Entry]) -> dict[str, str]:
+        """The id for each later visit among some entries.
+
+        It is that of the visit before only if that is kept, with every departure that could end it.
+        Otherwise the unit could not leave in time, merely because the excerpt lacks its train.
+        """
+        if not self.scenario.visits:
+            return {}
+        present = {key for entry in kept for key in entry.ids}
+        running = {e.source.name for e in kept if isinstance(e.source, Train)}
+        lacking = [train for train in self.scenario.departures if train.name not in running]
+
+        def could_take(train: Train, visit: FleetUnit) -> bool:
+            assert visit.returns is not None
+            has_come = visit.arrival is None or visit.arrival.time <= train.time
+            suits = any(unit.type == visit.type.name for unit in train.units)
+            return has_come and suits and train.time < visit.returns.time
+
+        names: dict[str, str] = {}
+        for visits in self.scenario.visits.values():
+            for before, visit in pairwise(visits):
+                is_linked = before.id in present and not any(could_take(t, before) for t in lacking)
+                names[visit.id] = names.get(before.id, before.id) if is_linked else visit.id
+        return names
 
 
 def in_balance(
@@ -81,7 +156,7 @@ def in_balance(
     Returns:
         The entries that remain; None if the last of `whole` would have to go.
     """
-    demanded = {unit.id for entry in whole if entry.departs for unit in entry.source.units}
+    demanded = {unit.id for entry in whole if entry.departs for unit in entry.units}
     stocks = {entry: _stock(entry, demanded) for entry in whole}
     left = set(kept)
     while culprit := _first_imbalance(stocks, left):
@@ -98,7 +173,7 @@ Sort = tuple[str, str | None]
 
 def _stock(entry: Entry, demanded: Collection[str | None]) -> dict[Sort, int]:
     """How many units of each sort an entry adds to the yard. A departure's numbers are negative."""
-    units = entry.source.units
+    units = entry.units
     if entry.departs:
         return {sort: -n for sort, n in Counter((unit.type, unit.id) for unit in units).items()}
     pairs = zip(units, entry.ids, strict=True)

@@ -1,28 +1,32 @@
-"""What would give a recovery a plan. Its past cannot be cut up or changed, so the cures are few."""
+"""The cures that only a recovery has. Its past cannot be cut up or changed, so they are few."""
+
+from collections.abc import Iterator
 
 from attrs import evolve
 
-from sidings.explanations.easing import Easing, explain_by
-from sidings.explanations.explanation import Explanation
+from sidings.explanations.explanation import Cure
 from sidings.scenarios.core.words import counted, listed
-from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
-from sidings.shunting.explain.types import YardProber
+from sidings.scenarios.shunting import ShuntingScenario
+from sidings.shunting.explain.types import YardCure, YardProber
 
 
-def explain_recovery(
-    scenario: ShuntingScenario, probe: YardProber
-) -> Explanation[ShuntingScenario, ShuntingPlan]:
+def recovery_cures(scenario: ShuntingScenario, probe: YardProber) -> Iterator[YardCure]:
     """Try two cures for a recovery that has no plan: units kept outside, and more moves."""
     lenient = evolve(scenario, allow_unparked=True)
-    easings: list[Easing[ShuntingScenario, ShuntingPlan]] = []
-
-    def keeping_out(plan: ShuntingPlan) -> tuple[str, int, ShuntingScenario]:
+    if lenient != scenario and (plan := (answer := probe(lenient, keys=1)).plan):
         units = f"{counted(len(plan.unparked), 'unit')} ({listed(plan.unparked)})"
-        return f"keep {units} outside the yard: set allow_unparked", len(plan.unparked), lenient
-
-    if lenient != scenario:
-        easings.append(Easing("allow-unparked", lenient, keeping_out, keys=1))
+        yield Cure(
+            code="allow-unparked",
+            message=f"keep {units} outside the yard: set allow_unparked",
+            amount=len(plan.unparked),
+            least=len(plan.unparked) == 1 or answer.settles(1),
+            units=plan.unparked,
+            scenario=lenient,
+            plan=plan,
+        )
     free = evolve(scenario, max_moves_per_unit=None)
-    if free != scenario:
-        easings.append(Easing("allow-moves", free, lambda _: ("allow more moves", 1, free), keys=0))
-    return explain_by(easings, probe)
+    if free != scenario and (plan := probe(free).plan):
+        message = "allow more moves"
+        yield Cure(
+            code="allow-moves", message=message, amount=1, least=True, scenario=free, plan=plan
+        )

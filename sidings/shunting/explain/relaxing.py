@@ -1,4 +1,4 @@
-"""Cures that give the yard more: moves, time and metres.
+"""Cures that give the yard more: moves, time and metres, and shorter closures and quiet times.
 
 Easing a rule further never takes a plan away, so the least amount is found by bisection. It is
 proven least if one step less is proven to have no plan, for every track that could be changed.
@@ -16,8 +16,10 @@ from sidings.explanations.probing import descend
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import centimetres, clock, in_metres
 from sidings.scenarios.core.words import counted
-from sidings.scenarios.shunting import ShuntingScenario, Track
+from sidings.scenarios.shunting import Closure, Quiet, ShuntingScenario, Track
 from sidings.scenarios.shunting.demand import peak
+from sidings.scenarios.shunting.scenario import last_moment
+from sidings.shunting.explain.bands import SHORTEN_CLOSURE, SHORTEN_QUIET, band_in_words
 from sidings.shunting.explain.types import YardCure, YardProber
 
 Fields = Mapping[str, object]
@@ -70,6 +72,16 @@ def relaxing_cures(
         yield from _cheapest(scenario, group, probe, known)
     if "lengthen-track" not in known and len(scenario.tracks) > 1:
         yield from _cheapest(scenario, [_of_all_tracks(scenario)], probe, known)
+
+
+def shortening_cures(
+    scenario: ShuntingScenario, probe: YardProber, known: Mapping[str, YardCure]
+) -> Iterator[YardCure]:
+    """As `relaxing_cures`, for one closure or quiet time that begins later or ends sooner."""
+    closures = [each for c in scenario.closures for each in _of_band(scenario, "closures", c)]
+    quiet = [each for band in scenario.quiet for each in _of_band(scenario, "quiet", band)]
+    for group in (closures, quiet):
+        yield from _cheapest(scenario, group, probe, known)
 
 
 def _cheapest(
@@ -163,6 +175,30 @@ def _of_times(scenario: ShuntingScenario) -> Iterator[Relaxation]:
         if field == "move_time":  # It cannot be zero, and it matters only to moves.
             most = 0 if scenario.max_moves_per_unit == 0 else most - 1
         yield Relaxation(field.replace("_", "-"), most, partial(quicker, field))
+
+
+def _of_band(scenario: ShuntingScenario, field: str, band: Closure | Quiet) -> Iterator[Relaxation]:
+    """A later beginning and an earlier end for an entry of `field`. At least a minute is left."""
+    track = band.track if isinstance(band, Closure) else None
+    code, what = SHORTEN_QUIET, "the quiet time"
+    if track is not None:
+        code, what = SHORTEN_CLOSURE, f"the closure of track {track}"
+
+    def shortened(end: str, minutes: int) -> Eased:
+        how, sign = ("begin", 1) if end == "since" else ("end", -1)
+        time = getattr(band, end) + sign * minutes * _MINUTE
+        entries = [evolve(b, **{end: time}) if b == band else b for b in getattr(scenario, field)]
+        change = f"{counted(minutes, 'minute')} {'later' if sign > 0 else 'sooner'}"
+        words = f"{how} {what} {band_in_words(scenario, band)} {change}, at {scenario.when(time)}"
+        return {field: entries}, words
+
+    # One that never ends can be put off until every train has left.
+    since = band.since or timedelta(0)
+    until = band.until or (last_moment(scenario) or since) + 2 * _MINUTE
+    most = math.ceil((min(until, timedelta(hours=limits.HOURS)) - since) / _MINUTE) - 1
+    for end in ("since", "until"):
+        if getattr(band, end) is not None:
+            yield Relaxation(code, most, partial(shortened, end), track)
 
 
 def _of_train_lengths(scenario: ShuntingScenario) -> list[Relaxation]:

@@ -21,7 +21,7 @@ def fewer_units(scenario: ShuntingScenario, probe: YardProber) -> Iterator[YardC
     answer = probe(lenient, keys=1)
     if answer.plan is not None:
         yield turning_away(lenient, answer.plan, answer.settles(1))
-    elif answer.has_plan is False:
+    elif answer.has_plan is False and not scenario.pins:
         yield from shortened_departures(scenario, probe)
 
 
@@ -39,31 +39,35 @@ def turning_away(lenient: ShuntingScenario, plan: ShuntingPlan, least: bool) -> 
 
 
 def _in_words(scenario: ShuntingScenario, plan: ShuntingPlan) -> str:
-    departures = (action for action in plan.actions if isinstance(action, Depart))
+    departures = (a for a in scenario.by_visit(plan).actions if isinstance(a, Depart))
     leaves_with = {unit: action.train for action in departures for unit in action.units or ()}
 
     def described(unit_id: str) -> str:
         unit = scenario.fleet[unit_id]
         comes = f"from {unit.arrival.name}" if unit.arrival else "standing"
         goes = f" for {leaves_with[unit_id]}" if unit_id in leaves_with else ""
-        return f"{unit_id} ({unit.type.name}, {comes}{goes})"
+        return f"{unit.name} ({unit.type.name}, {comes}{goes})"
 
     number = counted(len(plan.unparked), "unit")
     return f"turn away {number} (allow_unparked): {', '.join(map(described, plan.unparked))}"
 
 
 def shortened_departures(scenario: ShuntingScenario, probe: YardProber) -> Iterator[YardCure]:
-    """Cut each departure in turn to the units that it can get, even with unlimited room."""
+    """Cut each departure in turn to the units that it can get, even with unlimited room.
+
+    The scenario must have no pins.
+    """
     lenient = with_fixed_start(evolve(scenario, allow_unparked=True))
     cuts: list[str] = []
     amount = 0
     while probe(lenient).has_plan is False:
         cause = Cause(lenient)
         cause.find_earliest(probe)
-        train = cause.lost[-1].source
-        if not isinstance(train, Train) or not cause.lost[-1].departs:
+        lost = cause.lost[-1].source
+        if not isinstance(lost, Train) or not cause.lost[-1].departs:
             return
-        lacking = _lacking(cause, train, probe)
+        lacking = _lacking(cause, lost, probe)
+        train = next(each for each in lenient.departures if each.name == lost.name)
         if not lacking:
             return
         units = [unit for position, unit in enumerate(train.units) if position not in lacking]

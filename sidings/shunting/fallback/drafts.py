@@ -2,16 +2,24 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from itertools import pairwise
 
 from attrs import evolve, frozen
 
 from sidings.cpmodels.shunting.one_pass import one_pass
 from sidings.cpmodels.shunting.problem import NONE, from_scenario, numbered, trains_in_order
-from sidings.cpmodels.shunting.recovering.old_plan import OldPlan
+from sidings.cpmodels.shunting.recovering.old_plan import OldPlan, failed_visits
 from sidings.cpmodels.shunting.schedule import to_plan
-from sidings.scenarios.shunting import Action, Depart, Move, ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting import Action, Closure, Depart, Move, ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting.scenario import last_moment
+from sidings.shunting.explain.bands import with_closures
 from sidings.shunting.explain.excerpts import with_fixed_start
+from sidings.shunting.stand_ins import StandIns
+from sidings.sim.shunting import replay
+from sidings.validators.shunting.faults import Code
 from sidings.validators.shunting.recovery import situation
+from sidings.validators.shunting.restrictions import restriction_faults
 
 
 @frozen
@@ -19,7 +27,8 @@ class Draft:
     """A relaxed scenario and a plan for it.
 
     Attributes:
-        scenario: It allows unparked units, and its departures may have lost some of theirs.
+        scenario: It allows unparked units, and its departures may have lost some of theirs. It may
+            lack pins and closures, and have stand-ins for units that were to come back.
         plan: A plan that lists the units of every departure.
         is_fewest: Whether it is proven that no plan for that scenario keeps fewer units outside.
     """
@@ -29,9 +38,15 @@ class Draft:
     is_fewest: bool = False
 
     @property
-    def rank(self) -> tuple[int, int]:
-        """Less is better: the most units in departures, and then the fewest outside."""
-        return -departing_units(self.scenario), len(self.plan.unparked)
+    def rank(self) -> tuple[int, ...]:
+        """Less is better: it keeps most of what `kept_of` counts, and then most units inside."""
+        return *(-number for number in kept_of(self.scenario)), len(self.plan.unparked)
+
+
+def kept_of(scenario: ShuntingScenario) -> tuple[int, int, int, int]:
+    """How many closures, departing units, returns and pins a scenario has: the gravest first."""
+    returns = sum(len(visits) - 1 for visits in scenario.visits.values())
+    return len(scenario.closures), departing_units(scenario), returns, len(scenario.pins)
 
 
 def departing_units(scenario: ShuntingScenario) -> int:
@@ -45,7 +60,7 @@ def shortage(scenario: ShuntingScenario) -> int:
     if scenario.recovery and scenario.recovery.failed:
         past = situation(scenario, scenario.recovery).past.actions
         gone = {unit for a in past if isinstance(a, Depart) for unit in a.units or ()}
-        failed = set(scenario.recovery.failed) - gone
+        failed = set(failed_visits(scenario, scenario.recovery)) - gone
     fit = {name: unit for name, unit in scenario.fleet.items() if name not in failed}
     present = Counter(unit.type.name for unit in fit.values() if unit.arrival is None)
     lacking: Counter[str] = Counter()
@@ -60,7 +75,43 @@ def shortage(scenario: ShuntingScenario) -> int:
 
 
 def first_draft(lenient: ShuntingScenario) -> Draft:
-    """A fallback from one pass through the timetable of a scenario that allows unparked units."""
+    """A fallback from one pass through the timetable of a scenario that allows unparked units.
+
+    The pass knows no pins, so the draft has none.
+    """
+    lenient = evolve(lenient, pins=()) if lenient.pins else lenient
+    draft = _from_one_pass(lenient)
+    return _without_broken_rules(draft) if lenient.closures or lenient.visits else draft
+
+
+def _without_broken_rules(draft: Draft) -> Draft:
+    """A draft without the closures that its plan breaks, and with stand-ins where it needs them."""
+    scenario, plan = draft.scenario, draft.plan
+    times = {train.name: train.time for train in scenario.departures}
+    departures = (a for a in scenario.by_visit(plan).actions if isinstance(a, Depart))
+    leaves = {unit: times[action.train] for action in departures for unit in action.units or ()}
+    unmade = [
+        later.id
+        for visits in scenario.visits.values()
+        for visit, later in pairwise(visits)
+        if visit.returns and leaves.get(visit.id, timedelta.max) >= visit.returns.time
+    ]
+    if unmade:
+        stand_ins = StandIns(scenario, unmade)
+        scenario, plan = stand_ins.scenario, stand_ins.plan(plan)
+    trace, plain = replay(scenario, plan), evolve(scenario, recovery=None)
+
+    def is_kept(closures: Sequence[Closure]) -> bool:
+        found = restriction_faults(evolve(plain, closures=closures), trace)
+        return all(violation.code != Code.CLOSURE for violation in found)
+
+    if not is_kept(scenario.closures):
+        kept = [closure for closure in scenario.closures if is_kept([closure])]
+        scenario = with_closures(scenario, kept) or evolve(plain, closures=kept)
+    return Draft(scenario, plan)
+
+
+def _from_one_pass(lenient: ShuntingScenario) -> Draft:
     problem = from_scenario(lenient)
     if lenient.recovery is None:
         schedule = one_pass(problem)
@@ -90,12 +141,10 @@ def _shortened(scenario: ShuntingScenario, kept: Mapping[str, Sequence[int]]) ->
         for train in scenario.departures
         if kept[train.name]
     ]
-    recovery = scenario.recovery
-    times = [train.time for train in (*scenario.arrivals, *departures)]
-    if recovery is not None and (not times or recovery.is_past(max(times))):
-        recovery = None  # No train is left to plan, which a recovery does not allow.
-    if recovery is not None:
-        end = max(times)
+    shorter = evolve(with_fixed_start(scenario), departures=departures, recovery=None)
+    recovery, end = scenario.recovery, last_moment(shorter)
+    # A recovery must have something left to plan.
+    if recovery is not None and end is not None and not recovery.is_past(end):
         actions: list[Action] = []
         for action in recovery.actions:
             if isinstance(action, Move) and action.time >= end:
@@ -106,5 +155,5 @@ def _shortened(scenario: ShuntingScenario, kept: Mapping[str, Sequence[int]]) ->
                 if action.units and len(action.units) == sizes[action.train]:
                     action = evolve(action, units=[action.units[n] for n in kept[action.train]])
             actions.append(action)
-        recovery = evolve(recovery, actions=actions)
-    return evolve(with_fixed_start(scenario), departures=departures, recovery=recovery)
+        return evolve(shorter, recovery=evolve(recovery, actions=actions))
+    return shorter

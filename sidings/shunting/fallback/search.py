@@ -1,7 +1,7 @@
 """Improves the fallback of one yard, by giving relaxed scenarios to the ordinary solver.
 
 The *lenient* scenario is the one that was solved, with unparked units allowed. Any plan for it is
-better than one that cuts a departure, so it is searched until it is proven to have none. Until it
+better than one that gives up more, so it is searched until it is proven to have none. Until it
 has a plan, the scenario of the best draft is searched as well.
 """
 
@@ -15,14 +15,16 @@ from sidings.cpmodels.runtime.control import Control, Stopped
 from sidings.cpmodels.runtime.incumbent import State
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.results import SolverBug, Status
-from sidings.explanations.cuts import Cuts
 from sidings.explanations.fallback import Fallback, take_turn
 from sidings.explanations.probing import ALL_KEYS, Answer, Attempt, Prober
-from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting import Arrive, Depart, ShuntingPlan, ShuntingScenario
+from sidings.shunting.explain.lifting import STAND_IN
+from sidings.shunting.explain.pins import RELEASE_PINS, Releases, releasing
 from sidings.shunting.explain.turning_away import SHORTEN, TURN_AWAY, shortened_departures
 from sidings.shunting.explain.types import YardCure
-from sidings.shunting.fallback.drafts import Draft, departing_units, first_draft, shortage
-from sidings.shunting.fallback.words import in_words
+from sidings.shunting.fallback.drafts import Draft, departing_units, first_draft, kept_of, shortage
+from sidings.shunting.fallback.words import cuts_of, in_words
+from sidings.shunting.pinning import fitting, kept_by
 from sidings.shunting.replan import less_short
 from sidings.validators.core.verdict import Verdict
 
@@ -63,7 +65,7 @@ class YardFallbacks:
     @property
     def _best(self) -> Draft:
         if self._draft is None:
-            self._draft = first_draft(self._lenient)
+            self._draft = self._with_pins(first_draft(self._lenient))
         return self._draft
 
     @property
@@ -72,9 +74,14 @@ class YardFallbacks:
         return departing_units(self._scenario) - departing_units(self._best.scenario)
 
     @property
+    def _rules_lost(self) -> int:
+        """How many closures, returns and pins the best draft gives up."""
+        return sum(kept_of(self._scenario)) - sum(kept_of(self._best.scenario)) - self._cuts
+
+    @property
     def _may_need_no_cut(self) -> bool:
-        """Whether the best draft cuts departures, though that is not proven to be needed."""
-        return bool(self._cuts) and not self._must_cut and not self._fewest_cuts
+        """Whether the best draft gives up more than parking, though that may not be needed."""
+        return bool(self._cuts or self._rules_lost) and not (self._must_cut or self._fewest_cuts)
 
     @property
     def _may_cut_less(self) -> bool:
@@ -90,6 +97,10 @@ class YardFallbacks:
     def turns(self, control: Control, seeks_cures: bool) -> Iterator[None]:
         """Search in short turns in the calling thread. `gather` collects the results."""
         wanted = [(self._lenient, None)] if self._may_need_no_cut else []
+        # It is the pins of moves and stands that can keep a search from deciding.
+        of_trains = [pin for pin in self._lenient.pins if isinstance(pin, Arrive | Depart)]
+        if wanted and len(of_trains) < len(self._lenient.pins):
+            wanted.append((evolve(self._lenient, pins=of_trains), None))
         for scenario, start in (*wanted, (self._best.scenario, self._best.plan)):
             yield
             self._searches.append((scenario, self._prepare(scenario, control, start)))
@@ -133,12 +144,12 @@ class YardFallbacks:
         """Take over a cure that gives up no more than the best draft, and say if one does."""
         is_adopted = False
         for cure in cures:
-            if cure.code in (TURN_AWAY, SHORTEN):
+            if cure.code in (TURN_AWAY, SHORTEN, RELEASE_PINS, STAND_IN):
                 self._must_cut |= cure.code == SHORTEN
                 scenario = evolve(cure.scenario, allow_unparked=True)
-                draft = Draft(scenario, cure.plan, cure.code == TURN_AWAY and cure.least)
-                self._consider(draft)
-                is_adopted |= cure.code == TURN_AWAY and self._best is draft
+                turns_away = cure.code == TURN_AWAY and not cure.pins
+                self._consider(Draft(scenario, cure.plan, turns_away and cure.least))
+                is_adopted |= turns_away and self._best.plan is cure.plan
         return is_adopted
 
     def improve(self, attempt: YardAttempt, control: Control) -> None:
@@ -148,24 +159,45 @@ class YardFallbacks:
         if self._may_cut_less:
             with suppress(Stopped):
                 self._cut_less(attempt, Control(control.remaining / 2))
+        if len(self._best.scenario.pins) < len(self._scenario.pins) - self._must_cut:
+            with suppress(Stopped):
+                self._release_less(attempt, Control(control.remaining / 2))
         for keys, most_seconds in ((1, control.remaining), (ALL_KEYS, _POLISH_SECONDS)):
             best = self._best
             if control.remaining:
                 seconds = min(most_seconds, control.remaining)
                 self._learn(best.scenario, attempt(best.scenario, seconds, keys, best.plan))
 
+    def _release_less(self, attempt: YardAttempt, control: Control) -> None:
+        """Look for a draft that keeps more of the pins."""
+        probe, relaxed = Prober(attempt, control), self._best.scenario
+        pinned = evolve(relaxed, pins=fitting(relaxed, self._scenario.pins))
+        if plan := probe(pinned).plan:
+            self._consider(Draft(pinned, plan))
+        else:
+            self.adopt(Releases(pinned, probe).cures())
+
+    def _with_pins(self, draft: Draft) -> Draft:
+        """A draft with every pin of the scenario that its plan keeps."""
+        if len(draft.scenario.pins) == len(self._scenario.pins):
+            return draft
+        kept = kept_by(draft.scenario, self._scenario.pins, draft.plan)
+        return evolve(draft, scenario=evolve(draft.scenario, pins=kept))
+
     def _cut_less(self, attempt: YardAttempt, control: Control) -> None:
         """Look for a draft whose departures lose fewer units."""
         probe = Prober(attempt, control)
         if self._scenario.recovery is None:
             if self._must_cut or self._fewest_cuts:
-                self.adopt(shortened_departures(self._scenario, probe))
+                self.adopt(shortened_departures(evolve(self._scenario, pins=()), probe))
             return
         # A recovery's past cannot be cut up, so each departure is made whole again in turn.
         is_better = True
         while is_better and self._may_cut_less and self._best.scenario.recovery:
             is_better = False
-            for trial in less_short(self._lenient, self._best.scenario):
+            for trial in (
+                less_short(self._lenient, self._best.scenario) if not self._rules_lost else ()
+            ):
                 if plan := probe(trial).plan:
                     self._consider(Draft(trial, plan))
                     is_better = True
@@ -179,16 +211,22 @@ class YardFallbacks:
 
     def _consider(self, draft: Draft) -> None:
         """Keep a draft unless it gives up more. Of equal ones the later has been searched more."""
-        best = self._best
+        best, draft = self._best, self._with_pins(draft)
         if draft.rank == best.rank and best.is_fewest and not draft.is_fewest:
             if draft.scenario == best.scenario:
                 self._draft = evolve(draft, is_fewest=True)
         elif draft.rank <= best.rank:
             self._draft = draft
 
-    def cures(self, fallback: object, is_infeasible: bool) -> tuple[()]:
-        """None, since all the cures of a yard are found by its explanation."""
-        return ()
+    def cures(
+        self, fallback: Fallback[ShuntingScenario, ShuntingPlan] | None, is_infeasible: bool
+    ) -> list[YardCure]:
+        """For an undecided search, which has no explanation: releasing pins, if that is enough."""
+        if is_infeasible or fallback is None or fallback.scenario.pins == self._scenario.pins:
+            return []
+        if evolve(fallback.scenario, pins=()) != evolve(self._scenario, pins=()):
+            return []
+        return [evolve(releasing(self._scenario, fallback.plan, False), least=False)]
 
     def finish(
         self, is_infeasible: bool, replay: Callable[[ShuntingScenario, ShuntingPlan], Verdict]
@@ -204,13 +242,23 @@ class YardFallbacks:
         verdict = replay(relaxed, plan)
         if not verdict.valid:
             raise SolverBug(f"the fallback fails the replay: {verdict.violations[0]}")
-        cuts = Cuts(self._scenario.departures, relaxed.departures)
-        if is_infeasible and not cuts and relaxed.allow_unparked == self._scenario.allow_unparked:
+        cuts, rules_lost = cuts_of(self._scenario, relaxed), self._rules_lost
+        if (
+            is_infeasible
+            and not (cuts or rules_lost)
+            and relaxed.allow_unparked == self._scenario.allow_unparked
+        ):
             raise SolverBug("a fallback that gives up nothing contradicts a proof")
         self._must_cut |= is_infeasible and self._scenario.allow_unparked
-        needed_outside = 1 if is_infeasible and not cuts else 0
+        needed_outside = 1 if is_infeasible and not (cuts or rules_lost) else 0
         is_fewest = self._best.is_fewest or len(plan.unparked) <= needed_outside
         least = is_fewest and not self._may_cut_less
+        if rules_lost:
+            # Only the release of one pin is known to be the least there is to give up.
+            released = len(self._scenario.pins) - len(relaxed.pins)
+            least &= (
+                self._must_cut and not cuts and rules_lost == released == 1 and not plan.unparked
+            )
         return Fallback(
             scenario=relaxed,
             plan=plan,

@@ -27,9 +27,9 @@ from sidings.testing.shunting.script import Script, ShuntingCase
 from sidings.testing.shunting.solvable_cases import Choices, Player, step_choices
 from sidings.validators.shunting.faults import Code
 
-_OF_RECOVERIES = (Code.PAST_CHANGED, Code.FAILED_UNIT, Code.CLOSED_TRACK)
+_OF_RECOVERIES = (Code.PIN, Code.PAST_CHANGED, Code.FAILED_UNIT, Code.CLOSED_TRACK)
 CODES = tuple(code.value for code in Code if code not in _OF_RECOVERIES)
-"""The violations that `faulty` can put into a plan: all but those of recoveries."""
+"""The violations that `faulty` can put into a plan: all but those of pins and recoveries."""
 
 Episode = Callable[[Script, int], None]
 """Writes a few faulty movements. The number says by how many metres or minutes they fail."""

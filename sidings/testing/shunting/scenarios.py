@@ -70,7 +70,7 @@ def yard_or_any(
         return yards(features=features)
     if not isinstance(yard, ShuntingScenario) or not yard.unit_types:
         raise InputError("is not a scenario with unit types; give one, or leave it out", "yard")
-    return st.just(evolve(yard, standing=(), arrivals=(), departures=(), start=None))
+    return st.just(evolve(yard, standing=(), arrivals=(), departures=(), start=None, pins=()))
 
 
 def timetables(

@@ -1,17 +1,17 @@
 """What a recovery adds to the exact model: a fixed past, the disruptions, and a count of changes.
 
-The model covers the whole night. Its first optional moves are pinned to the moves already made, so
+The model covers the whole night. Its first optional moves are fixed to the moves already made, so
 its solutions are exactly the valid ways on that have few enough moves.
 """
 
 from collections.abc import Iterator
 from itertools import pairwise
 
-from sidings.cpmodels.backends.cpsat import Bool, Expression, Literal, total
-from sidings.cpmodels.shunting.model.variables import OptionalMove, Place, Variables
+from sidings.cpmodels.backends.cpsat import Bool, Expression, total
+from sidings.cpmodels.shunting.model.variables import Variables
+from sidings.cpmodels.shunting.pins.constraints import at, makes, only_if, parked_units
 from sidings.cpmodels.shunting.problem import NONE
 from sidings.cpmodels.shunting.recovering.old_plan import OldPlan
-from sidings.cpmodels.shunting.schedule import Move
 
 
 def the_past_stays(v: Variables, old_plan: OldPlan) -> None:
@@ -21,7 +21,7 @@ def the_past_stays(v: Variables, old_plan: OldPlan) -> None:
     past, model, problem = old_plan.past, v.model, v.problem
     for e, event in enumerate(problem.events[: old_plan.events_past]):
         if past.tracks[e] != NONE:
-            model.add_bool_and(_at(v.places[e], past.tracks[e], past.ends[e]))
+            model.add_bool_and(at(v.places[e], past.tracks[e], past.ends[e]))
         for s in event.members if event.departs else ():
             model.add(v.serves[s].get(past.served_by[s], 0) == 1)
     for u, unit in enumerate(problem.units):
@@ -29,11 +29,11 @@ def the_past_stays(v: Variables, old_plan: OldPlan) -> None:
             model.add(v.unparked[u] == (u in past.unparked))
     for f, line in enumerate(past.start):
         for u in line:
-            model.add_bool_and(_at(v.stays[u].entry.place, f, None))
+            model.add_bool_and(at(v.stays[u].entry.place, f, None))
         for nearer, further in pairwise(line):
             model.add(v.stays[nearer].entry.key > v.stays[further].entry.key)
     for move, planned in zip(v.moves, past.moves, strict=False):
-        model.add_bool_and(_makes(move, planned))
+        model.add_bool_and(makes(move, planned))
         model.add(move.time == planned.time)
     for move in v.moves[len(past.moves) :]:
         model.add(move.time >= old_plan.at).only_enforce_if(move.used)
@@ -62,7 +62,7 @@ def changes(v: Variables, old_plan: OldPlan) -> Expression:
     kept: list[Expression] = [v.serves[s].get(u, 0) for s, u in old_plan.served_by.items()]
     kept += _trains_kept(v, old_plan)
     for u, f in old_plan.standing.items():
-        kept.append(_only_if(v, [*_at(v.stays[u].entry.place, f, None), ~v.unparked[u]]))
+        kept.append(only_if(v, [*at(v.stays[u].entry.place, f, None), ~v.unparked[u]]))
     kept += _moves_kept(v, old_plan)
     return len(kept) - total(kept)
 
@@ -70,14 +70,10 @@ def changes(v: Variables, old_plan: OldPlan) -> Expression:
 def _trains_kept(v: Variables, old_plan: OldPlan) -> Iterator[Bool]:
     """For each train with a planned place, whether it uses that place."""
     for e, (track, end) in old_plan.places.items():
-        event = v.problem.events[e]
-        is_same = _only_if(v, _at(v.places[e], track, end))
+        is_same = only_if(v, at(v.places[e], track, end))
         # A train that is wholly unparked uses no track, whatever its variables say.
-        if v.problem.allow_unparked and event.departs:
-            links = (link for s in event.members for link in v.slots[s].links.values())
-            v.model.add_bool_or(~is_same, *links)
-        elif v.problem.allow_unparked:
-            v.model.add_bool_or(~is_same, *(~v.unparked[u] for u in event.members))
+        if v.problem.allow_unparked:
+            v.model.add_bool_or(~is_same, *parked_units(v, e))
         yield is_same
 
 
@@ -88,8 +84,8 @@ def _moves_kept(v: Variables, old_plan: OldPlan) -> Iterator[Bool]:
     in time, and pairs in `same` may not, so a retimed move counts once: as new, but not as dropped.
     """
     moves = v.moves[len(old_plan.past.moves) :]
-    alike = [[_only_if(v, _makes(move, planned)) for move in moves] for planned in old_plan.moves]
-    same = [[_only_if(v, _makes(move, planned)) for move in moves] for planned in old_plan.moves]
+    alike = [[only_if(v, makes(move, planned)) for move in moves] for planned in old_plan.moves]
+    same = [[only_if(v, makes(move, planned)) for move in moves] for planned in old_plan.moves]
     for planned, row in zip(old_plan.moves, same, strict=True):
         for move, is_same in zip(moves, row, strict=True):
             v.model.add(move.time == planned.time).only_enforce_if(is_same)
@@ -105,34 +101,3 @@ def _moves_kept(v: Variables, old_plan: OldPlan) -> Iterator[Bool]:
         is_nothing_new = v.new_bool()
         v.model.add_bool_or(~is_nothing_new, ~move.used, *(row[k] for row in same))
         yield is_nothing_new
-
-
-def _only_if(v: Variables, literals: list[Literal]) -> Bool:
-    """A new variable that can be true only if all the literals are."""
-    holds = v.new_bool()
-    v.model.add_bool_and(literals).only_enforce_if(holds)
-    return holds
-
-
-def _at(place: Place, track: int, end: int | None) -> list[Literal]:
-    """The literals that put a place on a track, and at an end if one is given."""
-    ends = [] if end is None else [place.at_b if end else ~place.at_b]
-    return [place.on.get(track, False), *ends]
-
-
-def _makes(move: OptionalMove, planned: Move) -> list[Literal]:
-    """The literals that make an optional move the same as a planned one, apart from its time."""
-    positions, size = move.positions, len(planned.units)
-    literals = [
-        *_at(move.source, planned.source, planned.end),
-        *_at(move.target, planned.target, None),
-    ]
-    literals += (
-        position.carries.get(u, False)
-        for position, u in zip(positions, planned.units, strict=False)
-    )
-    return [
-        *literals,
-        *(~position.stay.active for position in positions[size:]),
-        0 < size <= len(positions),
-    ]
