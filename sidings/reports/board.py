@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
-Item = tuple[str, int] | tuple[str, int, str]
+Item = tuple[str, int | None] | tuple[str, int, str]
 """Something at a place, such as a unit: its name, its fill, and any words after the name."""
 
 

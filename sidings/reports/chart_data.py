@@ -94,6 +94,7 @@ def _bar(bar: Bar) -> Data:
             "fill": bar.fill,
             "dark": bar.dark,
             "roomUntil": bar.room_until,
+            "afterwards": bar.afterwards,
             "labels": list(bar.labels),
             "tooltip": bar.tooltip,
             "about": _about(bar.about),

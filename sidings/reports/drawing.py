@@ -98,6 +98,7 @@ class Bar:
         dark: Whether it is solid ink, whatever its fill.
         about: What it stands for.
         room_until: Up to which time a label that does not fit on it may be written after it.
+        afterwards: A text to write after it in place of that, such as where its unit then waits.
     """
 
     begin: int
@@ -110,6 +111,7 @@ class Bar:
     dark: bool = False
     about: About | None = None
     room_until: int | None = None
+    afterwards: str = ""
 
     def label(self, seconds_a_character: float) -> str:
         """Return the best label that fits, with half a character to spare."""

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 
+from attrs import evolve
+
 from sidings.reports import palette
 from sidings.reports.drawing import About, Badge, Bar, Chart, Lane, Line
 from sidings.reports.playback import Mark
@@ -198,7 +200,9 @@ def unit_days(
 
     A violation is shown at the first of its units that has a lane.
     """
-    lanes = {unit: Lane(unit, UNIT_HEIGHT, bars=list(bars)) for unit, bars in days.items()}
+    lanes = {
+        unit: Lane(unit, UNIT_HEIGHT, bars=_with_room(bars, axis)) for unit, bars in days.items()
+    }
     for mark in marks:
         unit = next((unit for unit in mark.violation.units if unit in lanes), None)
         if mark.time is not None and unit is not None:
@@ -206,14 +210,26 @@ def unit_days(
     return Chart("units", "Each unit's day", hint, axis, list(lanes.values()), legend, gap=3)
 
 
-def trip_bar(trip: Trip, unit: str, unit_type: str, fill: int, tooltip: str) -> Bar:
+def _with_room(bars: Sequence[Bar], axis: TimeAxis) -> list[Bar]:
+    """Put a unit's bars in order, and give each trip the time until the next bar for its station."""
+    ordered = sorted(bars, key=lambda bar: bar.begin)
+    following = [*(bar.begin for bar in ordered[1:]), axis.end]
+    return [
+        evolve(bar, room_until=until) if bar.afterwards else bar
+        for bar, until in zip(ordered, following, strict=False)
+    ]
+
+
+def trip_bar(trip: Trip, unit: str, unit_type: str, fill: int | None, tooltip: str) -> Bar:
     """Make the bar of a trip, for `unit_days`."""
     name, way = shown_as(trip), f"\u2192 {trip.destination}"
     labels = [f"{name} {trip.origin} {way}", f"{name} {way}"]
     labels += [f"{name} {trip.line}", name] if trip.line else [name]
     about = about_trip(trip, [unit], [unit_type])
     times = seconds(trip.departs), seconds(trip.arrives)
-    return Bar(*times, 0, UNIT_HEIGHT, fill, tooltip, labels, about=about)
+    return Bar(
+        *times, 0, UNIT_HEIGHT, fill, tooltip, labels, about=about, afterwards=trip.destination
+    )
 
 
 def trip_in_words(trip: Trip, first_day: date | None) -> str:

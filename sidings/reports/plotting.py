@@ -182,7 +182,7 @@ class _Painter:
             if size >= figures.SMALLEST_FONT:
                 x, y = (bar.begin + bar.end) / 2 / HOUR, self._y(top + (bar.top + bar.bottom) / 2)
                 text, align = bar.label(seconds_a_character), "center"
-                if not text and bar.room_until:
+                if not text and bar.room_until and not bar.afterwards:
                     room = (bar.room_until - bar.end) / seconds_a_character - 1
                     text, align = first_that_fits(bar.labels, room), "left"
                     x = (bar.end + seconds_a_character / 2) / HOUR

@@ -15,6 +15,7 @@ from sidings.reports.time_axis import DAY, HOUR
 
 MOST_SHEETS = 31
 """The nights after so many get no sheet, or the size of a page would be nights times units."""
+_FEWEST_ACROSS, _MOST_ACROSS = 3, 8
 _SHORTEST_NIGHT = 10 * HOUR
 """A noon that is nearer than this to the first or the last step does not begin a new sheet."""
 
@@ -93,6 +94,12 @@ class Sheet:
     others: Sequence[Visit]
     remarks: Sequence[str]
 
+    @property
+    def units_across(self) -> int:
+        """How many units stand side by side on the page. A track with more takes several lines."""
+        most = max((len(road.visits) for road in self.roads), default=0)
+        return min(max(most, _FEWEST_ACROSS), _MOST_ACROSS)
+
     def includes(self, time: int) -> bool:
         """Tell whether a time lies in this night, and so can be written without its day."""
         return self.begin <= time < self.end
@@ -108,14 +115,13 @@ def sheets(
 
     Each of the `remarks` goes on the sheet of the night in which its time lies.
     """
-    parked = _parked(stays, len(step_times))
+    fullness = _fullness(stays, step_times)
     found: list[Sheet] = []
     for begin, end in pairwise(_bounds_of_nights(chart, step_times)):
         frames = [0] * (not found)
         frames += (step for step, time in enumerate(step_times, 1) if begin <= time < end)
         if frames and len(found) < MOST_SHEETS:
-            # Of several frames that are equally full, the last has the moves of the evening done.
-            fullest = max(reversed(frames), key=parked.__getitem__)
+            fullest = max(frames, key=fullness.__getitem__)
             time = step_times[fullest - 1] if fullest else None
             sheet = _sheet(chart, stays, (begin, end), frames, fullest, time)
             own = [words for at, words in remarks if sheet.includes(chart.axis.clamp(at))]
@@ -123,20 +129,26 @@ def sheets(
     return found
 
 
-def fullest_frame(stays: Sequence[Stay], steps: int) -> int:
-    """Return the last of the frames in which the units on the tracks are longest."""
-    parked = _parked(stays, steps)
-    return max(reversed(range(len(parked))), key=parked.__getitem__)
+def fullest_frame(stays: Sequence[Stay], step_times: Sequence[int]) -> int:
+    """Return the frame in which the units on the tracks are longest."""
+    fullness = _fullness(stays, step_times)
+    return fullness.index(max(fullness))
 
 
-def _parked(stays: Sequence[Stay], steps: int) -> list[float]:
-    """Return the metres of units on the tracks in each frame."""
-    gains = [0.0] * (steps + 1)
+def _fullness(stays: Sequence[Stay], step_times: Sequence[int]) -> list[tuple[float, int]]:
+    """Return for each frame the metres of units on the tracks, and the seconds that it lasts.
+
+    Of frames that are equally full, the longest is the best to show, since the yard is at rest.
+    """
+    gains = [0.0] * (len(step_times) + 1)
     for stay in stays:
         gains[stay.steps[0]] += stay.length
         if stay.leaves:
             gains[stay.leaves.step] -= stay.length
-    return [round(metres, 2) for metres in accumulate(gains)]
+    lasting = [0, *(later - time for time, later in pairwise(step_times)), 0]
+    return [
+        (round(metres, 2), span) for metres, span in zip(accumulate(gains), lasting, strict=False)
+    ]
 
 
 def _bounds_of_nights(chart: Chart, step_times: Sequence[int]) -> list[int]:

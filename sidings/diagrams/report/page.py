@@ -24,6 +24,8 @@ _EMPTY_RUN, _MARK, _VISIT = (6, 12), (3, 15), (2, 16)
 """The top and the bottom of the bars between trips, which are thinner than those of trips."""
 _SHORTEST_MARK = 60
 """Seconds. A longer mark is easier to see, but overstates a quick coupling."""
+_MOST_LINES_WITH_FILLS = 24
+"""More lines than this could not be told apart by their fills."""
 _HINT = (
     "Each row is one unit, and each bar one of its trips. A thin blank bar is an empty run, "
     "and a solid mark is a coupling or an uncoupling."
@@ -61,10 +63,20 @@ def overview(
     playback = playback_of(axis, HEADER, events, verdict.violations)
     marks = playback.marks
     types = {name: unit.type.name for name, unit in trace.fleet.items()}
+    # Where all units are alike, the fills tell the lines apart instead.
+    lines = sorted({trip.line for trip in scenario.trips if trip.line})
+    by_line = len(legend) == 1 and 1 < len(lines) <= _MOST_LINES_WITH_FILLS
+    fill_of = {name: number for number, name in enumerate(lines if by_line else legend)}
     days = {
         name: [
-            network.trip_bar(t, name, unit.type.name, legend.index(unit.type.name), in_words(t))
-            for t in unit.trips
+            network.trip_bar(
+                trip,
+                name,
+                types[name],
+                fill_of.get(trip.line or "" if by_line else types[name]),
+                in_words(trip),
+            )
+            for trip in unit.trips
         ]
         for name, unit in trace.fleet.items()
     }
@@ -74,7 +86,7 @@ def overview(
                 days[name].append(evolve(bar, about=About("between", [name], types[name])))
     hint = _HINT + _VISIT_HINT * any(link.depot for link in trace.links)
     rows = network.unit_days(
-        days, axis, legend, marks, hint + _ROTATION_HINT * bool(scenario.period)
+        days, axis, list(fill_of), marks, hint + _ROTATION_HINT * bool(scenario.period)
     )
     if scenario.period and plan:
         after = following(plan)

@@ -75,7 +75,9 @@ class _Movement(NamedTuple):
 
 def timeline(scenario: DiagramsScenario, trace: Trace) -> tuple[list[Event], Board]:
     """Return an event for each departure and arrival, and a board of the units at each station."""
-    fills = {name: number for number, name in enumerate(scenario.type_named)}
+    # A single type needs no fill, which leaves the fills free to stand for the lines.
+    types = scenario.type_named
+    fills = {name: number if len(types) > 1 else None for number, name in enumerate(types)}
     items = {name: (name, fills[unit.type.name]) for name, unit in trace.fleet.items()}
     present: dict[str, dict[str, Item]] = defaultdict(dict)
     for name, station in _first_places(trace).items():

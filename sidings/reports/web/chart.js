@@ -3,8 +3,8 @@
 
 // Milliseconds. While the view moves, rows off the screen wait until it has rested so long.
 const REST = 150;
-// Pixels. At this width a typical bar has room for a short label.
-const READABLE_BAR = 38;
+// Pixels. At these widths a bar has room for a short label, and a band for one at each end.
+const [READABLE_BAR, READABLE_BAND] = [46, 95];
 
 // The element sends the event "pick" on a click. Its detail has the `time`, and the `item`, the
 // number of the `violation` or the `frame` of the move that was hit; those not hit are null.
@@ -141,12 +141,15 @@ class TimeChart {
     this.elementOf(item)?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
 
-  // Returns the most seconds that can be on show while a typical bar has room for a label.
+  // Returns the most seconds that can be on show while half of the bars' area has room for labels.
   readableSpan() {
     const labelled = this.#rows.flatMap((row) => row.bars).filter((bar) => bar.labels && bar.item.kind);
+    if (!labelled.length || !this.#scale) return Infinity;
     const lengths = labelled.map(({ item }) => item.end - item.begin).sort((one, other) => one - other);
-    if (!lengths.length || !this.#scale) return Infinity;
-    return (lengths[lengths.length >> 1] * (this.#scale.right - this.#scale.left)) / READABLE_BAR;
+    let half = lengths.reduce((sum, length) => sum + length) / 2;
+    const typical = lengths.find((length) => (half -= length) <= 0);
+    const needed = labelled[0].margins ? READABLE_BAND : READABLE_BAR;
+    return (typical * (this.#scale.right - this.#scale.left)) / needed;
   }
 
   #shapeAt(target) {

@@ -41,7 +41,7 @@ function applyFilter(allItems) {
   lists.filter(test);
   player?.setFilter(test);
   const units = new Set(found.flatMap((item) => item.units));
-  for (const box of document.querySelectorAll(".sheet .unit")) {
+  for (const box of document.querySelectorAll(".sheet [data-unit]")) {
     box.classList.toggle("dimmed", Boolean(test) && !units.has(box.dataset.unit));
   }
   const count = found.length ? `${found.length} found` : allItems.some((item) => test?.(item)) ? "" : "Nothing found";

@@ -75,7 +75,7 @@ def _plan_overview(
             *([staff_chart(scenario, verdict.duties, axis)] if scenario.staff else []),
         ],
         playback=evolve(
-            playback, marks=marks, first_frame=fullest_frame(standing, len(trace.steps))
+            playback, marks=marks, first_frame=fullest_frame(standing, playback.step_times)
         ),
         lists={**lists(standing, tracks), "Duties": duty_listings(verdict.duties, scenario.date)},
         filters={"Track": [t.name for t in scenario.tracks], "Type": list(stays.fills(scenario))},

@@ -101,10 +101,16 @@ def tracks_over_time(
 ) -> Chart:
     """Make the chart of the tracks, with a band for each stay and an arrow for each move."""
     shortest = min((unit.type.length for unit in scenario.fleet.values()), default=100)
+    used = {stay.track for stay in stays}
+
+    def height_of(track: str, length: float) -> float:
+        to_scale = _SHORTEST_UNIT * length / shortest if track in used else 0
+        return min(max(_LOWEST_TRACK, to_scale), _TALLEST_TRACK)
+
     lanes = {
         track.name: Lane(
             track.name,
-            min(max(_LOWEST_TRACK, _SHORTEST_UNIT * track.length / shortest), _TALLEST_TRACK),
+            height_of(track.name, track.length),
             f"{track.length:.0f} m",
             track=track.name,
             length=track.length,
