@@ -37,11 +37,13 @@ class Board:
         title: Its heading.
         start: Every place, with its items before the first step.
         changes: For each step of the playback, what it changes.
+        legend: The meaning of each fill, if that needs saying.
     """
 
     title: str
     start: Mapping[str, Sequence[Item]]
     changes: Sequence[Sequence[Change]]
+    legend: Sequence[str] = ()
 
     def frames(self) -> list[list[list[object]]]:
         """Return the changes that lead to each frame, as board.js reads them."""

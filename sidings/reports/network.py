@@ -15,7 +15,7 @@ from sidings.scenarios.core.network import Trip
 from sidings.scenarios.core.values import seconds
 
 # These are pixels. Larger ones keep the trips and the names apart, but make the page longer.
-_LEAST_SPACING = 16
+_LEAST_SPACING = 28
 _ROUTE_HEIGHT = 150
 UNIT_HEIGHT = 18
 
@@ -172,7 +172,7 @@ def _route_lanes(trips: Sequence[Trip]) -> tuple[list[Lane], dict[Section, Lane]
         for section in sections:
             spacing = max(_LEAST_SPACING, _ROUTE_HEIGHT * fastest[section] / whole)
             heights.append(heights[-1] + spacing)
-        lane = Lane("", heights[-1], shaded=False, levels=list(zip(heights, route, strict=False)))
+        lane = Lane("", heights[-1], levels=list(zip(heights, route, strict=False)))
         lanes.append(lane)
         for station in route:
             lane_of.setdefault(frozenset([station]), lane)
@@ -211,7 +211,7 @@ def unit_days(
 
 
 def _with_room(bars: Sequence[Bar], axis: TimeAxis) -> list[Bar]:
-    """Put a unit's bars in order, and give each trip the time until the next bar for its station."""
+    """Put a unit's bars in order. Each trip gets the room up to the next for its destination."""
     ordered = sorted(bars, key=lambda bar: bar.begin)
     following = [*(bar.begin for bar in ordered[1:]), axis.end]
     return [

@@ -89,8 +89,9 @@ class Page:
 
 def page_with_board(overview: Overview) -> Page:
     """Make the page of a kind that has no picture of its own."""
-    frames = overview.board.frames() if overview.board else []
-    return Page(overview, "board", data={"frames": frames})
+    board = overview.board
+    data = {"frames": board.frames(), "boardLegend": board.legend} if board else {}
+    return Page(overview, "board", data=data)
 
 
 def render(

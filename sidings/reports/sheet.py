@@ -77,8 +77,6 @@ class Sheet:
     """The stabling of one night.
 
     Attributes:
-        begin: When the night begins.
-        end: When it ends.
         time: The moment at which the yard is fullest; None if that is the start.
         roads: The tracks at that moment.
         moves: The stays that each move of the night begins, after the track that it leaves.
@@ -86,8 +84,6 @@ class Sheet:
         remarks: What holds for all tracks that night, such as quiet hours.
     """
 
-    begin: int
-    end: int
     time: int | None
     roads: Sequence[Road]
     moves: Sequence[tuple[str, Sequence[Stay]]]
@@ -100,9 +96,9 @@ class Sheet:
         most = max((len(road.visits) for road in self.roads), default=0)
         return min(max(most, _FEWEST_ACROSS), _MOST_ACROSS)
 
-    def includes(self, time: int) -> bool:
-        """Tell whether a time lies in this night, and so can be written without its day."""
-        return self.begin <= time < self.end
+    def is_near(self, time: int) -> bool:
+        """Tell whether a time is within half a day of the sheet's, and so needs no day."""
+        return self.time is not None and abs(time - self.time) < DAY // 2
 
 
 def sheets(
@@ -124,7 +120,7 @@ def sheets(
             fullest = max(frames, key=fullness.__getitem__)
             time = step_times[fullest - 1] if fullest else None
             sheet = _sheet(chart, stays, (begin, end), frames, fullest, time)
-            own = [words for at, words in remarks if sheet.includes(chart.axis.clamp(at))]
+            own = [words for at, words in remarks if begin <= chart.axis.clamp(at) < end]
             found.append(evolve(sheet, remarks=[*sheet.remarks, *own]))
     return found
 
@@ -198,7 +194,6 @@ def _sheet(
     shown = {visit.first.unit for road in roads for visit in road.visits}
     others = dict.fromkeys(stay.unit for stay in tonight if stay.unit not in shown)
     return Sheet(
-        *night,
         time,
         roads,
         moves=[(origin_of.get(step, ""), some) for step, some in moved.items()],

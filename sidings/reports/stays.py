@@ -59,7 +59,6 @@ class Stay:
         comes: What brings it, or None if it is there at the start.
         leaves: What takes it away, or None if it is there at the end.
         places: Where it stands. There are several if it has to close up to make room for others.
-        squeeze: The share of its length at which it is drawn, to fit a track that is overfilled.
         notes: What else to know of it and its trains.
     """
 
@@ -72,7 +71,6 @@ class Stay:
     comes: Passing | None
     leaves: Passing | None
     places: Sequence[Place]
-    squeeze: float = 1
     notes: Sequence[str] = ()
 
     @property
@@ -117,7 +115,7 @@ def band_of(stay: Stay, lane: Lane, axis: TimeAxis) -> Band:
             Piece(begin, end, a_end + scale * place.metres, place.step)
             for (begin, end), place in zip(spans, stay.places, strict=True)
         ],
-        thickness=scale * stay.length * stay.squeeze,
+        thickness=scale * stay.length,
         fill=stay.fill,
         tooltip="\n".join([*lines, *stay.notes]),
         labels=[

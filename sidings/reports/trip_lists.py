@@ -60,8 +60,11 @@ def lists(
         if leg.is_trip or leg.origin != leg.destination:
             at_station.setdefault(leg.origin, []).append((leg.begin, True, leg))
             at_station.setdefault(leg.destination, []).append((leg.end, False, leg))
+    is_mixed = len(set(types.values())) > 1
     return {
-        "By unit": [_of_unit(unit, own, types, first_day) for unit, own in of_unit.items()],
+        "By unit": [
+            _of_unit(unit, own, types, is_mixed, first_day) for unit, own in of_unit.items()
+        ],
         "By station": [
             _of_station(name, calls, types, first_day)
             for name, calls in at_station.items()
@@ -84,9 +87,9 @@ def _names(leg: Leg, types: Mapping[str, str]) -> list[str]:
 
 
 def _of_unit(
-    unit: str, legs: Sequence[Leg], types: Mapping[str, str], first_day: date | None
+    unit: str, legs: Sequence[Leg], types: Mapping[str, str], is_mixed: bool, first_day: date | None
 ) -> Listing:
-    """List a unit's legs. Those that are no trips stand out."""
+    """List a unit's legs. Those that are no trips stand out. A mixed fleet needs its type."""
     rows = [
         (
             Time.of(leg.begin, first_day),
@@ -101,7 +104,9 @@ def _of_unit(
     ]
     header = ("Departs", "Train", "Line", "From", "To", "Arrives", "With")
     stressed = {index for index, leg in enumerate(legs) if not leg.is_trip}
-    summary = f"{types[unit]}, {counted(len(legs) - len(stressed), 'trip')}"
+    summary = counted(len(legs) - len(stressed), "trip")
+    if is_mixed:
+        summary = f"{types[unit]}, {summary}"
     if legs:
         begins, ends = day_clock(legs[0].begin, first_day), day_clock(legs[-1].end, first_day)
         summary += f", from {legs[0].origin} at {begins} to {legs[-1].destination} at {ends}"

@@ -52,18 +52,19 @@ def overview(
     lanes = [_stock(scenario, trace, station, axis, marks) for station in scenario.stations]
     hint = "The units at each station; in a depot by length, under its dashed limit."
     legs = trip_lists.trip_legs(scenario.trips, trace.compositions)
+    distance = network.time_distance(scenario.trips, axis, runs, in_words, marks)
     running = sum(map(bool, days.values()))
     return Overview(
         title=title,
         facts=[*facts, f"{counted(len(days), 'unit')}, {running} in service"],
         charts=[
-            network.time_distance(scenario.trips, axis, runs, in_words, marks),
+            evolve(distance, tab=distance.title),
             Chart("stock", "Stock", hint, axis, lanes, legend, gap=12, tab="Stock"),
-            evolve(network.unit_days(days, axis, legend, marks), tab="Each unit's day"),
+            network.unit_days(days, axis, legend, marks),
             *depot_charts(timeline.yards, timeline.replays, legend, axis, marks),
         ],
         playback=playback,
-        board=timeline.board,
+        board=evolve(timeline.board, legend=legend),
         lists=trip_lists.lists(legs, types, scenario.station_named, scenario.date),
         filters=trip_lists.filters(scenario.trips, legend, scenario.station_named),
     )

@@ -109,7 +109,7 @@ def overview(
             evolve(distance, tab=distance.title),
         ],
         playback=playback,
-        board=board,
+        board=evolve(board, legend=legend if len(legend) > 1 else ()),
         lists=trip_lists.lists(legs, types, scenario.station_named, scenario.date),
         filters=trip_lists.filters(scenario.trips, legend, scenario.station_named),
     )

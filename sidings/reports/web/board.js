@@ -1,4 +1,5 @@
 // The board: what is at each place. A frame lists what leaves and what joins each place.
+addLegend(byId("picture"), data.boardLegend);
 player.addView((() => {
   const rows = [...byId("board").children];
   let drawn = {};

@@ -5,6 +5,8 @@ const AXIS_HEIGHT = 40;
 // Pixels between ticks. With fewer there are more ticks, but their labels touch.
 const LEAST_TICK_SPACING = 52;
 const TICK_STEPS = [60, 120, 300, 600, 900, 1800, ...[1, 2, 3, 4, 6, 12, 24].map((hours) => hours * HOUR)];
+// The shafts of more arrows than this are faint, or they would be all that is seen.
+const FEW_ARROWS = 12;
 // The names of the rows are bold, which makes them this much wider than a label.
 const BOLD = 1.15;
 
@@ -98,8 +100,8 @@ function drawArrows(shafts, circles, placed, scale) {
     const x = scale.x(time);
     if (source != null && target != null) {
       const way = Math.sign(target - source);
-      const head = radius > 3 ? `l-3.5 ${-7 * way}h7l-3.5 ${7 * way}` : "";
-      addSvg(shafts, "path", { class: "shaft", d: `M${x} ${source}V${target - way * radius}${head}` });
+      addSvg(shafts, "path", { class: arrows.size > FEW_ARROWS ? "shaft faint" : "shaft", d: `M${x} ${source}V${target}` });
+      if (radius > 3) addSvg(circles, "path", { class: "shaft", d: `M${x} ${target - way * radius}l-3 ${-5 * way}h6z` });
     }
     const group = addSvg(circles, "g", { class: "move", "data-frame": frame, "data-tip": tooltip });
     for (const [role, y] of Object.entries({ source, target }).filter(([, each]) => each != null)) {
@@ -117,7 +119,7 @@ class Canvas {
     svg.replaceChildren();
     filled(svg, { width: scale.width, height, viewBox: `0 0 ${scale.width} ${height}` });
     const layer = () => addSvg(svg, "g");
-    const [frames, grid, shapes, shafts, labels, circles] = Array.from({ length: 6 }, layer);
+    const [frames, grid, shafts, shapes, labels, circles] = Array.from({ length: 6 }, layer);
     Object.assign(this, { grid, shafts, circles });
     for (const each of placed) {
       const moved = { transform: `translate(0 ${each.top})` };

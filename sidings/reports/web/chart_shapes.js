@@ -10,6 +10,8 @@ const FURTHEST_BADGE = 60;
 const CHARACTER_WIDTH = 6;
 // With more lines than this in a row, they are too close to be given a wider grip for the pointer.
 const MOST_GRIPS = 150;
+// Pixels. A row with less than this for each of its trains is crowded.
+const ROOM_FOR_A_TAG = 14;
 
 const isOnShow = (scale, begin, end) => end >= scale.begin && begin <= scale.end;
 const pointList = (points) => points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L");
@@ -148,7 +150,11 @@ class RowPainter {
       this.#write(line.label, Math.max(scale.left, points[0][0]) + 4, points[0][1] + 11, "plain");
       if (line.item.train && !classes.includes("dimmed")) tags.push([line.item.train, ...points[0], points.at(-1)[1]]);
     }
-    this.#tags(tags);
+    // Among many lines, only the names above and below the row cover none of them.
+    const isCrowded = tags.length * ROOM_FOR_A_TAG > width;
+    const levels = row.lines.flatMap((line) => (line.item.train ? [line.points[0][1], line.points.at(-1)[1]] : []));
+    const outermost = isCrowded && [levels.reduce((a, b) => Math.min(a, b)), levels.reduce((a, b) => Math.max(a, b))];
+    this.#tags(isCrowded ? tags.filter(([, , level]) => outermost.includes(level)) : tags);
   }
 
   // Writes each train's name where it sets out, on the side away from its line, if there is room.

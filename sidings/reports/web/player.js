@@ -24,7 +24,7 @@ const player = data.player && (() => {
   function caption() {
     if (moment.mark) return moment.mark.message;
     if (!moment.frame) return "The start";
-    return [...stepRows[moment.frame - 1].cells].filter((cell) => !cell.matches(".aside")).map((cell) => cell.textContent).filter(Boolean).join(" · ");
+    return [...stepRows[moment.frame - 1].cells].filter((cell) => !cell.matches(".aside")).map((cell) => (cell.matches(".action") ? cell.firstChild.textContent.trim() : cell.textContent)).filter(Boolean).join(" · ");
   }
 
   // Brings the whole page to a moment.

@@ -22,7 +22,8 @@ const charts = data.charts.map((chartData) => {
 // Opens on as much time as can be read at this width, around the moment that the picture shows.
 function zoomToRead() {
   const { first, last } = sharedView;
-  const span = Math.max(3 * HOUR, charts[0].readableSpan());
+  const opening = document.querySelector(".sidings-chart");
+  const span = Math.max(3 * HOUR, charts.find(({ element }) => element === opening).readableSpan());
   if (span > 0.75 * (last - first)) return;
   const now = data.player?.stepTimes[data.player.firstFrame - 1] ?? first;
   sharedView.show(now - span / 2, now + span / 2);

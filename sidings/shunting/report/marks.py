@@ -1,5 +1,6 @@
 """Find the step that commits each violation of a shunting plan, and the frame that shows it."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 
 from sidings.reports.playback import Mark, steps_by_time
@@ -8,19 +9,34 @@ from sidings.sim.shunting import Step, Trace
 from sidings.validators.core.verdict import Verdict, Violation
 from sidings.validators.shunting.faults import Code
 
-_FAULTS_OF_ENTERING = (Code.OVERFULL, Code.TRAIN_TOO_LONG, Code.CLOSED_END, Code.WRONG_SIDE)
+_FAULTS_OF_ENTERING = (
+    Code.OVERFULL,
+    Code.TRAIN_TOO_LONG,
+    Code.CLOSED_END,
+    Code.WRONG_SIDE,
+    Code.BARRED_TRACK,
+    Code.CLOSURE,
+)
 
 
 def marks(verdict: Verdict[Trace]) -> Iterator[Mark]:
     """Yield a mark for each violation, in order."""
     steps = verdict.trace.steps
-    steps_at = steps_by_time([seconds(step.time) for step in steps])
+    times = [seconds(step.time) for step in steps]
+    steps_at = steps_by_time(times)
     for number, violation in enumerate(verdict.violations, 1):
         if violation.time is None:
             yield Mark(number, violation)
             continue
         time = seconds(violation.time)
-        index = max(steps_at[time], key=lambda index: _likeness(steps[index], violation))
+        candidates = steps_at.get(time, [])
+        if violation.code == Code.CLOSURE:
+            candidates = [i for i in candidates if set(violation.units) & set(steps[i].units)]
+        if not candidates:
+            # No step commits it: a track closes under a unit, say.
+            yield Mark(number, violation, time, frame=bisect_right(times, time))
+            continue
+        index = max(candidates, key=lambda index: _likeness(steps[index], violation))
         frame = index + 1 if _is_seen_afterwards(steps[index], violation) else index
         yield Mark(number, violation, time, step=index + 1, frame=frame)
 

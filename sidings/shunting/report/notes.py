@@ -1,6 +1,6 @@
 """What a planner has said about a yard's trains, units and tracks, in words for the reports."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from sidings.reports.drawing import Shade
@@ -8,35 +8,34 @@ from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import listed
 from sidings.scenarios.shunting import ShuntingScenario, Track
+from sidings.scenarios.shunting.notes import notes_on
 from sidings.sim.shunting import Step
 
 
-def of_unit(scenario: ShuntingScenario, unit: str) -> Iterator[str]:
-    """Yield a unit's own note, and say if it has failed."""
-    visit = scenario.fleet[unit]
-    if visit.note:
-        yield f"{visit.name}: {visit.note}"
-    if scenario.recovery and not {unit, visit.name}.isdisjoint(scenario.recovery.failed):
-        yield f"{visit.name} has failed"
+def of_units(
+    scenario: ShuntingScenario, units: Sequence[str], step: Step | None, tracks: Sequence[str] = ()
+) -> list[str]:
+    """Return the notes on some units, on the train of a step that they take, and on some tracks.
 
-
-def of_train(scenario: ShuntingScenario, step: Step, units: Iterable[str]) -> Iterator[str]:
-    """Yield the notes of a step's train, with what concerns some of its units."""
-    train = step.train
-    if train is None:
-        return
-    if train.note:
-        yield f"{train.name}: {train.note}"
-    if train.track:
-        yield f"{train.name} must use track {train.track}"
-    if step.kind == "depart":
-        wishes = dict(zip(step.units, train.units, strict=False))
-        for unit in units:
-            visit = scenario.fleet[unit]
-            if unit in wishes and wishes[unit].note:
-                yield f"{visit.name}: {wishes[unit].note}"
-            if visit.returns:
-                yield f"{visit.name} comes back in {visit.returns.name}"
+    The rules that a shunter must know follow them: a fixed track, a return and a failure.
+    """
+    train = step.train if step else None
+    failed = scenario.recovery.failed if scenario.recovery else ()
+    if step and train and tuple(units) != step.units:
+        # A train's wishes go by position, so those for the units that are not meant are left out.
+        wishes = zip(step.units, train.units, strict=False)
+        own = [f"{scenario.fleet[u].name}: {w.note}" for u, w in wishes if u in units and w.note]
+        said = [train.note, notes_on(scenario, None, units, tracks), *own]
+    else:
+        said = [notes_on(scenario, train, units, tracks)]
+    if train and train.track:
+        said.append(f"{train.name} must use track {train.track}")
+    for visit in (scenario.fleet[unit] for unit in units):
+        if visit.returns and step and step.kind == "depart":
+            said.append(f"{visit.name} comes back in {visit.returns.name}")
+        if visit.id in failed or visit.name in failed:
+            said.append(f"{visit.name} has failed")
+    return list(dict.fromkeys(note for some in said for note in some.split("; ") if note))
 
 
 def of_track(track: Track) -> str:

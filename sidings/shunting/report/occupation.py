@@ -164,16 +164,15 @@ class Occupation:
             comes=passing,
             leaves=None,
             places=places,
-            notes=[*notes.of_unit(self.scenario, unit), *self._train_notes(unit, passing)],
+            notes=self._notes(unit, passing),
         )
         self.stays.append(stay)
 
     def _end_stay(self, unit: str, track: str, passing: Passing | None) -> None:
         index, _ = self._ongoing.pop((unit, track))
-        said = [*self.stays[index].notes, *self._train_notes(unit, passing)]
+        said = list(dict.fromkeys((*self.stays[index].notes, *self._notes(unit, passing))))
         self.stays[index] = evolve(self.stays[index], leaves=passing, notes=said)
 
-    def _train_notes(self, unit: str, passing: Passing | None) -> Iterable[str]:
-        if passing is None:
-            return ()
-        return notes.of_train(self.scenario, self._steps[passing.step - 1], [unit])
+    def _notes(self, unit: str, passing: Passing | None) -> list[str]:
+        step = self._steps[passing.step - 1] if passing else None
+        return notes.of_units(self.scenario, [unit], step)

@@ -56,12 +56,15 @@ def _timetable_overview(scenario: ShuntingScenario) -> Overview:
 
 def _plan_overview(plan: ShuntingPlan, verdict: Verdict[Trace], occupation: Occupation) -> Overview:
     scenario, times = occupation.scenario, occupation.times
-    axis = TimeAxis.around(times, scenario.date)
+    faults = list(marks(verdict))
+    # A track may close under a unit after the last step.
+    moments = [*times, *(mark.time for mark in faults if mark.time is not None)]
+    axis = TimeAxis.around(moments, scenario.date)
     playback = Playback(
         axis=axis,
         step_times=times,
         work_list=with_numbered_moves(work_list(scenario, plan, verdict)),
-        marks=list(marks(verdict)),
+        marks=faults,
         first_frame=occupation.fullest_frame,
     )
     tracks = charts.tracks_over_time(occupation, occupation.stays, axis, playback.marks)

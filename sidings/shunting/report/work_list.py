@@ -1,6 +1,6 @@
 """A shunting plan as a work list."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import count
 
 from attrs import evolve
@@ -8,7 +8,7 @@ from attrs import evolve
 from sidings.reports.table import Table, Time
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.shunting.report import notes
-from sidings.sim.shunting import Passage, Trace
+from sidings.sim.shunting import Passage, Step, Trace
 from sidings.validators.core.verdict import Verdict
 
 _HEADER = ("Time", "Action", "Train", "Track", "Units", "Notes")
@@ -33,28 +33,25 @@ def work_list(scenario: ShuntingScenario, plan: ShuntingPlan, verdict: Verdict[T
         return f"{passage.track} ({passage.side})" if two_ended else passage.track
 
     def add(
-        cells: Sequence[str], units: Sequence[str], others: Iterable[str], said: Iterable[str] = ()
+        cells: Sequence[str], units: Sequence[str], tracks: list[str], step: Step | None
     ) -> None:
-        """Add a row that begins with `cells`, and that a search also finds by `others`."""
-        own = (note for unit in units for note in notes.of_unit(scenario, unit))
-        remarks = "; ".join(dict.fromkeys((*said, *own)))
-        rows.append((*cells, " + ".join(map(unit_in_words, units)), remarks))
+        """Add a row that begins with `cells`, for some units on some tracks."""
+        said = "; ".join(notes.of_units(scenario, units, step, tracks))
+        rows.append((*cells, " + ".join(map(unit_in_words, units)), said))
+        train = [step.train.name] if step and step.train else []
         of_units = (name for unit in units for name in (fleet[unit].name, fleet[unit].type.name))
-        names.append([*filter(None, others), *of_units])
+        names.append([*train, *tracks, *of_units])
 
     for track, line in trace.start.items():
         if line:
-            add(("start", "stand", "", track), line, [track])
+            add(("start", "stand", "", track), line, [track], None)
     if waiting := [unit.id for unit in fleet.values() if unit.id in outside and not unit.arrival]:
-        add(("start", "stand", "", "outside"), waiting, [])
+        add(("start", "stand", "", "outside"), waiting, [], None)
     for step in trace.steps:
         passages = [passage for passage in (step.leaves, step.enters) if passage]
         train, way = step.train.name if step.train else "", " -> ".join(map(place, passages))
-        said = [*notes.of_train(scenario, step, step.units)]
-        if step.enters and (note := scenario.track_named[step.enters.track].note):
-            said.append(f"track {step.enters.track}: {note}")
         cells = Time.of(step.time, scenario.date), step.kind, train, way or "outside"
-        add(cells, step.units, [train, *(passage.track for passage in passages)], said)
+        add(cells, step.units, [passage.track for passage in passages], step)
     width = len(_HEADER) - (not any(row[-1] for row in rows))
     moves = {index for index, row in enumerate(rows) if row[1] == "move"}
     return Table(_HEADER[:width], [row[:width] for row in rows], moves, names)

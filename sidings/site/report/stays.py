@@ -9,7 +9,7 @@ from sidings.reports.drawing import ArrowEnd, Chart, Lane, Shade
 from sidings.reports.playback import Mark
 from sidings.reports.stays import Passing, Place, Stay, band_of, with_badges
 from sidings.reports.time_axis import TimeAxis, day_clock
-from sidings.scenarios.site import Arrive, Depart, Service, SiteScenario
+from sidings.scenarios.site import Arrive, Depart, Part, Service, SiteScenario
 from sidings.sim.site import Trace
 from sidings.site.report.hindrances import CLOSED, blockages
 from sidings.site.report.places import Frame
@@ -17,7 +17,7 @@ from sidings.site.report.timeline import move_in_words, move_numbers
 
 # These are pixels. Larger ones leave more room for labels, but make the page longer.
 _SHORTEST_UNIT = 13
-_LOWEST_TRACK, _TALLEST_TRACK = 26, 130
+_LOWEST_TRACK, _TALLEST_TRACK = 26, 240
 
 _STANDSTILL = 0.1
 """Metres. A unit whose place differs by less than this has not stirred."""
@@ -60,10 +60,10 @@ def stays_of(scenario: SiteScenario, trace: Trace, frames: Sequence[Frame]) -> l
                         )
                     )
                 index = here[unit]
-                if not places[index] or abs(near - places[index][-1].metres) > _STANDSTILL:
-                    places[index].append(Place(number, passing.time if passing else None, near))
-                if far - near < stays[index].squeeze * kind.length - _STANDSTILL:
-                    stays[index] = evolve(stays[index], squeeze=(far - near) / kind.length)
+                # The layout draws the units of an overfilled track shorter, but the chart does not.
+                metres = near * kind.length / (far - near)
+                if not places[index] or abs(metres - places[index][-1].metres) > _STANDSTILL:
+                    places[index].append(Place(number, passing.time if passing else None, metres))
         for track, unit, words in _services(scenario, trace, number):
             if (served := ongoing.get(track, {}).get(unit)) is not None:
                 stays[served] = evolve(stays[served], notes=[*stays[served].notes, words])
@@ -101,22 +101,12 @@ def tracks_over_time(
 ) -> Chart:
     """Make the chart of the tracks, with a band for each stay and an arrow for each move."""
     shortest = min((unit.type.length for unit in scenario.fleet.values()), default=100)
-    used = {stay.track for stay in stays}
-
-    def height_of(track: str, length: float) -> float:
-        to_scale = _SHORTEST_UNIT * length / shortest if track in used else 0
-        return min(max(_LOWEST_TRACK, to_scale), _TALLEST_TRACK)
-
+    reach: dict[str, float] = {}
+    for stay in stays:
+        furthest = max(place.metres for place in stay.places) + stay.length
+        reach[stay.track] = max(reach.get(stay.track, 0), furthest)
     lanes = {
-        track.name: Lane(
-            track.name,
-            height_of(track.name, track.length),
-            f"{track.length:.0f} m",
-            track=track.name,
-            length=track.length,
-            open=_open_ends(scenario, track.name),
-            remark="" if track.parking else "no parking",
-        )
+        track.name: _empty_lane(scenario, track, shortest, reach.get(track.name, 0))
         for track in scenario.tracks
     }
     for stay in stays:
@@ -134,6 +124,26 @@ def tracks_over_time(
     )
     shown = with_badges(list(lanes.values()), marks)
     return Chart("tracks", "Track occupation", hint, axis, shown, list(fills(scenario)))
+
+
+def _empty_lane(scenario: SiteScenario, track: Part, shortest_unit: float, reach: float) -> Lane:
+    """Make a track's lane, for units that `reach` so many metres from the A end.
+
+    Those that overfill it stick out into the padding. A track that is never used stays low.
+    """
+    metres = max(track.length, reach)
+    to_scale = _SHORTEST_UNIT * metres / shortest_unit if reach else 0
+    height = min(max(_LOWEST_TRACK, to_scale), _TALLEST_TRACK)
+    return Lane(
+        track.name,
+        height,
+        f"{track.length:.0f} m",
+        padding=(0, height * (1 - track.length / metres)),
+        track=track.name,
+        length=track.length,
+        open=_open_ends(scenario, track.name),
+        remark="" if track.parking else "no parking",
+    )
 
 
 def _open_ends(scenario: SiteScenario, name: str) -> str:

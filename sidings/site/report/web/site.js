@@ -1,6 +1,8 @@
 // The trains on the layout. Each unit is a stretch of a line: its track, or the route that it runs.
 byId("speed").value = 120;
 addLegend(byId("picture"), data.charts[0].legend);
+const tracksAlone = new YardPicture(byId("yard"));
+player.addView((moment) => tracksAlone.show(data.charts[0], moment));
 
 // Returns each track's units with their places in a frame, from the changes that frames.py wrote.
 function unitsAt(frame) {
