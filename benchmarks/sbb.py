@@ -15,14 +15,11 @@ from datetime import datetime, timedelta
 from itertools import product
 from pathlib import Path
 
-from attrs import evolve
-
 import sidings
 from sidings.diagrams import (
     Connection,
     Costs,
     Depot,
-    Diagram,
     DiagramsPlan,
     DiagramsScenario,
     EmptyRun,
@@ -131,61 +128,24 @@ def scenario_of(folder: Path) -> DiagramsScenario:
     )
 
 
-def figures(scenario: DiagramsScenario, plan: DiagramsPlan) -> tuple[int, float]:
-    """The units that move or are maintained, and the kilometres that units run empty."""
+def figures(scenario: DiagramsScenario, plan: DiagramsPlan) -> tuple[float, float]:
+    """The units in service, and the kilometres that units run empty."""
     verdict = sidings.validate(scenario, plan)
     assert verdict.valid, verdict
     links = verdict.trace.links
     km = sum(run.km * len(link.units) for link in links for run in link.empty_runs)
-    busy = {unit for link in links if link.empty_runs or link.visit for unit in link.units}
-    return len(busy | {diagram.unit for diagram in plan.diagrams if diagram.trips}), round(km, 3)
-
-
-def _parkings(scenario: DiagramsScenario) -> Iterator[tuple[DiagramsScenario, Diagram]]:
-    """For each station, the scenario without a unit that only stands there, and its diagram.
-
-    It is the unit that starts last, and it takes the first end that it can without maintenance.
-    """
-    for station in scenario.station_named:
-        pairs = [
-            (start, end)
-            for start, end in product(scenario.starts, scenario.ends)
-            if start.station == station == end.station
-            and start.km + end.km <= _MAX_KM
-            and start.elapsed + end.time - start.time + end.elapsed <= _MAX_TIME
-        ]
-        if pairs:
-            start, end = min(pairs, key=lambda pair: (pair[1].time - pair[0].time, -pair[0].km))
-            starts = [each for each in scenario.starts if each != start]
-            ends = [each for each in scenario.ends if each != end]
-            yield evolve(scenario, starts=starts, ends=ends), Diagram(start.name, (), next=end.name)
-
-
-def plan_with(scenario: DiagramsScenario, units: int, limit: float) -> DiagramsPlan | None:
-    """A plan with at most so many units in service, from solves of `limit` seconds each.
-
-    SBB does not count a unit that only stands from its start to its end, and `solve` does. So units
-    are parked one by one, each at the station where that costs least.
-    """
-    plan, parked = sidings.solve(scenario, time_limit=limit).plan, list[Diagram]()
-    while len(scenario.starts) > units:
-        tried = [(sidings.solve(s, time_limit=limit), s, idle) for s, idle in _parkings(scenario)]
-        if not (solved := [each for each in tried if each[0].plan]):
-            return None
-        result, scenario, idle = min(solved, key=lambda each: each[0].objective["cost"])
-        plan, parked = result.plan, [*parked, idle]
-    return plan and DiagramsPlan(diagrams=[*plan.diagrams, *parked])
+    return verdict.objective["units"], round(km, 3)
 
 
 def main() -> int:
     """Print each instance's figures, and return 1 if any is worse than SBB's."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.sbb", description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder old_test_instances")
-    parser.add_argument("--limit", type=float, default=8, help="seconds for each solve")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve")
     options, is_missed = parser.parse_args(), False
     for name, (most_units, most_km) in BEST.items():
         scenario = scenario_of(options.folder / name)
-        plan = plan_with(scenario, most_units, options.limit)
+        plan = sidings.solve(scenario, time_limit=options.limit).plan
         units, km = figures(scenario, plan) if plan else (math.inf, math.inf)
         print(f"{name}: {units} units, {km} empty km; SBB has {most_units} and {most_km}")
         is_missed |= units > most_units or km > most_km

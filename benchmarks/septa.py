@@ -25,15 +25,32 @@ def with_maintenance(scenario: DiagramsScenario) -> DiagramsScenario:
     )
 
 
+def with_nights_and_order(scenario: DiagramsScenario) -> DiagramsScenario:
+    """Room overnight for three units at each station and twelve at a depot, and ordered trains."""
+    return evolve(
+        scenario,
+        unit_types=[evolve(each, length=50) for each in scenario.unit_types],
+        stations=[
+            evolve(station, stabling=600 if station.name in _DEPOTS else 150)
+            for station in scenario.station_named.values()
+        ],
+        reorder_time="0:20",
+    )
+
+
 def main() -> int:
     """Print the result, and return 1 if it is more than one unit above the bound."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.septa", description=__doc__)
     parser.add_argument("scenario", help="the cyclic week")
     parser.add_argument("--limit", type=float, default=120, help="seconds")
-    options = parser.parse_args()
-    result = sidings.solve(
-        with_maintenance(sidings.load(options.scenario)), time_limit=options.limit
+    parser.add_argument(
+        "--all-rules", action="store_true", help="limit stabling, and plan the order"
     )
+    options = parser.parse_args()
+    scenario = with_maintenance(sidings.load(options.scenario))
+    if options.all_rules:
+        scenario = with_nights_and_order(scenario)
+    result = sidings.solve(scenario, time_limit=options.limit)
     print(f"{result.status}: {result.objective}, bound {result.bound}")
     return int(result.plan is None or result.objective["units"] > result.bound["units"] + 1)
 

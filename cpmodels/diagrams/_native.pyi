@@ -52,5 +52,8 @@ class RotaSearch:
     def is_valid(self) -> bool:
         """Return whether the present rota keeps every rule."""
 
-    def best(self) -> list[tuple[int, int, int, int]]:
-        """Return the fields of each seat's `Way` in the best valid rota."""
+    def troubles(self) -> tuple[set[int], set[int]]:
+        """Return the types that now have overdue units, and the stations that are too full."""
+
+    def best(self) -> list[tuple[int, int, int, int, int]]:
+        """Return each seat's type and the fields of its `Way` in the best valid rota."""

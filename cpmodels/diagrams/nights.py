@@ -20,6 +20,7 @@ class Nights:
         room: The centimetres at each station that has a limit.
         yards: The stations that units may visit for the night.
         lengths: The centimetres that a unit of each type takes.
+        days: The nights in a period, or 0 without one.
         first: The night before the timetable.
         stop: The number that follows that of the night after the timetable.
     """
@@ -30,7 +31,7 @@ class Nights:
         self.room = {name: centimetres(own) for name, own in metres.items() if own is not None}
         self.yards = [station.name for station in stations if station.stabling]
         self._time = seconds(scenario.night)
-        self._days = seconds(scenario.period) // _DAY if scenario.period else 0
+        self.days = seconds(scenario.period) // _DAY if scenario.period else 0
         # Lengths may be left out if the only limit is 0, and any length exceeds that.
         self.lengths = [max(1, centimetres(each.length or 0)) for each in scenario.unit_types]
         times = [seconds(time) for t in scenario.trips for time in (t.departs, t.arrives)]
@@ -55,7 +56,7 @@ class Nights:
         is backwards, the centimetres are negative. So the parts of a wait add up to the whole,
         wherever it is cut.
         """
-        until += periods * self._days
+        until += periods * self.days
         length = sum(self.lengths[unit] for unit in block) * (1 if since < until else -1)
         for night in range(min(since, until), max(since, until)):
-            yield (night % self._days if self._days else night), length
+            yield (night % self.days if self.days else night), length

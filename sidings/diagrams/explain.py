@@ -1,17 +1,19 @@
 """Finds what would give a diagrams scenario a plan, by easing one kind of rule at a time."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 
 from attrs import evolve
 
+from sidings.diagrams.maintenance_cures import maintenance_easings
 from sidings.explanations.easing import Easing, explain_by
 from sidings.explanations.explanation import Explanation
 from sidings.explanations.probing import Prober
 from sidings.scenarios.core import limits
-from sidings.scenarios.core.values import clock
+from sidings.scenarios.core.values import clock, exact, plain
 from sidings.scenarios.core.words import listed
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario, EmptyRun
 from sidings.sim.diagrams import replay
@@ -65,16 +67,63 @@ def _easings(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, Di
     yield from plainly("drop-demand", "ask for no seats", evolve(scenario, trips=trips))
     hasty = evolve(scenario, turnaround=timedelta(0), turnarounds=(), length_turnarounds=())
     yield from plainly("drop-turnarounds", "drop the turnaround times", hasty)
-    if scenario.period or scenario.connections or scenario.limits_stabling:
+    is_tied = scenario.period or scenario.connections or scenario.starts or scenario.depots
+    if is_tied or scenario.limits_stabling:
         yield from _more_runs(scenario)
         most = min(1 + (scenario.max_units or limits.UNITS_IN_A_TRAIN), limits.UNITS_IN_A_TRAIN)
         longer = evolve(scenario, max_units=scenario.max_units and most)
         yield from plainly("longer-trains", f"allow trains of {most} units", longer)
-    stations = [evolve(station, stabling=None) for station in scenario.stations]
-    anywhere = evolve(scenario, stations=stations, stabling=None)
-    yield from plainly("drop-stabling", "let any units stay overnight anywhere", anywhere)
+    yield from _more_stabling(scenario)
     free = evolve(scenario, connections=())
     yield from plainly("drop-connections", "require and ban no connections", free)
+    unordered = evolve(scenario, reorder_time=None)
+    yield from plainly("drop-order", "let units be put in any order at once", unordered)
+    yield from maintenance_easings(scenario)
+    unlimited = evolve(scenario, maintenance=(), depots=())
+    yield from plainly("drop-maintenance", "plan no maintenance", unlimited)
+    yield from plainly("drop-ends", "hand no units on to the ends", evolve(scenario, ends=()))
+    fresh = evolve(scenario, starts=(), ends=())
+    yield from plainly("drop-starts", "let any units begin and end anywhere, as good as new", fresh)
+
+
+def _more_stabling(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, DiagramsPlan]]:
+    """The easing that lifts the limits on stabling. The cure has the metres that its plan needs."""
+    if not scenario.limits_stabling:
+        return
+    stations = scenario.station_named.values()
+    room = {s.name: scenario.stabling if s.stabling is None else s.stabling for s in stations}
+    anywhere = evolve(
+        scenario, stations=[evolve(s, stabling=None) for s in stations], stabling=None
+    )
+    if not all(each.length for each in scenario.unit_types):
+        words = "let any units stay overnight anywhere"
+        yield Easing("drop-stabling", anywhere, lambda _: (words, 1, anywhere), keys=0)
+        return
+
+    def longer(more: Mapping[str, int]) -> DiagramsScenario:
+        """The scenario with so many more metres at some stations."""
+        metres = {
+            name: min(limits.METRES, plain(exact(room[name] or 0) + n)) for name, n in more.items()
+        }
+        changed = [evolve(s, stabling=metres.get(s.name, s.stabling)) for s in stations]
+        return evolve(scenario, stations=changed)
+
+    def cure(plan: DiagramsPlan) -> tuple[str, int, DiagramsScenario]:
+        trace, more = replay(scenario, plan), dict[str, int]()
+        for (_, name), units in trace.nights.items():
+            needed = sum(exact(trace.fleet[unit].type.length or 0) for unit in units)
+            if (own := room[name]) is not None and needed > exact(own):
+                more[name] = max(more.get(name, 0), math.ceil(needed - exact(own)))
+        # A station needs stabling of its own before units can visit it for the night.
+        visited = {link.station for link in trace.links if link.visit and not link.depot}
+        more = {name: 1 for name in visited if not scenario.station_named[name].stabling} | more
+        places = listed(f"{extra:,} m at {name}" for name, extra in sorted(more.items()))
+        return f"add stabling for {places}", max(more.values()), longer(more)
+
+    limited = [name for name, own in room.items() if own is not None]
+    yield Easing(
+        "drop-stabling", anywhere, cure, keys=0, by=lambda n: longer(dict.fromkeys(limited, n))
+    )
 
 
 def _more_runs(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, DiagramsPlan]]:

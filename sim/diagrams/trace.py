@@ -173,6 +173,17 @@ class Trace:
         """The links between two trips, in the order in which they became ready."""
         return tuple(link for link in self.links if isinstance(link, Connection))
 
+    @cached_property
+    def in_service(self) -> Mapping[str, Unit]:
+        """The `fleet` without the spares, which only stand from their starts to their ends."""
+        spares = {
+            link.units[0]
+            for link in self.links
+            if isinstance(link.before, Handover) and isinstance(link.after, Handover)
+            if not (link.visit or link.empty_runs or link.lacking)
+        }
+        return {name: unit for name, unit in self.fleet.items() if name not in spares}
+
     def types(self, trip: str) -> tuple[UnitType, ...]:
         """The types of the units that run a trip; empty if none does."""
         return tuple(self.fleet[unit].type for unit in self.compositions.get(trip, ()))

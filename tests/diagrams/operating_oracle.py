@@ -84,10 +84,13 @@ class OperatingOracle(DiagramsOracle):
             if self.keeps(self.check_fleet, ways) and self.keeps(self.check_connections, ways):
                 by_units[self.units(ways)].append((trains, ways))
         for units in sorted(by_units):
+            if best and best[0] < units:
+                break
             for trains, bare in by_units[units]:
                 for placed in product(*map(self.with_places, bare)):
                     self.count(0.1)
-                    if best and self.fixed_cost(trains, placed) >= best[1]:
+                    # A visit puts a spare unit into service, so the units may still rise.
+                    if best and (self.units(placed), self.fixed_cost(trains, placed)) >= best:
                         continue
                     if self.why_overdue(placed) or not self.keeps(self.check_nights, placed):
                         continue
@@ -96,8 +99,6 @@ class OperatingOracle(DiagramsOracle):
                         score = self.score_of(trains, ways)
                         if score and (best is None or score < best):
                             best, self.witness = score, self.as_plan(trains, ways)
-            if best:
-                break
         return best
 
     def keeps(self, check, ways):
@@ -237,7 +238,15 @@ class OperatingOracle(DiagramsOracle):
     def units(self, ways):
         if self.period:
             return sum(way.periods for way in ways)
-        return len(self.firsts(ways))
+        return len(self.in_service(ways))
+
+    def in_service(self, ways):
+        return [way for way in self.firsts(ways) if way.place or not self.may_be_spare(way)]
+
+    def may_be_spare(self, way):
+        if not way.source or not way.goal or {way.source[0], way.goal[0]} & self.trips:
+            return False
+        return way.source[0].station == way.goal[0].station
 
     def firsts(self, ways):
         return [way for way in ways if not way.source or way.source[0] not in self.trips]
@@ -247,7 +256,7 @@ class OperatingOracle(DiagramsOracle):
         km = sum(exactly(trip.km) * sum(t.cars for t in train) for trip, train in trains.items())
         km += sum(exactly(r.km) * way.type.cars for way in ways for r in self.runs_of(way) if r)
         kinds = [way.type for way in ways for _ in range(way.periods)]
-        kinds += [way.type for way in self.firsts(ways)]
+        kinds += [way.type for way in self.in_service(ways)]
         paid = [*kinds, *(way.place for way in ways if way.place)]
         return exactly(self.scenario.costs.car_km) * km + sum(exactly(each.cost) for each in paid)
 

@@ -1,4 +1,4 @@
-"""Solving with maintenance, depots, starts and ends, held against the replay and the oracle."""
+"""The compiled search for rotas, without the exact model, held against that and the replay."""
 
 from datetime import timedelta
 
@@ -7,11 +7,12 @@ from attrs import evolve
 
 import sidings
 from sidings.cpmodels.backends.compiled import is_compiled
-from sidings.cpmodels.diagrams.maintenance.rota import Rota
-from sidings.cpmodels.diagrams.problem import Problem
+from sidings.cpmodels.diagrams import prepare
+from sidings.cpmodels.diagrams.maintenance import solver
+from sidings.cpmodels.runtime.control import Control
+from sidings.cpmodels.runtime.portfolio import run_within
 from sidings.diagrams import (
     Depot,
-    DiagramsScenario,
     EmptyRun,
     Handover,
     Maintenance,
@@ -20,33 +21,38 @@ from sidings.diagrams import (
     Trip,
     UnitType,
 )
-from tests.diagrams.operating_cases import RULES, mixed
-from tests.diagrams.operating_oracle import OperatingOracle, TooLarge
+from tests.diagrams.maintenance_cases import BOXED, maintained, modelled, shuttle
 
 pytestmark = pytest.mark.skipif(not is_compiled("diagrams"), reason="needs the compiled search")
 
-COMBINED = [rule for rule in RULES if rule not in ("stabling", "order")]
-ALWAYS = (["maintenance"], ["maintenance", "period"], ["handovers"])
+
+@pytest.fixture(autouse=True)
+def without_the_model(monkeypatch):
+    monkeypatch.setattr(solver, "prove", lambda job: iter(()))
 
 
-def shuttle(**rules):
-    """Two trips of 50 km, from A to B and back, with every unit by itself."""
-    trips = [
-        Trip("out", "A", "B", "08:00", "09:00", km=50),
-        Trip("back", "B", "A", "17:00", "18:00", km=50),
-    ]
-    return DiagramsScenario(
-        **{"unit_types": [UnitType("U", length=50)], "max_units": 1, "trips": trips, **rules}
-    )
+def searched(scenario, goal, effort=2):
+    """The state and the replayed plan, after so much effort or once the goal is reached."""
+    control = Control(60)
+    solve = prepare(scenario, control, None)
+    incumbent = solve.incumbent
+    run_within(solve.tasks, control, effort, lambda: incumbent.is_decided or goal(incumbent.state))
+    for task in solve.tasks:
+        task.steps.close()
+    state = incumbent.state
+    plan = state.solution and solve.to_plan(state.solution)
+    if plan:
+        verdict = sidings.validate(scenario, plan)
+        assert (verdict.violations, verdict.objective) == ((), state.objective)
+    return state, plan, solve.warnings
 
 
 def solved(scenario, units, cost):
-    """The result of a solve that runs until it has reached some figures, which it must."""
-    for limit in (0.2, 1, 5, 25):
-        result = sidings.solve(scenario, time_limit=limit, workers=1)
-        if result.plan is not None and result.objective == {"units": units, "cost": cost}:
-            return result
-    raise AssertionError(result)
+    """The plan of a search that must reach some figures."""
+    wanted = {"units": units, "cost": cost}
+    state, plan, _ = searched(scenario, lambda state: state.objective == wanted)
+    assert state.objective == wanted
+    return plan
 
 
 def test_a_free_visit_on_the_way_is_proven_optimal():
@@ -61,15 +67,14 @@ def test_a_free_visit_on_the_way_is_proven_optimal():
 def test_a_long_visit_takes_a_spare_unit():
     depots = [Depot("shed", "A", "20:00", cost=7)]
     scenario = shuttle(period="24:00", maintenance=[Maintenance(max_time="96:00")], depots=depots)
-    result = solved(scenario, 2, 107)
-    assert (result.status, result.bound["units"]) == ("feasible", 1)
+    assert sum(len(each.visits) for each in solved(scenario, 2, 107).diagrams) == 1
 
 
 def test_a_depot_that_takes_one_unit_at_a_time_has_them_in_turn():
     trips = [Trip(f"T{n}", "A", "A", "08:00", "20:00", km=50) for n in range(3)]
     rules = {"period": "24:00", "maintenance": [Maintenance(max_km=50)], "trips": trips}
-    result = solved(shuttle(**rules, depots=[Depot("shed", "A", "4:00", capacity=1)]), 3, 150)
-    starts = sorted(visit.start for each in result.plan.diagrams for visit in each.visits)
+    plan = solved(shuttle(**rules, depots=[Depot("shed", "A", "4:00", capacity=1)]), 3, 150)
+    starts = sorted(visit.start for each in plan.diagrams for visit in each.visits)
     assert starts == [timedelta(hours=hours) for hours in (20, 24, 28)]
 
 
@@ -81,8 +86,8 @@ def test_a_way_through_a_depot_counts_for_the_bound():
         maintenance=[Maintenance(max_km=500)],
         depots=[Depot("shed", "C", "1:00", cost=0.0625)],
     )
-    result = sidings.solve(scenario)
-    assert (result.status, result.objective) == ("optimal", {"units": 1, "cost": 0.3625})
+    solved(scenario, 1, 0.3625)
+    assert searched(scenario, lambda state: state.score)[0].bound == {"units": 1, "cost": 0.3}
 
 
 def test_the_fresher_start_runs_the_trips_and_the_other_keeps_its_end():
@@ -91,69 +96,114 @@ def test_the_fresher_start_runs_the_trips_and_the_other_keeps_its_end():
         starts=[Handover("worn", "A", "0:00", km=150), Handover("fresh", "A", "1:00", km=20)],
         ends=[Handover("near", "A", "24:00", km=50), Handover("far", "A", "24:00", km=80)],
     )
-    plan = solved(scenario, 2, 100).plan
+    plan = solved(scenario, 1, 100)
     found = {each.unit: (each.trips, each.next) for each in plan.diagrams}
     assert found == {"worn": ((), "near"), "fresh": (("out", "back"), "far")}
 
 
-@pytest.mark.parametrize(
-    ("rules", "reason"),
-    [
-        ({"maintenance": [Maintenance(max_km=49)]}, "it is 50 km long, and U has a max_km of 49"),
-        ({"maintenance": [Maintenance(max_time="0:59")]}, "U has a max_time of 00:59"),
-        ({"maintenance": [Maintenance(max_km=500)], "period": "24:00"}, "no depot can give it"),
-        (
-            {
-                "starts": [Handover("s", "A", "0:00")],
-                "ends": [Handover(n, "A", "24:00") for n in "ef"],
-            },
-            "the ends need 2 units, and the starts have 1",
-        ),
-    ],
-)
-def test_plain_impossibilities_are_proven(rules, reason):
-    result = sidings.solve(shuttle(**rules))
-    assert result.status == "infeasible"
-    assert reason in result.reasons[0]
+def test_the_bound_has_the_price_and_the_detour_of_the_visits_that_are_needed():
+    scenario = shuttle(
+        period="24:00",
+        stations=[Station(name) for name in "ABC"],
+        empty_runs=[EmptyRun(*ends, "0:30", km=4) for ends in ("AC", "CA", "BC", "CB")],
+        maintenance=[Maintenance(max_km=70)],
+        depots=[Depot("shed", "C", "1:00", cost=7)],
+    )
+    state, _, _ = searched(scenario, lambda _: False)
+    # A way from A through C to B could replace a run of 8 km, so no detour is certain.
+    assert (state.objective["cost"], state.bound["cost"]) == (130, 114)
+    spur = evolve(
+        scenario, empty_runs=scenario.empty_runs[:2], maintenance=[Maintenance(max_km=108)]
+    )
+    state, _, _ = searched(spur, lambda _: False)
+    assert (state.status, state.objective["cost"]) == ("optimal", 115)
 
 
-@pytest.mark.parametrize(
-    ("rules", "field"),
-    [
-        ({"stabling": 100}, "stabling"),
-        ({"stations": [Station("A", stabling=0), Station("B")]}, "stations.stabling"),
-        ({"reorder_time": "1:00"}, "reorder_time"),
-    ],
-)
-def test_rules_that_the_search_does_not_know_are_refused(rules, field):
-    with pytest.raises(sidings.InputError, match=f"{field}.*together with maintenance"):
-        sidings.solve(shuttle(maintenance=[Maintenance(max_km=500)], **rules))
+def test_a_unit_rides_on_other_trips_to_its_depot_and_back():
+    local = [
+        Trip(f"L{n}", *ends, f"{n}:00", f"{n}:30", km=10) for n, ends in ((7, "BC"), (8, "CB"))
+    ]
+    main = [
+        Trip("M1", "B", "A", "12:00", "13:00", km=5),
+        Trip("M2", "A", "B", "20:00", "21:00", km=5),
+    ]
+    long = [Trip("N", "B", "B", "6:00", "11:00", km=1)]
+    scenario = shuttle(
+        trips=[*local, *main, *long],
+        max_units=2,
+        period="24:00",
+        maintenance=[Maintenance(max_time="24:00")],
+        depots=[Depot("shed", "A", "2:00")],
+    )
+    assert [("M1" in each.trips) for each in solved(scenario, 2, 43).diagrams] == [True, True]
+
+
+def test_a_type_that_the_depot_can_take_in_time_replaces_a_cheaper_one():
+    scenario = shuttle(
+        unit_types=[UnitType("U"), UnitType("V", cars=2)],
+        period="24:00",
+        maintenance=[Maintenance(max_km=100)],
+        depots=[Depot("slow", "A", "20:00"), Depot("quick", "A", "2:00", types=["V"])],
+    )
+    assert solved(scenario, 1, 200).diagrams[0].type == "V"
+
+
+def test_a_unit_goes_to_the_depot_on_one_night_and_to_a_yard_on_the_other():
+    days = [
+        Trip(f"T{day}", "A", "A", f"{8 + 24 * day}:00", f"{20 + 24 * day}:00", km=50)
+        for day in (0, 1)
+    ]
+    scenario = shuttle(
+        trips=days,
+        period="48:00",
+        stations=[Station("A", stabling=0), Station("Y", stabling=50), Station("D")],
+        empty_runs=[EmptyRun(*ends, "0:30", km=1) for ends in ("AY", "YA", "AD", "DA")],
+        maintenance=[Maintenance(max_km=200)],
+        depots=[Depot("shed", "D", "4:00", cost=9)],
+    )
+    [diagram] = solved(scenario, 1, 113).diagrams
+    assert {visit.depot or visit.station for visit in diagram.visits} == {"shed", "Y"}
+
+
+def test_the_order_in_a_train_decides_which_unit_runs_on():
+    assert solved(evolve(BOXED, reorder_time=None), 2, 82)
+    assert solved(BOXED, 3, 82).compositions
+
+
+def test_a_search_without_a_plan_says_which_limits_it_could_not_keep():
+    scenario = shuttle(
+        trips=[Trip("T", "A", "A", "08:00", "20:00", km=50)],
+        period="24:00",
+        stations=[Station("A", stabling=50)],
+        maintenance=[Maintenance(max_km=50)],
+        depots=[Depot("shed", "A", "20:00")],
+    )
+    _, plan, [warning] = searched(scenario, lambda _: False, effort=0.3)
+    assert plan is None
+    assert "type U overdue" in warning or "too many units overnight at A" in warning
 
 
 def test_a_plan_to_start_from_is_kept_or_bettered():
     depots = [Depot("shed", "A", "20:00", cost=7)]
     scenario = shuttle(period="24:00", maintenance=[Maintenance(max_time="96:00")], depots=depots)
-    plan = solved(scenario, 2, 107).plan
+    plan = solved(scenario, 2, 107)
     quicker = evolve(scenario, depots=[evolve(depots[0], duration="2:00")])
     assert sidings.solve(scenario, start_plan=plan, time_limit=0.01).objective["units"] == 2
     result = sidings.solve(quicker, start_plan=plan, gap_limit=0.1)
     assert result.objective == {"units": 1, "cost": 107}
 
 
-@pytest.mark.parametrize("seed", range(36))
-def test_no_proof_contradicts_the_oracle_and_its_plans_cost_the_same(seed):
-    scenario = mixed(seed, rules=COMBINED, always=ALWAYS[seed % 3])
-    result = sidings.solve(scenario, time_limit=0.15, workers=1)
-    assert result.plan is None or sidings.validate(scenario, result.plan).valid
-    oracle = OperatingOracle(scenario)
-    try:
-        best = oracle.best()
-    except TooLarge:
-        return
-    if best is not None:
-        assert result.status != "infeasible"
-        assert (result.bound["units"], result.bound["cost"]) <= (best[0], float(best[1]))
-        problem = Problem(scenario)
-        rota = Rota.from_plan(problem, oracle.witness)
-        assert rota.score() == (best[0], best[1] * problem.scale)
-        assert sidings.validate(scenario, rota.to_plan()).valid
+def test_no_plan_or_bound_contradicts_the_exact_model_and_most_plans_are_optimal():
+    reached = []
+    for seed in range(42):
+        scenario = maintained(seed)
+        best = modelled(scenario).state.score
+        state, _, _ = searched(scenario, lambda state, best=best: best and state.score == best, 0.1)
+        if best is None:
+            assert state.score is None
+        else:
+            assert not state.reasons
+            assert all(low <= value for low, value in zip(state.lower_bound, best, strict=True))
+            assert state.score is None or state.score >= best
+            reached.append(state.score == best)
+    assert sum(reached) > max(8, len(reached) / 2)

@@ -305,11 +305,11 @@ def test_starts_and_ends_carry_the_limits_over():
     assert "start" in codes(scenario, evolve(day, type="V"))
 
 
-def test_a_unit_that_is_only_handed_on_counts():
+def test_a_unit_that_is_only_handed_on_is_a_spare():
     starts = [Handover(name, "A", "7:00") for name in "123"]
     scenario = shuttle(starts=starts, ends=[Handover("E", "A", "8:00")])
     verdict = judged(scenario, unit("1", "out back"), unit("2", "", next="E"), unit("3", ""))
-    assert (verdict.valid, verdict.objective["units"]) == (True, 2)
+    assert (verdict.valid, verdict.objective["units"]) == (True, 1)
 
 
 def test_the_unit_at_the_buffers_cannot_leave_first():

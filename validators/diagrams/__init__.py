@@ -42,7 +42,7 @@ def validate(scenario: DiagramsScenario, plan: DiagramsPlan) -> Verdict[Trace]:
     cost, parts, miscounted = priced(_cost_by_part(scenario, trace), plan.cost)
     return Verdict(
         in_time_order(violations, scenario.when),
-        {"units": len(trace.fleet), "cost": cost},
+        {"units": len(trace.in_service), "cost": cost},
         scenario.warnings + miscounted + unrepeated,
         trace,
         parts,
@@ -69,7 +69,7 @@ def _cost_by_part(scenario: DiagramsScenario, trace: Trace) -> dict[str, Fractio
         "short_turn": exact(costs.short_turn) * short_turns,
         "empty_runs": sum((exact(run.cost) for run, _ in empty), Fraction(0)),
         "maintenance": sum(visits, Fraction(0)),
-        "units": sum((exact(unit.type.cost) for unit in fleet.values()), Fraction(0)),
+        "units": sum((exact(unit.type.cost) for unit in trace.in_service.values()), Fraction(0)),
     }
     return {part: cost for part, cost in parts.items() if cost}
 

@@ -36,7 +36,7 @@ def entry_faults(scenario: DiagramsScenario, plan: DiagramsPlan) -> Faults:
 def fleet_faults(scenario: DiagramsScenario, trace: Trace) -> Faults:
     """The types of which a plan uses more units than the fleet has."""
     for name, most in scenario.fleet.items():
-        units = [unit.name for unit in trace.fleet.values() if unit.type.name == name]
+        units = [unit.name for unit in trace.in_service.values() if unit.type.name == name]
         if len(units) > most:
             words = f"the plan uses {counted(len(units), 'unit')} of type {name}; there are {most}"
             yield fault(Code.FLEET_SIZE, words, units=units)

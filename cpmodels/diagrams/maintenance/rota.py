@@ -6,16 +6,10 @@ from datetime import timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from sidings.cpmodels.diagrams.problem import Link, Problem
-from sidings.cpmodels.diagrams.stands import Stand, is_short
-from sidings.scenarios.core.values import exact, seconds
-from sidings.scenarios.diagrams import Diagram, DiagramsPlan, Handover, Visit
-
-NONE = -1
-"""In place of the number of a seat, a depot or a type: there is none, or any will do."""
-
-Call = int | Handover | None
-"""The number of a trip, a start or an end, or None where a unit begins or ends its day freely."""
+from sidings.cpmodels.diagrams.maintenance.problem import NO_STAND, NONE, Call, RotaProblem
+from sidings.cpmodels.diagrams.stands import Stand
+from sidings.scenarios.core.values import seconds
+from sidings.scenarios.diagrams import Composition, Diagram, DiagramsPlan, Handover, Visit
 
 
 class Seat(NamedTuple):
@@ -31,46 +25,54 @@ class Way(NamedTuple):
     Attributes:
         next: Its next seat.
         periods: How many periods later it takes that.
-        depot: The depot that it visits on the way.
-        start: When the visit starts, in the hours of the seat that it leaves.
+        place: The place that it visits on the way.
+        start: When its maintenance starts, in the hours of the seat that it leaves.
     """
 
     next: int = NONE
     periods: int = 0
-    depot: int = NONE
+    place: int = NONE
     start: int = 0
 
 
 class Rota(NamedTuple):
     """Some seats, and the way from each. Without a period, every unit has a first and a last seat.
 
-    A unit is not used if it goes straight from its first seat to a last one that is not an end.
+    A unit is not used if it goes straight from its first seat to a last one that is not an end. The
+    seats of one trip are listed from the front of its train to the rear.
     """
 
-    problem: Problem
+    problem: RotaProblem
     seats: Sequence[Seat]
     ways: Sequence[Way]
 
     @classmethod
-    def from_plan(cls, problem: Problem, plan: DiagramsPlan) -> "Rota":
-        """The rota of a plan that names every unit's type. The plan need not keep to any times."""
-        scenario = problem.scenario
+    def from_plan(cls, problem: RotaProblem, plan: DiagramsPlan) -> "Rota":
+        """The rota of a plan that names every unit's type.
+
+        The plan need not keep to any times. Its visits to places that are none are left out.
+        """
+        scenario, types = problem.scenario, problem.type_numbers
         numbers = {trip.name: number for number, trip in enumerate(problem.trips)}
-        types = {each.name: number for number, each in enumerate(scenario.unit_types)}
-        depots = {each.name: number for number, each in enumerate(scenario.depots)}
+        places: dict[tuple[str | None, str | None], int] = {
+            (each.depot.name, None) if each.depot else (None, each.station): number
+            for number, each in enumerate(problem.places)
+        }
+        fronts = {(c.trip, unit): n for c in plan.compositions for n, unit in enumerate(c.units)}
         starts = {start.name: start for start in scenario.starts}
         ends = {end.name: end for end in scenario.ends}
         diagrams = {each.unit: each for each in plan.diagrams if each.trips or each.next}
-        seats, ways, firsts, lasts = list[Seat](), list[Way](), {}, {}
+        seats, ways, firsts, lasts, positions = list[Seat](), list[Way](), {}, {}, {}
         for name, diagram in diagrams.items():
             kind, firsts[name] = types[diagram.type or ""], len(seats)
             visits = {
-                each.after: (depots[each.depot], seconds(each.start))
+                each.after: (places[each.depot, each.station], seconds(each.start or timedelta(0)))
                 for each in diagram.visits
-                if each.depot and each.start is not None
+                if (each.depot, each.station) in places
             }
             calls: list[tuple[Call, str | None]] = [(numbers[t], t) for t in diagram.trips]
             for call, trip in calls if problem.period else [(starts.pop(name, None), None), *calls]:
+                positions[len(seats)] = fronts.get((trip or "", name), 0)
                 seats.append(Seat(call, kind))
                 ways.append(Way(len(seats), 0, *visits.get(trip, ())))
             lasts[name] = len(seats) - 1
@@ -85,10 +87,17 @@ class Rota(NamedTuple):
                     periods, later = periods + 1, diagrams[later.next or ""]
                 last = lasts[name]
                 ways[last] = ways[last]._replace(next=firsts[later.unit], periods=periods)
-        unused = [Seat(each, types[each.type] if each.type else 0) for each in starts.values()]
-        return cls(problem, seats, ways).with_spares(unused)
+        order = sorted(range(len(seats)), key=lambda seat: positions.get(seat, 0))
+        unused = [Seat(each, problem.type_at(each)) for each in starts.values()]
+        return cls(problem, seats, ways).only(order).with_unused(unused)
 
-    def with_spares(self, firsts: Sequence[Seat]) -> "Rota":
+    def only(self, kept: Sequence[int]) -> "Rota":
+        """This rota with just some of its seats, in a new order. No way may lead to another."""
+        numbers = {old: new for new, old in enumerate(kept)} | {NONE: NONE}
+        ways = [Way(numbers[self.ways[old].next], *self.ways[old][1:]) for old in kept]
+        return Rota(self.problem, [self.seats[old] for old in kept], ways)
+
+    def with_unused(self, firsts: Sequence[Seat]) -> "Rota":
         """This rota with some more units, which have these first seats and are not used."""
         seats, ways = list(self.seats), list(self.ways)
         for first in firsts:
@@ -96,41 +105,53 @@ class Rota(NamedTuple):
             seats += first, Seat(None, NONE)
         return Rota(self.problem, seats, ways)
 
-    def used(self) -> Counter[int]:
-        """The number of units of each type."""
-        used = Counter[int]()
-        for seat, way in zip(self.seats, self.ways, strict=True):
-            used[seat.type] += way.periods + self._begins(seat, way)
-        return +used
+    def trains(self) -> dict[int, list[int]]:
+        """The seats of each trip."""
+        found = defaultdict[int, list[int]](list)
+        for number, (call, _) in enumerate(self.seats):
+            if isinstance(call, int):
+                found[call].append(number)
+        return found
+
+    def running(self) -> int:
+        """The number of units without those that neither run a trip nor wait for one."""
+        return sum(
+            way.periods
+            if isinstance(seat.call, int)
+            else isinstance(self.seats[way.next].call, int)
+            for seat, way in zip(self.seats, self.ways, strict=True)
+            if way.next != NONE
+        )
 
     def score(self) -> tuple[int, int]:
         """The units, and the cost in points."""
-        problem, used = self.problem, self.used()
-        trains = defaultdict[int, list[int]](list)
-        portions = defaultdict[tuple[Call, Call, Way], list[Seat]](list)
-        for seat, way in zip(self.seats, self.ways, strict=True):
-            if isinstance(seat.call, int):
-                trains[seat.call].append(seat.type)
+        problem, seats = self.problem, self.seats
+        trains = {t: tuple(sorted(seats[s].type for s in own)) for t, own in self.trains().items()}
+        portions = defaultdict[tuple[Call, Call, Way], list[int]](list)
+        for seat, way in zip(seats, self.ways, strict=True):
             if way.next != NONE:
-                portions[seat.call, self.seats[way.next].call, way._replace(next=NONE)] += [seat]
+                portions[seat.call, seats[way.next].call, way._replace(next=NONE)] += [seat.type]
         partings = Counter(before for before, _, _ in portions)
         joinings = Counter(after for _, after, _ in portions)
 
-        def stand(call: Call, arriving: bool) -> Stand | None:
+        def stand(call: Call, arriving: bool) -> Stand:
             if not isinstance(call, int):
-                return Stand(seconds(call.time), 0, 0, 0, 0) if call else None
+                return NO_STAND
             count = (partings if arriving else joinings)[call]
-            return problem.stands.of(call, arriving, tuple(sorted(trains[call])), count)
+            return problem.stands.of(call, arriving, trains[call], count)
 
-        cost = sum(problem.type_costs[each] * count for each, count in used.items())
+        units = cost = 0
         for trip, train in trains.items():
-            cost += problem.running_cost(trip, tuple(train))
+            cost += problem.running_cost(trip, train)
             cost += problem.coupling * (partings[trip] + joinings[trip] - 2)
-        for (before, after, way), seats in portions.items():
-            block = tuple(seat.type for seat in seats)
-            stands = stand(before, True), stand(after, False)
-            cost += self._portion_cost(before, after, way, block, *stands)
-        return used.total(), cost
+        for (before, after, way), block in portions.items():
+            course = problem.course(before, after, way.periods, way.place)
+            assert course is not None, f"there is no way from {before} to {after}"
+            units += course.units * len(block)
+            cost += course.out.run.cost + course.back.run.cost
+            cost += sum(problem.unit_cost(course, kind) for kind in block)
+            cost += problem.short_turn * course.is_short(stand(before, True), stand(after, False))
+        return units, cost
 
     def to_plan(self) -> DiagramsPlan:
         """The plan. Its units have the names of their starts, or else D1, D2 and so on."""
@@ -138,7 +159,7 @@ class Rota(NamedTuple):
         heads = [way.next for way in ways if way.periods]
         heads += (seat for seat, way in enumerate(ways) if self._begins(seats[seat], way))
         days = sorted(map(self._day, heads), key=self._order)
-        count = self.used().total()
+        count = len(days) + sum(max(0, way.periods - 1) for way in ways)
         names = (f"D{number:0{len(str(count))}}" for number in range(1, count + 1))
         unit_in = {day[0]: _name(seats[day[0]].call) or next(names) for day in days}
         working, waiting = list[Diagram](), list[Diagram]()
@@ -148,19 +169,26 @@ class Rota(NamedTuple):
             idle = [next(names) for _ in range(1, last.periods)]
             following = [*idle, onward]
             trips = [self._trip_name(seat) for seat in day]
-            visits = [
-                Visit(
-                    after=trip, depot=scenario.depots[way.depot].name, start=timedelta(0, way.start)
-                )
-                for trip, way in zip(trips, map(ways.__getitem__, day), strict=True)
-                if way.depot != NONE
-            ]
+            pairs = zip(trips, map(ways.__getitem__, day), strict=True)
+            visits = [self._visit(trip, way) for trip, way in pairs if way.place != NONE]
             run = list(filter(None, trips))
             working.append(
                 Diagram(unit_in[day[0]], run, type=kind, visits=visits, next=following[0])
             )
             waiting += (Diagram(a or "", (), type=kind, next=b) for a, b in pairwise(following))
-        return DiagramsPlan(diagrams=working + waiting)
+        unit_in |= {seat: unit_in[day[0]] for day in days for seat in day}
+        compositions = [
+            Composition(scenario.trips[trip].name, [unit_in[seat] for seat in own])
+            for trip, own in sorted(self.trains().items())
+            if len(own) > 1 and scenario.reorder_time is not None
+        ]
+        return DiagramsPlan(diagrams=working + waiting, compositions=compositions)
+
+    def _visit(self, after: str | None, way: Way) -> Visit:
+        place = self.problem.places[way.place]
+        if place.depot is None:
+            return Visit(after=after, station=place.station)
+        return Visit(after=after, depot=place.depot.name, start=timedelta(seconds=way.start))
 
     def _begins(self, seat: Seat, way: Way) -> bool:
         """Whether a seat is the first of a unit that is used."""
@@ -183,50 +211,6 @@ class Rota(NamedTuple):
     def _trip_name(self, seat: int) -> str | None:
         call = self.seats[seat].call
         return self.problem.trips[call].name if isinstance(call, int) else None
-
-    def _station(self, call: Call, arriving: bool) -> str | None:
-        if not isinstance(call, int):
-            return call.station if call else None
-        trip = self.problem.trips[call]
-        return trip.destination if arriving else trip.origin
-
-    def _portion_cost(
-        self,
-        before: Call,
-        after: Call,
-        way: Way,
-        block: tuple[int, ...],
-        arrival: Stand | None,
-        departure: Stand | None,
-    ) -> int:
-        """The cost of a portion's empty runs, its visit and its short turn."""
-        problem, cost, busy = self.problem, 0, 0
-        source, goal = self._station(before, True), self._station(after, False)
-        if way.depot != NONE:
-            depot = problem.scenario.depots[way.depot]
-            cost, busy = (
-                int(exact(depot.cost) * problem.scale) * len(block),
-                seconds(depot.duration),
-            )
-            legs = (source, depot.station), (depot.station, goal)
-            runs = [problem.leg(one, other) for one, other in legs if one and other]
-        elif isinstance(before, int) and isinstance(after, int):
-            link = Link(before, after, block, way.periods)
-            if problem.is_through(link):
-                return 0
-            runs = problem.runs_of(link)
-        else:
-            runs = [problem.leg(source, goal)] if source and goal and source != goal else []
-        for run in runs:
-            assert run is not None, f"there is no way from {source} to {goal}"
-            cost, busy = cost + run.price(problem.cars(block)), busy + run.duration
-        if arrival is None or departure is None:
-            return cost
-        departure = departure._replace(time=departure.time + way.periods * problem.period)
-        if not runs:
-            return problem.short_turn * is_short(arrival, departure)
-        wanted = arrival.comfortable + busy + departure.comfortable
-        return cost + problem.short_turn * (departure.time - arrival.time < wanted)
 
 
 def _name(call: Call) -> str | None:

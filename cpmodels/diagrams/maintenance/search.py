@@ -1,8 +1,8 @@
 """Runs the compiled search for rotas as a task, in rounds of annealing that get ever longer.
 
 A round begins either with the best plan for the relaxed scenario, or with the best valid plan. It
-keeps that plan's trains, and may use only so many units. A unit that is overdue for maintenance has
-a price, which rises while the rota breaks a rule and falls while it does not. The search proves
+may use only so many units. A unit that is overdue for maintenance or has no room at night has a
+price, which rises while the rota breaks a rule and falls while it does not. The search proves
 nothing. The method is our own.
 """
 
@@ -12,9 +12,9 @@ from itertools import count
 from statistics import median
 
 from sidings.cpmodels.diagrams import _native
+from sidings.cpmodels.diagrams.maintenance.job import RotaJob
 from sidings.cpmodels.diagrams.maintenance.packing import PackedRota
 from sidings.cpmodels.diagrams.maintenance.rota import Rota, Seat, Way
-from sidings.cpmodels.runtime.job import Job
 from sidings.cpmodels.runtime.portfolio import Steps
 
 _MOVES_A_SECOND = 2e6
@@ -54,40 +54,50 @@ class Search:
     `first` returns the rota of the best plan so far for the relaxed scenario.
     """
 
-    def __init__(self, job: Job[Rota], first: Callable[[], Rota], number: int) -> None:
+    def __init__(self, job: RotaJob, first: Callable[[], Rota], number: int) -> None:
         self._job, self._first, self._number = job, first, number
         self._seeds = count((job.control.seed << 32) + (number << 24))
 
     def run(self) -> Steps:
-        """Search until the solve ends."""
-        length = _FIRST_ROUND
+        """Search until the solve ends. While fewer units may do, half the effort tries for that."""
+        spent = {False: 0, True: 0}
+        lengths = dict.fromkeys(spent, _FIRST_ROUND)
         for number in count(self._number):
             first, state = self._first(), self._job.state
-            units = first.used().total()
+            units = max(first.running(), state.lower_bound[0])
+            shrinks = state.score is None or (
+                units < state.score[0] and spent[True] <= spent[False]
+            )
+            length = lengths[shrinks]
             if state.solution is None or state.score is None:
-                # More and more spare units are allowed, until there is a plan.
-                spares = [0, 1, 2, 4, 8 + units // 8, 8 + units, len(first.seats)]
+                # More and more units are allowed, until there is a plan.
+                more = [0, 1, 2, 4, 8 + units // 8, 8 + units, len(first.seats)]
                 most = len(first.problem.scenario.starts) or math.inf
-                limits = sorted({int(min(most, units + each)) for each in spares})
+                limits = sorted({int(min(most, units + each)) for each in more})
                 yield from self._round(first, length, _HOT, limits)
-            elif units < state.score[0] and number % 3:
+            elif shrinks:
                 yield from self._round(first, length, _HOT, [state.score[0] - 1])
             elif units <= state.score[0] and number % 3 == 1:
                 yield from self._round(first, length, _HOT, [state.score[0]])
             else:
-                heat = _WARM if number % 2 else _HOT
+                heat = _WARM if number % 3 else _HOT
                 yield from self._round(state.solution, length, heat, [state.score[0]])
-            length = min(_LONGEST_ROUND, length * 3 // 2)
+            has_shrunk = (
+                self._job.state.score and self._job.state.score[:1] != (state.score or ())[:1]
+            )
+            # A success earns another try.
+            spent[shrinks] += 0 if has_shrunk else length
+            lengths[shrinks] = min(_LONGEST_ROUND, length * 3 // 2)
 
     def _round(self, rota: Rota, length: int, heat: float, limits: list[int]) -> Steps:
         """Anneal a rota with each limit on units in turn, until there is a plan."""
         scenario = rota.problem.scenario
         if not scenario.period and not scenario.starts:
             idle = sum(rota.seats[w.next].call is None is s.call for s, w in _ways_on(rota))
-            wanted = limits[-1] - rota.used().total() + 2
+            wanted = min(limits[-1] - rota.running() + 2, 8 + 2 * rota.running())
             if idle < wanted:
-                seats = [Seat(None, kind) for kind in rota.used()]
-                rota = rota.with_spares(seats * min(wanted, 8 + 2 * rota.used().total()))
+                kinds = range(len(scenario.unit_types))
+                rota = rota.with_unused([Seat(None, kind) for kind in kinds] * wanted)
         packed = PackedRota(rota, self._job.control)
         native = _native.RotaSearch(packed, next(self._seeds))
         for limit in limits:
@@ -96,12 +106,14 @@ class Search:
             if self._job.state.solution is not None:
                 return
             heat = _WARM
+        types, stations = native.troubles()
+        self._job.tell_troubles(sorted(types), sorted(packed.station_names[n] for n in stations))
 
     def _anneal(
         self, packed: PackedRota, native: _native.RotaSearch, length: int, heat: float, limit: int
     ) -> Generator[float, None, bool]:
         """Cool down from `heat`, offer what is found, and return whether that was anything."""
-        total, typical = length * max(20, len(packed.seats)), _typical_cost(packed)
+        total, typical = length * max(20, packed.taken), _typical_cost(packed)
         slices = max(_FEWEST_SLICES, total // _LONGEST_SLICE)
         moves, penalty, has_found, is_new = total // slices, float(_FIRST_PENALTY), False, False
         offered = -_LONGEST_ROUND * slices
@@ -111,10 +123,9 @@ class Search:
             is_new |= native.anneal(moves, *prices, limit)
             penalty *= 1 / _PENALTY_STEP if native.is_valid() else _PENALTY_STEP
             penalty = min(_MOST_PENALTY, max(_LEAST_PENALTY, penalty))
-            is_due = (done - offered) * moves > _BETWEEN_OFFERS * len(packed.seats)
+            is_due = (done - offered) * moves > _BETWEEN_OFFERS * packed.taken
             if is_new and (is_due or done == slices):
-                found = packed.rota._replace(ways=[Way(*way) for way in native.best()])
-                self._job.incumbent.offer(found, found.score())
+                self._job.offer(packed.unpacked(native.best()))
                 has_found, is_new, offered = True, False, done
             yield 1e-4 + moves / _MOVES_A_SECOND
         return has_found
@@ -133,8 +144,11 @@ def _ways_on(rota: Rota) -> list[tuple[Seat, Way]]:
 
 
 def _typical_cost(packed: PackedRota) -> float:
-    """About what one poor choice costs: an empty run, a visit, a coupling or a short turn."""
+    """About what one poor choice costs: an empty run or a ride, a visit, a coupling or a turn."""
     cars = min(each[0] for each in packed.types)
     runs = [cost + cars * cost_a_car for *_, cost, cost_a_car in packed.runs]
-    visits = [cost for _, _, _, cost, _, _ in packed.depots]
-    return max(1, median(runs or [0]), median(visits or [0]), packed.coupling, packed.short_turn)
+    rides = [cars * call.cost_a_car for call in packed.calls if call.cost_a_car]
+    visits = [place.cost for place in packed.problem.places if place.depot]
+    return max(
+        1, median(runs or rides or [0]), median(visits or [0]), packed.coupling, packed.short_turn
+    )

@@ -1,16 +1,15 @@
-// The solver's reading of rules 5 to 11, 13 and 15 of docs/reference/diagrams.md, for single units.
+// The solver's reading of rules 1 to 11, 13 and 15 of docs/reference/diagrams.md, for single units.
 #include "rota.hpp"
 
 #include <algorithm>
 #include <limits>
 
+#include "random.hpp"
+
 namespace sidings::rota {
 namespace {
 
 constexpr Long kNever = std::numeric_limits<Long>::max() / 4;
-
-// The penalty for exceeding a limit at all. More mends single units sooner, and spreads less.
-constexpr Long kLeastPenalty = kWholePenalty / 50;
 
 // The fuss of a visit, and of putting a unit into service, in changes of line.
 constexpr int kVisitFuss = 3, kServiceFuss = 10;
@@ -21,11 +20,6 @@ bool has(const std::vector<int>& items, int item) {
 
 Long duration(const Run* run) { return run ? run->duration : 0; }
 Long distance(const Run* run) { return run ? run->distance : 0; }
-
-// Returns the stand that one end of a trip needs by itself.
-Long stand(const Side& side, int portions) {
-  return std::max(side.turn + side.operation * (portions - 1), side.by_length);
-}
 
 // Returns the penalty for an amount, where a limit below zero is none.
 Long beyond(Long amount, Long limit) {
@@ -42,25 +36,42 @@ Rota::Rota(Timetable timetable)
       ways_(table_.seats.size()),
       previous_(table_.seats.size(), -1),
       used_(table_.types.size()),
-      starts_(table_.depots.size()),
+      formed_(table_.calls.size()),
+      starts_(table_.depots),
+      stabled_(table_.nights.room.size() * (table_.nights.stop - table_.nights.first)),
       measured_(table_.seats.size()) {
   for (const Run& each : table_.runs) {
     runs_from_[each.origin].resize(table_.stations);
     runs_from_[each.origin][each.destination] = &each;
   }
   for (int seat = static_cast<int>(table_.seats.size()) - 1; seat >= 0; --seat) {
-    Call& own = table_.calls[table_.seats[seat].call];
+    Call& own = table_.calls[table_.seats[seat]];
     own.first_seat = seat;
     ++own.seats;
+    // In the middle of a move, a seat can be taken before any way leads to it.
+    if (own.kind == kTrip) previous_[seat] = seat;
+  }
+  Random keys(0);
+  for (const Type& type : table_.types) {
+    type_keys_.push_back(keys.next());
+    longest_unit_ = std::max(longest_unit_, type.length);
+  }
+  for (const std::vector<Train>& trains : table_.trains) {
+    auto& keyed = trains_by_key_.emplace_back();
+    for (const Train& train : trains) {
+      keyed.emplace_back(0, &train);
+      for (int type : train.types) keyed.back().first += type_keys_[type];
+    }
+    std::sort(keyed.begin(), keyed.end());
   }
 }
 
-int Rota::excess() const {
+Long Rota::excess() const {
   int sum = 0;
   for (size_t type = 0; type < used_.size(); ++type) {
     if (table_.types[type].fleet >= 0) sum += std::max(0, used_[type] - table_.types[type].fleet);
   }
-  return sum;
+  return sum * kWholePenalty + crowding_;
 }
 
 const Run* Rota::run(int origin, int destination) const {
@@ -72,17 +83,21 @@ void Rota::find_runs(int seat, Way& way) const {
   const Side &from = before.arrival, &to = after.departure;
   way.out = way.back = nullptr;
   way.lacks_run = way.is_through = false;
-  if (before.kind == kOpen || after.kind == kOpen) return;
-  if (way.depot >= 0) {
-    int station = table_.depots[way.depot].station;
-    way.out = run(from.station, station);
-    way.back = run(station, to.station);
-    way.lacks_run = (!way.out && from.station != station) || (!way.back && to.station != station);
+  way.goal = after.kind == kOpen ? static_cast<int>(table_.calls.size()) : table_.seats[way.next];
+  if (way.place >= 0) {
+    auto leg = [&](int origin, int destination) {
+      const Run* found = run(origin, destination);
+      way.lacks_run |= !found && origin != destination;
+      return found;
+    };
+    int station = table_.places[way.place].station;
+    if (before.kind != kOpen) way.out = leg(from.station, station);
+    if (after.kind != kOpen) way.back = leg(station, to.station);
     return;
   }
+  if (before.kind == kOpen || after.kind == kOpen) return;
   Long gap = to.time + way.periods * table_.period - from.time;
-  way.is_through =
-      has(before.through, table_.seats[way.next].call) && (!table_.period || gap < table_.period);
+  way.is_through = has(before.through, way.goal) && (!table_.period || gap < table_.period);
   bool changes_platform = from.platform >= 0 && to.platform >= 0 && from.platform != to.platform;
   if (from.station != to.station || (changes_platform && !way.is_through)) {
     way.out = run(from.station, to.station);
@@ -90,32 +105,69 @@ void Rota::find_runs(int seat, Way& way) const {
   }
 }
 
-// Adds a seat's way to the counts of units and visits, or with a `sign` of -1 takes it off.
+// Returns whether a seat is the first of a unit that does more than stand there.
+bool Rota::puts_in_service(int seat) const {
+  const Way& way = ways_[seat];
+  if (call(seat).kind == kTrip) return false;
+  return call(way.next).kind == kTrip || way.place >= 0 || way.out || way.lacks_run;
+}
+
+// Adds a seat's way to the counts of units, nights and visits, or with a `sign` of -1 takes it off.
 void Rota::count(int seat, int sign) {
   const Way& way = ways_[seat];
   if (way.next < 0) return;
-  bool begins = call(seat).kind != kTrip && call(way.next).kind != kOpen;
-  used_[table_.seats[seat].type] += sign * (way.periods + begins);
-  units_ += sign * (way.periods + begins);
-  if (way.depot < 0 || !table_.depots[way.depot].capacity) return;
-  std::vector<Long>& starts = starts_[way.depot];
+  int units = way.periods + puts_in_service(seat);
+  used_[way.type] += sign * units;
+  units_ += sign * units;
+  if (!stabled_.empty()) count_nights(seat, sign);
+  if (way.place < 0 || !table_.places[way.place].capacity) return;
+  std::vector<Long>& starts = starts_[way.place];
   Long start = table_.period ? way.start % table_.period : way.start;
   auto place = std::lower_bound(starts.begin(), starts.end(), start);
   sign > 0 ? starts.insert(place, start) : starts.erase(place);
 }
 
+// Adds a seat's unit to the train of its trip, or with a `sign` of -1 takes it off.
+void Rota::form(int seat, int sign) {
+  const Way& way = ways_[seat];
+  if (way.next < 0 || call(seat).kind != kTrip) return;
+  Formed& own = formed_[table_.seats[seat]];
+  own.units += sign;
+  own.cars += sign * table_.types[way.type].cars;
+  own.key = sign > 0 ? own.key + type_keys_[way.type] : own.key - type_keys_[way.type];
+  const auto& keyed = trains_by_key_[call(seat).trains];
+  auto is_lower = [&](const auto& each) { return each.first < own.key; };
+  auto found = std::partition_point(keyed.begin(), keyed.end(), is_lower);
+  own.train = found != keyed.end() && found->first == own.key ? found->second : nullptr;
+}
+
 void Rota::set(int seat, Way way) {
+  bool keeps_train = way.type == ways_[seat].type && (way.next < 0) == (ways_[seat].next < 0);
   count(seat, -1);
+  if (!keeps_train) form(seat, -1);
   if (way.next >= 0) {
     find_runs(seat, way);
     previous_[way.next] = seat;
   }
   ways_[seat] = way;
+  if (!keeps_train) form(seat, 1);
   count(seat, 1);
 }
 
+// Returns the time that the train of a seat needs because of its length.
+Long Rota::by_length(int seat, bool arriving) const {
+  const Train* train = formed_[table_.seats[seat]].train;
+  return !train ? 0 : arriving ? train->after_arrival : train->before_departure;
+}
+
+// Returns the stand that one end of a seat's trip needs by itself.
+Long Rota::stand(int seat, bool arriving, int portions) const {
+  const Side& side = arriving ? call(seat).arrival : call(seat).departure;
+  return std::max(side.turn + side.operation * (portions - 1), by_length(seat, arriving));
+}
+
 // Returns the first time from `time` on at which a visit lies within an opening.
-Long Rota::next_opening(const Depot& depot, Long time) const {
+Long Rota::next_opening(const Place& depot, Long time) const {
   Long first = depot.hours.empty() ? time : kNever, period = table_.period;
   for (auto [since, until] : depot.hours) {
     Long last = until - depot.duration;
@@ -126,35 +178,38 @@ Long Rota::next_opening(const Depot& depot, Long time) const {
   return first;
 }
 
-Way Rota::way_to(int seat, int next, int depot, Long wish) const {
+Way Rota::way_to(int seat, int type, int next, int place, Long wish) const {
   const Call &before = call(seat), &after = call(next);
   const Side &from = before.arrival, &to = after.departure;
   Long period = table_.period;
   auto periods_until = [&](Long time) {
     return period ? static_cast<int>(-floor_divide(to.time - time, period)) : 0;
   };
-  Way way{next, periods_until(from.time), depot};
+  Way way{type, next, periods_until(from.time), place};
   find_runs(seat, way);
   // The portions are those of the rota as it stands. `score` has the last word.
-  int partings = portions(before, true), joinings = after.seats > 1 ? portions(after, false) : 1;
-  Long ready = from.time + stand(from, partings) + duration(way.out);
-  if (depot < 0) {
+  int partings = portions(before, true), joinings = portions(after, false);
+  Long ready = from.time + stand(seat, true, partings) + duration(way.out);
+  Long last = duration(way.back) + stand(next, false, joinings);
+  if (place < 0) {
     if (way.is_through) return way;
-    Long turned = from.time + std::max({from.turn, to.turn, from.by_length, to.by_length});
-    way.periods = periods_until(way.out ? ready + stand(to, joinings) : turned);
+    Long turn = std::max({from.turn, to.turn, by_length(seat, true), by_length(next, false)});
+    way.periods = periods_until(way.out ? ready + last : from.time + turn);
     return way;
   }
-  const Depot& place = table_.depots[depot];
-  Long earliest = next_opening(place, ready);
-  if (before.kind == kOpen || after.kind == kOpen || way.lacks_run || earliest == kNever ||
-      !has(place.types, table_.seats[seat].type)) {
-    return {};
+  if (way.lacks_run || (before.kind != kTrip && after.kind == kOpen)) return {};
+  if (!visits_depot(way)) {
+    way.periods = periods_until(ready + last);
+    Stay own = stay(seat, way);
+    return own.since < own.until ? way : Way{};
   }
-  Long rest = place.duration + duration(way.back) + stand(to, joinings);
+  const Place& depot = table_.places[place];
+  Long earliest = next_opening(depot, ready), rest = depot.duration + last;
+  if (earliest == kNever || !has(depot.types, type)) return {};
   way.periods = periods_until(earliest + rest);
-  Long latest = to.time + way.periods * period - rest;
+  Long latest = after.kind == kOpen ? kNever - 1 : to.time + way.periods * period - rest;
   if (latest < earliest) return {};
-  way.start = next_opening(place, std::clamp(wish, earliest, latest));
+  way.start = next_opening(depot, std::clamp(wish, earliest, latest));
   if (way.start > latest) way.start = earliest;
   return way;
 }
@@ -168,38 +223,35 @@ Long Rota::visits_begun(int depot, Long time) const {
 }
 
 bool Rota::has_room(const Way& way) const {
-  if (way.depot < 0 || !table_.depots[way.depot].capacity) return true;
-  const Depot& depot = table_.depots[way.depot];
-  const std::vector<Long>& starts = starts_[way.depot];
+  if (way.place < 0 || !table_.places[way.place].capacity) return true;
+  const Place& depot = table_.places[way.place];
+  const std::vector<Long>& starts = starts_[way.place];
   // A depot is fullest at the start of some visit.
   Long size = static_cast<Long>(starts.size());
-  Long last = visits_begun(way.depot, way.start + depot.duration - 1);
-  for (Long number = visits_begun(way.depot, way.start) - 1; number < last; ++number) {
+  Long last = visits_begun(way.place, way.start + depot.duration - 1);
+  for (Long number = visits_begun(way.place, way.start) - 1; number < last; ++number) {
     Long time = starts[number % size] + number / size * table_.period;
-    if (number + 1 - visits_begun(way.depot, time - depot.duration) > depot.capacity) return false;
+    if (number + 1 - visits_begun(way.place, time - depot.duration) > depot.capacity) return false;
   }
   return true;
 }
 
 // Returns whether the units of two seats are in one portion on their ways.
 bool Rota::travel_together(int one, int other) const {
-  auto same = [&](int a, int b) {
-    return &call(a) == &call(b) || (call(a).kind == kOpen && call(b).kind == kOpen);
-  };
   const Way &a = ways_[one], &b = ways_[other];
-  return same(one, other) && same(a.next, b.next) && a.periods == b.periods && a.depot == b.depot &&
-         a.start == b.start;
+  if (a.goal != b.goal || a.periods != b.periods || a.place != b.place || a.start != b.start) {
+    return false;
+  }
+  return &call(one) == &call(other) || (call(one).kind == kOpen && call(other).kind == kOpen);
 }
 
 int Rota::portions(const Call& call, bool arriving) const {
-  int found = 1;
-  for (int seat = call.first_seat + 1; seat < call.first_seat + call.seats; ++seat) {
-    bool is_new = true;
-    for (int other = call.first_seat; other < seat && is_new; ++other) {
-      is_new = arriving ? !travel_together(seat, other)
-                        : !travel_together(previous_[seat], previous_[other]);
-    }
-    found += is_new;
+  if (train_size(call.first_seat) < 2) return 1;
+  Lineup own = sources(call, arriving);
+  int found = 0;
+  for (int* seat = own.begin(); seat != own.end(); ++seat) {
+    found +=
+        std::none_of(own.begin(), seat, [&](int other) { return travel_together(*seat, other); });
   }
   return found;
 }
@@ -210,8 +262,7 @@ Score Rota::score_portion(int seat, int cars, int partings) const {
   const Call &before = call(seat), &after = call(way.next);
   const Side &from = before.arrival, &to = after.departure;
   Score score;
-  if (before.kind == kOpen || after.kind == kOpen) return score;
-  score.faults = way.lacks_run + has(before.banned, table_.seats[way.next].call);
+  score.faults = way.lacks_run + has(before.banned, way.goal);
   if (before.kind == kTrip && after.kind == kTrip) {
     score.faults += before.pool != after.pool;
     score.fuss = before.line != after.line;
@@ -221,27 +272,32 @@ Score Rota::score_portion(int seat, int cars, int partings) const {
   for (const Run* run : {way.out, way.back}) {
     if (run) score.cost += run->cost + run->cost_a_car * cars;
   }
+  bool has_arrival = before.kind != kOpen, has_departure = after.kind != kOpen;
   int joinings = portions(after, false);
   Long departs = to.time + way.periods * table_.period, gap = departs - from.time;
   Long operations = from.operation * (partings - 1) + to.operation * (joinings - 1);
   Long needed = operations, desired = 0, late = 0;
-  if (way.out || way.depot >= 0) {
-    Long first = stand(from, partings), last = stand(to, joinings);
+  if (way.out || way.place >= 0) {
+    Long first = stand(seat, true, partings), last = stand(way.next, false, joinings);
     Long moving = duration(way.out) + duration(way.back);
-    if (way.depot >= 0) {
-      Long work = table_.depots[way.depot].duration;
+    if (visits_depot(way)) {
+      Long work = table_.places[way.place].duration;
       moving += work;
-      late = std::max(from.time + first + duration(way.out) - way.start,
-                      way.start + work + duration(way.back) + last - departs);
+      if (has_arrival) late = from.time + first + duration(way.out) - way.start;
+      if (has_departure)
+        late = std::max(late, way.start + work + duration(way.back) + last - departs);
     }
     needed = first + moving + last;
     desired = std::max(first, from.desirable) + moving + std::max(last, to.desirable);
   } else if (!way.is_through) {
-    needed = std::max({std::max(from.turn, to.turn) + operations, from.by_length, to.by_length});
+    needed = std::max({std::max(from.turn, to.turn) + operations, by_length(seat, true),
+                       by_length(way.next, false)});
     desired = std::max(from.desirable, to.desirable);
   }
-  if (gap < desired) score.cost += table_.short_turn;
-  late = std::max(late, needed - gap);
+  if (has_arrival && has_departure) {
+    if (gap < desired) score.cost += table_.short_turn;
+    late = std::max(late, needed - gap);
+  }
   if (late > 0) {
     ++score.faults;
     score.penalty = 10 * late;
@@ -251,35 +307,42 @@ Score Rota::score_portion(int seat, int cars, int partings) const {
 
 Score Rota::score(int number) const {
   const Call& own = table_.calls[number];
-  int first = own.first_seat, stop = first + own.seats;
+  const Formed& formed = formed_[number];
+  Lineup seats = taken(own);
   Score score;
-  if (ways_[first].next < 0) return score;
   int partings = portions(own, true), joinings = portions(own, false);
-  score.cost = table_.coupling * (partings + joinings - 2);
-  score.faults = (partings - 1) * !own.arrival.may_couple;
+  score.cost = own.cost_a_car * formed.cars + table_.coupling * (partings + joinings - 2);
+  score.faults = own.kind == kTrip && !formed.train;
+  score.faults += (partings - 1) * !own.arrival.may_couple;
   score.faults += (joinings - 1) * !own.departure.may_couple;
-  for (int seat = first; seat < stop; ++seat) {
+  if (table_.reorder_time >= 0 && formed.units > 1) {
+    score.faults += misplaced(own, true) + misplaced(own, false);
+  }
+  for (int seat : seats) {
     const Way& way = ways_[seat];
-    int type = table_.seats[seat].type, wanted = table_.seats[way.next].type, cars = 0;
-    bool begins = own.kind != kTrip && call(way.next).kind != kOpen, leads = true;
-    score.cost += table_.types[type].cost * (way.periods + begins);
-    score.faults += wanted >= 0 && wanted != type;
-    if (way.depot >= 0) {
-      score.cost += table_.depots[way.depot].cost;
+    int wanted = ways_[way.next].type, cars = 0;
+    score.cost += table_.types[way.type].cost * (way.periods + puts_in_service(seat));
+    score.faults += wanted >= 0 && wanted != way.type;
+    if (way.place >= 0) {
+      score.cost += table_.places[way.place].cost;
+      score.faults += !has(table_.places[way.place].types, way.type);
       score.fuss += kVisitFuss;
     }
-    for (int other = first; other < stop && leads; ++other) {
+    // The units that begin their day freely are in calls of their own, but form portions too.
+    bool leads = true, begins = own.kind == kOpen && call(way.next).kind == kTrip;
+    for (int other : begins ? sources(call(way.next), false) : seats) {
       if (other != seat && !travel_together(seat, other)) continue;
-      leads = other >= seat;
-      cars += table_.types[table_.seats[other].type].cars;
+      leads &= other >= seat;
+      cars += table_.types[ways_[other].type].cars;
     }
     if (leads) score.add(score_portion(seat, cars, partings));
   }
   for (int next : own.required) {
     Long gap = table_.calls[next].departure.time - own.arrival.time;
     Long periods = table_.period ? -floor_divide(gap, table_.period) : 0;
-    score.faults += std::none_of(&ways_[first], &ways_[first] + own.seats, [&](const Way& way) {
-      return table_.seats[way.next].call == next && way.depot < 0 && way.periods == periods;
+    score.faults += std::none_of(seats.begin(), seats.end(), [&](int seat) {
+      const Way& way = ways_[seat];
+      return way.goal == next && way.place < 0 && way.periods == periods;
     });
   }
   score.penalty += score.faults * kWholePenalty;
@@ -287,16 +350,16 @@ Score Rota::score(int number) const {
 }
 
 Long Rota::wear(int seat, std::vector<int>* overdue) {
-  if (measured_[seat] == stamp_) return 0;
+  if (measured_[seat] == stamp_ || (ways_[seat].next < 0 && call(seat).kind == kTrip)) return 0;
   int head = seat;
   bool is_endless = false;
-  while (!is_endless && previous_[head] >= 0 && ways_[previous_[head]].depot < 0) {
+  while (!is_endless && previous_[head] >= 0 && !visits_depot(ways_[previous_[head]])) {
     head = previous_[head];
     is_endless = head == seat;
   }
   // `since` is when the unit was as good as new, in the hours of the seat that is reached.
   Long run = 0, since = 0, until = 0, period = table_.period;
-  int type = table_.seats[previous_[head] >= 0 ? previous_[head] : head].type, at = head;
+  int type = ways_[previous_[head] >= 0 ? previous_[head] : head].type, at = head;
   if (previous_[head] < 0) {
     const Call &start = call(head), &first = call(ways_[head].next);
     if (first.kind == kOpen) return 0;
@@ -304,7 +367,7 @@ Long Rota::wear(int seat, std::vector<int>* overdue) {
   } else if (!is_endless) {
     const Way& way = ways_[previous_[head]];
     run = distance(way.back);
-    since = way.start + table_.depots[way.depot].duration - way.periods * period;
+    since = way.start + table_.places[way.place].duration - way.periods * period;
   }
   size_t known = overdue ? overdue->size() : 0;
   until = since;
@@ -319,10 +382,11 @@ Long Rota::wear(int seat, std::vector<int>* overdue) {
       break;
     }
     if (overdue) overdue->push_back(at);
-    if (way.depot >= 0) {
+    if (visits_depot(way)) {
       until = way.start;
       break;
     }
+    run += distance(way.back);
     since -= way.periods * period;
     at = way.next;
   } while (at != head);

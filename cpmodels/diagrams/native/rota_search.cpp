@@ -1,218 +1,84 @@
 #include "rota_search.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 namespace sidings::rota {
 namespace {
 
-// The moves for each seat between two looks for trouble. More is quicker, and aims less well.
-constexpr int kMovesBetweenLooks = 2;
-
-// The most seats that two units are followed for. More finds later meetings, and takes longer.
-constexpr int kLongestWalk = 80;
-
-// How far beyond a unit's wait a partner may arrive, in seconds, when one is sought more widely.
-constexpr Long kWiderWait = 6 * 3600;
+// The moves for each seat between two surveys. More is quicker, and aims less well.
+constexpr int kMovesBetweenSurveys = 2;
 
 }  // namespace
 
 Search::Search(Timetable timetable, const std::vector<Way>& ways, uint64_t seed)
     : rota_(std::move(timetable)), random_(seed) {
   const Timetable& table = rota_.timetable();
-  arrivals_.resize(table.stations + 1);
+  auto in_period = [&](Long time) { return table.period ? time % table.period : time; };
+  departures_.resize(table.stations + 1);
   for (int seat = 0; seat < static_cast<int>(ways.size()); ++seat) {
     rota_.set(seat, ways[seat]);
     const Call& call = rota_.call(seat);
-    if (ways[seat].next < 0 || (call.seats == 1 && !call.required.empty())) continue;
-    movable_.push_back(seat);
-    if (call.kind == kOpen) continue;
-    Long time = table.period ? call.arrival.time % table.period : call.arrival.time;
-    arrivals_[call.arrival.station].emplace_back(time, seat);
-    arrivals_.back().emplace_back(time, seat);
+    if (call.kind != kOpen) by_arrival_.emplace_back(in_period(call.arrival.time), seat);
+    if (call.kind == kHandover) (ways[seat].next < 0 ? ends_ : starts_).push_back(seat);
+    if (call.seats > 1 && seat == call.first_seat) {
+      departures_[call.departure.station].emplace_back(in_period(call.departure.time), seat);
+      departures_.back().emplace_back(in_period(call.departure.time), seat);
+    }
   }
-  for (Arrivals& each : arrivals_) std::sort(each.begin(), each.end());
+  std::sort(by_arrival_.begin(), by_arrival_.end());
+  for (Timed& each : departures_) std::sort(each.begin(), each.end());
+  for (auto [time, seat] : table.reorder_time < 0 ? Timed() : by_arrival_) {
+    changes_.clear();
+    line_up(rota_.call(seat));
+  }
   for (int call = 0; call < static_cast<int>(table.calls.size()); ++call) {
     scores_.push_back(rota_.score(call));
   }
 }
 
-// Lists the troubled and the costly seats, and adds the totals up afresh so that no rounding error
+// Lists the seats at which moves aim, and adds the totals up afresh so that no rounding error
 // grows.
-void Search::find_trouble() {
-  troubled_.clear();
-  costly_.clear();
+void Search::survey() {
+  const Timetable& table = rota_.timetable();
+  for (std::vector<int>* each : {&movable_, &troubled_, &costly_, &coupled_}) each->clear();
   rota_.forget();
   total_ = {};
   wear_ = 0;
   for (const Score& score : scores_) total_.add(score);
-  for (int seat = 0; seat < static_cast<int>(rota_.ways().size()); ++seat) {
-    wear_ += rota_.wear(seat, &troubled_);
-    if (scores_[rota_.timetable().seats[seat].call].faults) troubled_.push_back(seat);
-    const Way& way = rota_.ways()[seat];
-    if (way.out || way.depot >= 0) costly_.push_back(seat);
-  }
-}
-
-int Search::pick_seat() {
-  if (!troubled_.empty() && random_.percent(25)) return random_.pick(troubled_);
-  return random_.pick(!costly_.empty() && random_.percent(40) ? costly_ : movable_);
-}
-
-// Returns a seat whose unit arrives while that of `seat` waits, or now and then any seat.
-int Search::pick_partner(int seat) {
-  const Way& way = rota_.ways()[seat];
-  const Call &before = rota_.call(seat), &after = rota_.call(way.next);
-  Long period = rota_.timetable().period;
-  int choice = random_.below(100);
-  const Call& near = choice < 50 ? before : after;
-  const Arrivals& list =
-      choice >= 70 || near.kind == kOpen
-          ? arrivals_.back()
-          : arrivals_[choice < 50 ? near.arrival.station : near.departure.station];
-  Long size = static_cast<Long>(list.size());
-  auto earlier = [&](Long time) {
-    Long periods = period ? floor_divide(time, period) : 0;
-    auto end = std::lower_bound(list.begin(), list.end(), std::pair(time - periods * period, 0));
-    return periods * size + (end - list.begin());
+  auto is_movable = [&](int seat) {
+    const std::vector<int>& required = rota_.call(seat).required;
+    return rota_.ways()[seat].next >= 0 && (required.empty() || rota_.train_size(seat) > 1);
   };
-  Long slack = random_.percent(10) ? kWiderWait : 0;
-  Long first = before.kind == kOpen ? 0 : earlier(before.arrival.time);
-  Long until = after.departure.time + way.periods * period + slack;
-  Long stop = after.kind == kOpen ? size : earlier(until + 1);
-  if (stop <= first || choice >= 96) return random_.pick(movable_);
-  return list[(first + random_.below(static_cast<int>(std::min(stop - first, size)))) % size]
-      .second;
-}
-
-// Returns the `nth` other seat of a train whose unit goes on to the same call, or -1.
-int Search::sibling(int seat, int nth) const {
-  const Call& call = rota_.call(seat);
-  const Call* goal = &rota_.call(rota_.ways()[seat].next);
-  for (int other = call.first_seat; other < call.first_seat + call.seats; ++other) {
-    const Call* own = &rota_.call(rota_.ways()[other].next);
-    bool is_same = own == goal || (own->kind == kOpen && goal->kind == kOpen);
-    if (other != seat && is_same && nth-- == 0) return other;
+  for (int seat = 0; seat < static_cast<int>(rota_.ways().size()); ++seat) {
+    const Way& way = rota_.ways()[seat];
+    wear_ += rota_.wear(seat, &troubled_);
+    if (way.next < 0) continue;
+    assert(rota_.previous(way.next) == seat);
+    if (scores_[table.seats[seat]].faults || rota_.crowded_station(seat) >= 0) {
+      troubled_.push_back(seat);
+    }
+    if (is_movable(seat)) movable_.push_back(seat);
+    if (way.out || way.place >= 0) costly_.push_back(seat);
+    if (rota_.train_size(seat) > 1) coupled_.push_back(seat);
   }
-  return -1;
+  arrivals_.resize(table.stations + 1);
+  for (Timed& each : arrivals_) each.clear();
+  for (auto [time, seat] : by_arrival_) {
+    if (!is_movable(seat)) continue;
+    arrivals_[rota_.call(seat).arrival.station].emplace_back(time, seat);
+    arrivals_.back().emplace_back(time, seat);
+  }
 }
 
-// Returns a time for a visit: the earliest, the latest, or one between that is a whole number of
-// visits or of minutes after 0:00, so that visits follow one another without gaps.
-Long Search::pick_start(int seat, int next, int depot) {
-  const Timetable& table = rota_.timetable();
-  Long since = rota_.call(seat).arrival.time, until = rota_.call(next).departure.time;
-  if (table.period) until += (1 - floor_divide(until - since, table.period)) * table.period;
-  int choice = random_.below(4);
-  if (choice < 2) return choice ? since : until + table.period;
-  if (table.period && random_.percent(90)) until -= table.period;
-  Long time = since + static_cast<Long>(random_.fraction() * static_cast<double>(until - since));
-  return time - time % (choice == 2 ? table.depots[depot].duration : 60);
-}
-
-// Gives a seat another way as a part of the present move, and returns whether there is one.
-bool Search::change(int seat, int next, int depot, Long wish) {
-  Way way = rota_.way_to(seat, next, depot, wish);
-  if (way.next < 0) return false;
+// Gives a seat another way as a part of the present move.
+void Search::assign(int seat, const Way& way) {
   auto is_own = [&](const auto& each) { return each.first == seat; };
   if (std::none_of(changes_.begin(), changes_.end(), is_own)) {
     changes_.emplace_back(seat, rota_.ways()[seat]);
   }
   rota_.set(seat, way);
-  return true;
-}
-
-// Sends a seat's unit to a depot, or for -1 to none. Half the time its whole portion goes too.
-bool Search::visit(int seat, int depot) {
-  int next = rota_.ways()[seat].next;
-  if (next < 0) return false;
-  Long wish = depot < 0 ? 0 : pick_start(seat, next, depot);
-  if (!change(seat, next, depot, wish)) return false;
-  if (rota_.call(seat).seats == 1 || random_.percent(50)) return true;
-  for (int nth = 0, other; (other = sibling(seat, nth)) >= 0; ++nth) {
-    if (!change(other, rota_.ways()[other].next, depot, rota_.ways()[seat].start)) return false;
-  }
-  return true;
-}
-
-// Lets two units exchange the rest of their work. A visit that no longer fits is dropped.
-bool Search::exchange(int one, int other, bool keeps_visits) {
-  Way a = rota_.ways()[one], b = rota_.ways()[other];
-  if (one == other || a.next < 0 || b.next < 0) return false;
-  Long period = rota_.timetable().period;
-  auto lead = [&](int seat, int next, const Way& visit) {
-    Long wish = visit.start, arrives = rota_.call(seat).arrival.time;
-    if (period) wish -= floor_divide(wish - arrives, period) * period;
-    if (!change(seat, next, visit.depot, wish)) change(seat, next, -1, 0);
-  };
-  lead(one, b.next, keeps_visits ? a : b);
-  lead(other, a.next, keeps_visits ? b : a);
-  return true;
-}
-
-// Follows the units of two seats until they meet again, and lets them exchange their work there.
-void Search::exchange_later(int one, int other) {
-  const std::vector<Way>& ways = rota_.ways();
-  Long period = rota_.timetable().period;
-  // What turns a time in the hours of `other` into one in the hours of `one`.
-  Long shift = rota_.call(one).arrival.time - rota_.call(other).arrival.time;
-  shift = period ? floor_divide(shift + period / 2, period) * period : 0;
-  auto is_last = [&](int seat) { return ways[ways[seat].next].next < 0; };
-  auto leaves = [&](int seat) {
-    return rota_.call(ways[seat].next).departure.time + ways[seat].periods * period;
-  };
-  for (int step = 0; step < kLongestWalk && !(is_last(one) && is_last(other)); ++step) {
-    if (is_last(other) || (!is_last(one) && leaves(one) <= leaves(other) + shift)) {
-      shift -= ways[one].periods * period;
-      one = ways[one].next;
-    } else {
-      shift += ways[other].periods * period;
-      other = ways[other].next;
-    }
-    const Side &a = rota_.call(one).arrival, &b = rota_.call(other).arrival;
-    bool both_wait =
-        std::max(a.time, b.time + shift) <= std::min(leaves(one), leaves(other) + shift);
-    if (both_wait && random_.percent(a.station == b.station ? 60 : 10)) break;
-  }
-  exchange(one, other, random_.percent(50));
-}
-
-// Makes a random move, and returns whether it could be completed.
-bool Search::propose() {
-  const std::vector<Way>& ways = rota_.ways();
-  int depots = static_cast<int>(rota_.timetable().depots.size());
-  int seat = pick_seat(), choice = random_.below(100);
-  if (ways[seat].next < 0) return false;
-  if (depots && choice < 25) {
-    int depot = ways[seat].depot;
-    if (depot < 0 || choice < 5) return visit(seat, random_.below(depots));
-    if (!visit(seat, -1)) return false;
-    if (choice < 10) return true;
-    // The visit goes to another unit, or to an earlier or later wait of the same one.
-    if (choice < 14) return visit(pick_partner(seat), depot);
-    for (int steps = random_.between(1, 16); steps > 0 && seat >= 0; --steps) {
-      seat = choice % 2 ? ways[seat].next : rota_.previous(seat);
-    }
-    return seat >= 0 && visit(seat, random_.percent(50) ? depot : random_.below(depots));
-  }
-  int other = pick_partner(seat);
-  bool keeps_visits = random_.percent(50);
-  if (rota_.call(seat).seats > 1 && random_.percent(50)) {
-    std::vector<std::pair<int, int>> pairs;
-    for (int nth = 0; sibling(seat, nth) >= 0 && sibling(other, nth) >= 0; ++nth) {
-      pairs.emplace_back(sibling(seat, nth), sibling(other, nth));
-    }
-    for (auto [a, b] : pairs) exchange(a, b, keeps_visits);
-  }
-  if (!exchange(seat, other, keeps_visits)) return false;
-  if (random_.percent(25)) exchange_later(seat, other);
-  while (random_.percent(25)) {
-    int again = random_.percent(50) ? seat : other;
-    exchange(again, pick_partner(again), random_.percent(50));
-  }
-  if (!depots || random_.percent(80)) return true;
-  int visitor = random_.percent(50) ? seat : other;
-  return visit(visitor, ways[visitor].depot < 0 ? random_.below(depots) : -1);
 }
 
 // Takes the present move back, or makes it again.
@@ -228,44 +94,60 @@ void Search::flip() {
 Long Search::changed_wear() {
   rota_.forget();
   Long sum = 0;
-  for (const auto& [seat, way] : changes_) sum += rota_.wear(seat) + rota_.wear(way.next);
+  for (const auto& [seat, way] : changes_) {
+    sum += rota_.wear(seat);
+    if (way.next >= 0) sum += rota_.wear(way.next);
+  }
   return sum;
 }
 
-// Tries one move, and returns whether it is kept.
-bool Search::decide(const Prices& prices) {
-  int units = rota_.units(), excess = rota_.excess();
-  changes_.clear();
-  rescored_.clear();
-  auto refuse = [&] {
-    flip();
-    return false;
-  };
-  if (!propose() || rota_.units() > std::max(units, prices.most_units)) return refuse();
+// Scores the calls that the present move touches, and returns by how much they have risen.
+Score Search::rescore() {
   Score rise;
-  auto rescore = [&](int seat) {
-    int call = rota_.timetable().seats[seat].call;
+  rescored_.clear();
+  auto score = [&](int seat) {
+    int call = rota_.timetable().seats[seat];
     auto is_own = [&](const auto& each) { return each.first == call; };
     if (std::any_of(rescored_.begin(), rescored_.end(), is_own)) return;
     rise.add(rescored_.emplace_back(call, rota_.score(call)).second);
     rise.add(scores_[call], -1);
   };
+  // A train and its portions decide how long all the units that come to it need.
+  auto score_coming = [&](int seat) {
+    score(seat);
+    for (int each : rota_.taken(rota_.call(seat))) score(rota_.previous(each));
+  };
+  for (const auto& [seat, old] : changes_) {
+    const Way& way = rota_.ways()[seat];
+    bool keeps_train = way.type == old.type || rota_.call(seat).kind != kTrip;
+    keeps_train ? score(seat) : score_coming(seat);
+    if (old.next >= 0 && rota_.train_size(old.next) > 1) score_coming(old.next);
+  }
+  return rise;
+}
+
+// Tries one move, and returns whether it is kept.
+bool Search::decide(const Prices& prices) {
+  int units = rota_.units();
+  Long excess = rota_.excess();
+  changes_.clear();
+  auto refuse = [&] {
+    flip();
+    return false;
+  };
+  if (!propose() || rota_.units() > std::max(units, prices.most_units)) return refuse();
   for (const auto& [seat, old] : changes_) {
     if (!rota_.has_room(rota_.ways()[seat])) return refuse();
-    rescore(seat);
-    // The portions of the next train decide how long all its units need for coupling.
-    const Call& next = rota_.call(old.next);
-    if (next.seats == 1) continue;
-    rescore(old.next);
-    for (int nth = 0; nth < next.seats; ++nth) rescore(rota_.previous(next.first_seat + nth));
   }
+  if (rota_.timetable().reorder_time >= 0) line_up_changed();
+  Score rise = rescore();
   if (rise.faults > 0) return refuse();
   auto priced = [&](Long penalty) {
     return prices.penalty * static_cast<double>(penalty) / kWholePenalty;
   };
   double room = -prices.temperature * std::log(random_.fraction()) - rise.cost -
                 prices.fuss * rise.fuss - prices.unit * (rota_.units() - units) -
-                priced(rise.penalty + (rota_.excess() - excess) * kWholePenalty);
+                priced(rise.penalty + rota_.excess() - excess);
   if (room + priced(wear_) < 0) return refuse();
   Long wear = changed_wear();
   if (wear_) {
@@ -298,14 +180,25 @@ bool Search::remember() {
 }
 
 bool Search::anneal(int moves, const Prices& prices) {
-  int between_looks = kMovesBetweenLooks * static_cast<int>(rota_.ways().size()) + 100;
-  find_trouble();
+  int between_surveys = kMovesBetweenSurveys * static_cast<int>(rota_.ways().size()) + 100;
+  survey();
   bool has_improved = remember();
-  for (int move = 1; move <= moves && !movable_.empty(); ++move) {
-    if (move % between_looks == 0) find_trouble();
+  for (int move = 1; move <= moves; ++move) {
+    if (move % between_surveys == 0) survey();
     if (decide(prices)) has_improved |= remember();
   }
   return has_improved;
+}
+
+Troubles Search::troubles() {
+  Troubles found;
+  rota_.forget();
+  for (int seat = 0; seat < static_cast<int>(rota_.ways().size()); ++seat) {
+    if (rota_.ways()[seat].next < 0) continue;
+    if (rota_.wear(seat)) found.first.insert(rota_.ways()[seat].type);
+    if (int station = rota_.crowded_station(seat); station >= 0) found.second.insert(station);
+  }
+  return found;
 }
 
 }  // namespace sidings::rota

@@ -97,7 +97,7 @@ def overview(
     runs = {trip: {u: types[u] for u in units} for trip, units in trace.compositions.items()}
     distance = network.time_distance(scenario.trips, axis, runs, in_words, marks, lanes)
     legs = [*trip_lists.trip_legs(scenario.trips, trace.compositions), *_other_legs(trace)]
-    used = Counter(unit.type.name for unit in trace.fleet.values())
+    used = Counter(unit.type.name for unit in trace.in_service.values())
     by_type = (
         f" ({', '.join(f'{used[name]} {name}' for name in legend)})" if len(legend) > 1 else ""
     )
