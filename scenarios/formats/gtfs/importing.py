@@ -21,10 +21,12 @@ from sidings.scenarios.formats.gtfs.distances import Distances
 from sidings.scenarios.formats.gtfs.feed import Feed, opened
 from sidings.scenarios.formats.gtfs.links import Link, read_links, turns_in_blocks
 from sidings.scenarios.formats.gtfs.selection import read_routes, wanted_trips
+from sidings.scenarios.formats.gtfs.stations import station_names
 from sidings.scenarios.formats.gtfs.stops import NEAR_METRES, Stops, printable
 from sidings.scenarios.formats.gtfs.timetable import STOP_TIMES, Journey, read_journeys
 from sidings.scenarios.formats.gtfs.trips import (
     connections_of,
+    marked_for_period,
     pools_of,
     trips_of,
     with_room_for_portions,
@@ -113,6 +115,7 @@ def import_gtfs(
         journeys = read_journeys(files, wanted, stops, day)
         if not journeys:
             raise InputError(f"has no trip with stops and times on {day}", source=files.source)
+        journeys = marked_for_period(journeys, period) if period else journeys
         journeys, originals = without_copies(journeys, stops, files.source)
         links = read_links(files, journeys, originals, stops, period)
         title = _title(files)
@@ -181,7 +184,7 @@ def _terminals(
     """
     ends = {journey.calls[end].stop for journey in journeys for end in (0, -1)}
     joined = sorted({(link.before.calls[-1].stop, link.after.calls[0].stop) for link in turns})
-    station_of = stops.names(ends, reach, joined)
+    station_of = station_names(stops, ends, reach, joined)
     parents = defaultdict(set)
     for stop, station in station_of.items():
         parents[station].add(stops.station_of(stop))

@@ -1,15 +1,14 @@
-"""A feed's stops, merged into stations."""
+"""A feed's stops: their names, their parents and where they lie."""
 
 import math
 import re
-from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 from attrs import frozen
 
-from sidings.scenarios.core import limits, values
+from sidings.scenarios.core import limits
 from sidings.scenarios.formats.gtfs.feed import Feed
 from sidings.scenarios.formats.tables.cells import as_text
 
@@ -98,60 +97,22 @@ class Stops:
         )
         return abs(math.remainder(one - other, math.tau)) < _SHARP_TURN
 
-    def names(
-        self, stops: Iterable[str], merge_within: float, joined: Iterable[tuple[str, str]] = ()
-    ) -> dict[str, str]:
-        """The name of each stop's station. Stations with the same name are told apart by their ids.
-
-        Stops get the same station if they have the same parent, are a pair in `joined`, or are at
-        most `merge_within` metres apart. So do near stops whose names differ only by a platform.
-        """
-        station = {stop: self.station_of(stop) for stop in sorted(stops)}
-        alike = defaultdict(list)
-        for stop in station:
-            alike[self._place_name(stop).casefold()].append(stop)
-        pairs = list(joined)
-        for group in (group for name, group in alike.items() if name):
-            limits.check_count(group, limits.STATIONS, "terminal stops of one name")
-            pairs += (pair for pair in combinations(group, 2) if self.are_near(*pair))
-        if merge_within:
-            limits.check_count(station, limits.STATIONS, "terminal stops")
-            placed = combinations(filter(self.position, station), 2)
-            pairs += (pair for pair in placed if self.kilometres(pair) * 1000 <= merge_within)
-        merged = set()
-        for pair in pairs:
-            kept, dropped = sorted(station[stop] for stop in pair)
-            if kept != dropped:
-                merged.add(kept)
-                station.update({stop: kept for stop, each in station.items() if each == dropped})
-        titles = {
-            each: (each in merged and self._place_name(each))
-            or self._title(each)
-            or self._title(stop)
-            or each
-            for stop, each in station.items()
-        }
-        times = Counter(titles.values())
-        named = {
-            each: title if times[title] == 1 else f"{title} ({each})"
-            for each, title in titles.items()
-        }
-        return {stop: values.name(named[each]) for stop, each in station.items()}
-
     def titles(self) -> set[str]:
         """Every name that a station could get."""
-        titles = ((s, title) for s in self._stops for title in (self._title(s), self.title(s)))
+        titles = ((s, title) for s in self._stops for title in (self.full_name(s), self.title(s)))
         return {name for stop, title in titles for name in (title, f"{title} ({stop})")}
 
     def title(self, stop: str) -> str:
-        """The name of the place at which a stop lies, without that of its platform."""
-        return self._place_name(stop) or printable(stop) or "?"
+        """What to call the place at which a stop lies. It is never empty."""
+        return self.place_name(stop) or printable(stop) or "?"
 
-    def _place_name(self, stop: str) -> str:
-        title = self._title(self.station_of(stop)) or self._title(stop)
+    def place_name(self, stop: str) -> str:
+        """The name of a stop's station, without any platform; empty if the feed gives none."""
+        title = self.full_name(self.station_of(stop)) or self.full_name(stop)
         return _PLATFORM.sub("", title).rstrip(" ,-") or title
 
-    def _title(self, stop: str) -> str:
+    def full_name(self, stop: str) -> str:
+        """A stop's name as the feed gives it; empty if it gives none."""
         return printable(self._stops[stop].name) if stop in self._stops else ""
 
 

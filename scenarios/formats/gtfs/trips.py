@@ -138,6 +138,15 @@ def with_room_for_portions(trips: Sequence[Trip], links: Sequence[Link], most: i
     ]
 
 
+def marked_for_period(journeys: Sequence[Journey], period: timedelta) -> list[Journey]:
+    """The journeys, each with the whole periods by which it departs after the first."""
+    first, length = min(journey.departs for journey in journeys), int(period.total_seconds())
+    return [
+        evolve(j, source=j.source._replace(periods_back=(j.departs - first) // length))
+        for j in journeys
+    ]
+
+
 def within_one_period(trips: Sequence[Trip], period: timedelta) -> list[Trip]:
     """The trips, with those that depart a period or more after the first moved back by periods."""
     first = min(trip.departs for trip in trips)

@@ -4,26 +4,22 @@ import csv
 import io
 import shutil
 import zipfile
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from sidings.scenarios.core import files
 from sidings.scenarios.core.errors import InputError, warn
-from sidings.scenarios.core.values import seconds
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.diagrams import DiagramsPlan, DiagramsScenario
-from sidings.scenarios.formats.gtfs import fields
-from sidings.scenarios.formats.gtfs.blocks import forking
 from sidings.scenarios.formats.gtfs.copying import Copy, Service, rewritten
 from sidings.scenarios.formats.gtfs.feed import Feed, opened
-from sidings.scenarios.formats.gtfs.links import IN_SEAT
 from sidings.scenarios.formats.gtfs.naming import Source, source_of
+from sidings.scenarios.formats.gtfs.new_blocks import in_seat_links, new_blocks
 from sidings.scenarios.formats.gtfs.services import Calendar
-from sidings.scenarios.formats.gtfs.timetable import STOP_TIMES, read_frequencies
+from sidings.scenarios.formats.gtfs.timetable import read_frequencies
 from sidings.scenarios.formats.tables.cells import as_text
 
 
@@ -53,27 +49,9 @@ def write_blocks(
         rows = feed.rows("trips.txt", ["trip_id", "service_id"], ["block_id"])
         old = {trip: _Old(service, block) for _, (trip, service, block) in rows}
         sources = _sources(feed, scenario, old)
-        trains = _trains(scenario, plan, _times_in_their_days(feed, scenario, sources))
-        mark, taken = "", {each.block for each in old.values()}
-        days = {name: each.day or scenario.date for name, each in sources.items()}
-        prefixes = {day: f"{day:%Y%m%d}-" if day else "" for day in days.values()}
-        while any(prefixes[days[name]] + mark + train in taken for name, train in trains.items()):
-            mark += "x"
-        blocks = {name: prefixes[days[name]] + mark + train for name, train in trains.items()}
+        blocks = new_blocks(scenario, plan, sources, {each.block for each in old.values()})
         copies, services = _copies(feed, scenario.date, old, sources, blocks)
-        ids = {name: each.name for name, each in sources.items()}
-        # Where a train divides or joins, a block can show only one portion.
-        forks = forking(scenario)
-        links = {
-            (ids[each.trip], ids[each.next]): (
-                IN_SEAT
-                if each.rule == "through"
-                and (each in forks or blocks[each.trip] != blocks[each.next])
-                else None
-            )
-            for each in scenario.connections
-            if each.rule != "banned"
-        }
+        links = in_seat_links(scenario, sources, blocks)
         if count := sum(each.departs is not None for each in sources.values()):
             words = counted(count, "departure")
             warn(f"{words} from frequencies.txt are written as trips, so that each has its block")
@@ -101,73 +79,6 @@ def _sources(feed: Feed, scenario: DiagramsScenario, ids: Collection[str]) -> di
     return sources
 
 
-def _times_in_their_days(
-    feed: Feed, scenario: DiagramsScenario, sources: Mapping[str, Source]
-) -> dict[str, tuple[date | None, int]]:
-    """Each trip's service day, and how many seconds earlier the scenario has it than the feed.
-
-    A scenario with a period has the last trips of its last night at its beginning.
-    """
-    leaves: dict[str, tuple[int, int]] = {}
-    wanted = {each.trip for each in sources.values()} if scenario.period else set()
-    columns = ("trip_id", "stop_sequence"), ("departure_time", "arrival_time")
-    for line, (trip, sequence, *times) in feed.rows(STOP_TIMES, *columns) if wanted else ():
-        if trip in wanted and any(times):
-            with feed.at(STOP_TIMES, line):
-                time = fields.time(times[0] or times[1], "departure_time")
-                call = fields.whole(sequence, "stop_sequence"), time
-            leaves[trip] = min(call, leaves.get(trip, call))
-    found = {}
-    for name, (trip, departs, day) in sources.items():
-        early = 0
-        if scenario.period and trip in leaves:
-            later = day - scenario.date if day and scenario.date else timedelta(0)
-            time = seconds(later) + (leaves[trip][1] if departs is None else departs)
-            period = seconds(scenario.period)
-            early = period * round((time - seconds(scenario.trip_named[name].departs)) / period)
-        found[name] = day, early
-    return found
-
-
-def _trains(
-    scenario: DiagramsScenario, plan: DiagramsPlan, days: Mapping[str, tuple[date | None, int]]
-) -> dict[str, str]:
-    """The name of the train, and so of the block, that runs each trip.
-
-    A trip has one block, so where units part or join the block follows the largest portion. A block
-    ends with its service day. `days` is as `_times_in_their_days` gives it.
-    """
-    portions = Counter(
-        (trip, following)
-        for diagram in plan.diagrams
-        for trip, following in pairwise(diagram.trips)
-        if days[trip] == days[following]
-    )
-    before: dict[str, str] = {}
-    continued = set()
-    for (trip, following), _ in portions.most_common():
-        if trip not in continued and following not in before:
-            before[following] = trip
-            continued.add(trip)
-    units = defaultdict(list)
-    for diagram in plan.diagrams:
-        for name in diagram.trips:
-            units[name].append(diagram.unit)
-    if any(len(train) > 1 for train in units.values()):
-        warn("a trip has one block_id, so blocks follow trains, and do not show coupled units")
-    trains: dict[str, str] = {}
-    taken_on: dict[date | None, set[str]] = defaultdict(set)
-    for name in (trip.name for trip in sorted(scenario.trips, key=lambda trip: trip.departs)):
-        if name not in before:
-            taken = taken_on[days[name][0]]
-            train = next((unit for unit in units[name] if unit not in taken), units[name][0])
-            while train in taken:
-                train += "+"
-            taken.add(train)
-        trains[name] = trains[before[name]] if name in before else train
-    return trains
-
-
 def _copies(
     feed: Feed,
     first: date | None,
@@ -181,10 +92,9 @@ def _copies(
     for each in sources.values():
         planned[each.trip].add(each.day or first)
     if first is None or _are_all_days_alike(calendar, first, old, planned):
-        for name, (trip, departs, _) in sources.items():
-            copies[trip].append(
-                Copy(sources[name].name, old[trip].service, blocks[name], first, departs)
-            )
+        for name, each in sources.items():
+            service_id = old[each.trip].service
+            copies[each.trip].append(Copy(each.id, service_id, blocks[name], first, each.departs))
         return copies, []
     known, services = calendar.known, {}
 
@@ -201,7 +111,7 @@ def _copies(
     for name, each in sources.items():
         day = each.day or first
         own = service(f"{day:%Y%m%d}", [day])
-        copies[each.trip].append(Copy(each.name, own, blocks[name], day, each.departs))
+        copies[each.trip].append(Copy(each.id, own, blocks[name], day, each.departs))
     dates_of = cache(lambda model: set(calendar.dates_of([model])))
     for trip, days in planned.items():
         model, block = old[trip]
