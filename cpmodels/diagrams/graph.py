@@ -69,7 +69,7 @@ class DayEnds(NamedTuple):
     last: int
 
 
-class _Group(NamedTuple):
+class Group(NamedTuple):
     """The ends of trips between which one kind of block may pass, by their stations."""
 
     block: Composition
@@ -163,13 +163,13 @@ class Graph(Network):
 
     def _connect(self, pool_of: Callable[[int], Hashable]) -> None:
         """Add the connections of the other blocks, between the trips of each pool."""
-        groups: dict[Hashable, _Group] = {}
+        groups: dict[Hashable, Group] = {}
         for arriving, ends in enumerate(self._free):
             for end in self._control.each(ends):
                 block, trip = self.nodes[end.node].block, self.problem.trips[end.trip]
                 key = block, pool_of(end.trip)
                 if key not in groups:
-                    groups[key] = _Group(block, {}, {})
+                    groups[key] = Group(block, {}, {})
                 side = groups[key].arrivals if arriving else groups[key].departures
                 side.setdefault(trip.destination if arriving else trip.origin, []).append(end)
         for group in groups.values():
@@ -180,7 +180,7 @@ class Graph(Network):
                 for yard in self.problem.nights.yards if self.problem.nights else ():
                     self._connect_through(group, yard, need, surcharge)
 
-    def _connect_within(self, group: _Group, station: str) -> None:
+    def _connect_within(self, group: Group, station: str) -> None:
         """Add the connections that stay at a station, in one platform or by a run to another."""
         problem, kind = self.problem, Node(group.block, station)
         arrivals = _by(lambda e: problem.platform(e.trip, True), group.arrivals.get(station, ()))
@@ -232,7 +232,7 @@ class Graph(Network):
         for each in filter(None, (line, hurried)):
             each.close()
 
-    def _connect_between(self, group: _Group, need: Need, surcharge: int) -> None:
+    def _connect_between(self, group: Group, need: Need, surcharge: int) -> None:
         """Add the empty runs from one station to another."""
         lines: dict[str, Timeline] = {}
         for origin, arrivals in group.arrivals.items():
@@ -247,7 +247,7 @@ class Graph(Network):
         for line in self._control.each(lines.values()):
             line.close()
 
-    def _connect_through(self, group: _Group, yard: str, need: Need, surcharge: int) -> None:
+    def _connect_through(self, group: Group, yard: str, need: Need, surcharge: int) -> None:
         """Add the visits to a station for the night.
 
         A block that leaves from that station is counted there anyway, so it needs no visit.

@@ -13,7 +13,6 @@ from sidings.cpmodels.diagrams.routing import along_lines, route
 from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.job import Job
 from sidings.cpmodels.runtime.priced import PricedIncumbent
-from sidings.scenarios.core.words import listed
 from sidings.scenarios.diagrams import DiagramsScenario
 
 _ROUTING_A_TRIP = 1e-4
@@ -148,21 +147,6 @@ class DiagramsJob(Job[Roster]):
         rounded = math.ceil(bound - 1e-3) if bound < math.inf else bound
         least = min(rounded, most_units + 1)
         if least > self.most_units or least == math.inf:
-            self.incumbent.refute([self._why_not()])
+            self.incumbent.refute([self.problem.why_not()])
         else:
             self.incumbent.raise_key(0, int(least))
-
-    def _why_not(self) -> str:
-        """What to say of a scenario that a model has refuted. It names the rules that can do so."""
-        problem, types = self.problem, self.problem.scenario.unit_types
-        words = "there is no way to run every trip"
-        if problem.fleet:
-            fleet = listed(f"{most} {types[t].name}" for t, most in problem.fleet.items())
-            words += f" with a fleet of {fleet}"
-        rules = {
-            "makes every required connection": problem.required,
-            "repeats": problem.period,
-            "finds room for all units at night": problem.nights,
-        }
-        kept = listed(rule for rule, applies in rules.items() if applies)
-        return f"{words} in a plan that {kept}" if kept else words

@@ -26,7 +26,7 @@ from sidings.cpmodels.diagrams.timeline import Node
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
 
-_MOST_ARCS = 350_000
+MOST_ARCS = 350_000
 """The size of the largest network. More proves larger days, but a solve could pass 2 GB."""
 
 
@@ -75,7 +75,7 @@ class Model:
         """The variable of each arc that has one."""
         self._day_ends: list[tuple[int, int, int]] = []
         """Each node where days begin or end, with a variable for that, and 1 or -1."""
-        graph = self._graph = Graph(problem, domains, control, _MOST_ARCS, not objective.is_exact)
+        graph = self._graph = self._network(domains)
         balances: dict[int, Terms] = defaultdict(list)
         merged = self._add_arcs(graph, balances)
         self._add_choices(graph.options)
@@ -88,6 +88,16 @@ class Model:
             control.check()
             self.program.row(0, terms, 0)
 
+    def _network(self, domains: Sequence[Domain]) -> Graph:
+        """The network whose flow is modelled."""
+        is_rough = not self._objective.is_exact
+        return Graph(self._problem, domains, self._control, MOST_ARCS, is_rough)
+
+    @property
+    def _has_whole_flows(self) -> bool:
+        """Whether flows must be declared whole. Rows for the nights make it more than a flow."""
+        return self._problem.nights is not None
+
     def choices(self, values: Sequence[float]) -> list[Choice]:
         """Each trip's choice in a solution; if that has fractions, the one with the largest."""
         choices = []
@@ -99,7 +109,7 @@ class Model:
         return choices
 
     def roster(self, values: Sequence[float]) -> Roster | None:
-        """The roster of a solution in whole numbers. Only a model with nights has whole flows."""
+        """The roster of a solution in whole numbers. The model must have whole flows."""
         taken = [option for option, variable in self.options if values[variable] > 0.5]
         supplies = supplies_of(taken)
         for node, variable, sign in self._day_ends:
@@ -124,8 +134,7 @@ class Model:
         is merged into the arc's other node. The result has that node for each such end.
         """
         degrees = Counter(node for tail, head, _ in graph.arcs for node in (tail, head))
-        # The rows for the nights make it more than a flow, so whole numbers must be asked for.
-        is_whole, merged = self._problem.nights is not None, {}
+        is_whole, merged = self._has_whole_flows, {}
         for arc, (tail, head, cost) in enumerate(self._control.each(graph.arcs)):
             end, other = (tail, head) if tail < graph.ends else (head, tail)
             is_free = not (cost or is_whole or arc in graph.periods)

@@ -17,6 +17,7 @@ from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.control import Control
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import exact, seconds
+from sidings.scenarios.core.words import listed
 from sidings.scenarios.diagrams import DiagramsScenario
 
 _MOST_PARTITIONS = 100_000
@@ -151,6 +152,20 @@ class Problem:
         That is not so with required connections, a period or limited stabling.
         """
         return not (self.required or self.period or self.nights)
+
+    def why_not(self) -> str:
+        """What to say of a scenario that a model has refuted. It names the rules that can do so."""
+        words, types = "there is no way to run every trip", self.scenario.unit_types
+        if self.fleet:
+            fleet = listed(f"{most} {types[t].name}" for t, most in self.fleet.items())
+            words += f" with a fleet of {fleet}"
+        rules = {
+            "makes every required connection": self.required,
+            "repeats": self.period,
+            "finds room for all units at night": self.nights,
+        }
+        kept = listed(rule for rule, applies in rules.items() if applies)
+        return f"{words} in a plan that {kept}" if kept else words
 
     def list_trains(self, control: Control) -> None:
         """Fill `trains` and `has_all_trains`. This can take long, so it heeds the time limit."""

@@ -21,6 +21,7 @@ from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.packing import can_pack
 from sidings.cpmodels.diagrams.prechecks import precheck
 from sidings.cpmodels.diagrams.proving import Proving
+from sidings.cpmodels.diagrams.replanning import solver as replanning
 from sidings.cpmodels.diagrams.roster import Roster
 from sidings.cpmodels.diagrams.starts import begin
 from sidings.cpmodels.runtime.control import Control
@@ -48,6 +49,8 @@ def prepare(
     scenario: DiagramsScenario, control: Control, start: DiagramsPlan | None
 ) -> Solve[DiagramsPlan]:
     """Set up the search. `start` is a valid plan to improve on, and must name every unit's type."""
+    if scenario.recovery:
+        return replanning.prepare(scenario, control, start)
     if maintenance.is_needed(scenario):
         return maintenance.prepare(scenario, control, start, prepare)
     refuse_unknown_rules(scenario)

@@ -11,82 +11,9 @@ from sidings.scenarios.core import values
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.incidents import FailUnit
 from sidings.scenarios.core.kinds import Changes
-from sidings.scenarios.core.network import PRICE, Trip
+from sidings.scenarios.core.network import PRICE
 from sidings.scenarios.core.records import ALWAYS_WRITTEN, located
-
-
-@frozen(field_transformer=located)
-class Cancel:
-    """A trip does not run.
-
-    Attributes:
-        trip: Its name.
-    """
-
-    action: ClassVar[str] = "cancel"
-
-    trip: str = field(converter=values.name)
-
-
-@frozen(field_transformer=located)
-class Delay:
-    """A trip runs late, and so do its train's next trips until they have caught up.
-
-    Attributes:
-        trip: Its name.
-        by: How much later it departs and arrives; or only arrives, if it has left.
-    """
-
-    action: ClassVar[str] = "delay"
-
-    trip: str = field(converter=values.name)
-    by: timedelta = field(converter=values.time)
-
-
-@frozen(field_transformer=located)
-class Shorten:
-    """A trip ends early, or begins further on.
-
-    Attributes:
-        trip: Its name.
-        origin: The station where it now begins.
-        departs: When it leaves there.
-        destination: The station where it now ends.
-        arrives: When it gets there.
-        km: Its new distance; by default in proportion to its running time.
-    """
-
-    action: ClassVar[str] = "shorten"
-
-    trip: str = field(converter=values.name)
-    origin: str | None = field(
-        converter=optional(values.name), default=None, kw_only=True, metadata={"key": "from"}
-    )
-    departs: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
-    destination: str | None = field(
-        converter=optional(values.name), default=None, kw_only=True, metadata={"key": "to"}
-    )
-    arrives: timedelta | None = field(converter=optional(values.time), default=None, kw_only=True)
-    km: float | None = field(converter=optional(values.kilometres), default=None, kw_only=True)
-
-    def __attrs_post_init__(self) -> None:
-        half_a_start = (self.origin is None) != (self.departs is None)
-        half_an_end = (self.destination is None) != (self.arrives is None)
-        if half_a_start or half_an_end or (self.origin is None and self.destination is None):
-            raise InputError('needs "to" with "arrives", or "from" with "departs"; give a pair')
-
-
-@frozen(field_transformer=located)
-class AddTrip:
-    """An extra trip.
-
-    Attributes:
-        trip: The trip, as in a scenario.
-    """
-
-    action: ClassVar[str] = "add"
-
-    trip: Trip
+from sidings.scenarios.core.trip_changes import AddTrip, Cancel, Delay, Shorten
 
 
 @frozen(field_transformer=located)

@@ -28,7 +28,7 @@ def check_scenario(scenario: "DiagramsScenario") -> None:
     for name in ("starts", "ends"):
         limits.check_count(getattr(scenario, name), limits.UNITS, "units", name)
     checks = (_trips, _fleet, _places, _connections, _period, _stabling, _maintenance, _handovers)
-    check_all(*(partial(check, scenario) for check in checks))
+    check_all(*(partial(check, scenario) for check in (*checks, _recovery)))
 
 
 def _trips(scenario: "DiagramsScenario") -> None:
@@ -163,6 +163,31 @@ def _handovers(scenario: "DiagramsScenario") -> None:
     for index, start in enumerate(scenario.starts):
         if start.type is None and len(scenario.unit_types) > 1:
             raise InputError("is missing, and there are several; add it", f"starts[{index}].type")
+
+
+def _recovery(scenario: "DiagramsScenario") -> None:
+    if (recovery := scenario.recovery) is None:
+        return
+    for name in ("maintenance", "starts"):
+        if getattr(scenario, name):
+            problem = "can be solved, but not replanned; remove it, or solve the scenario afresh"
+            raise InputError(problem, name)
+    if recovery.at is None and (recovery.failed or recovery.moved):
+        raise InputError("is missing, though units have failed or moved; give it", "recovery.at")
+    if recovery.at is not None and scenario.period:
+        raise InputError("is for a plan that does not repeat; remove the period", "recovery.at")
+    _once((diagram.unit for diagram in recovery.diagrams), "recovery.diagrams", "unit")
+    _once((unit.name for unit in recovery.units), "recovery.units", "name")
+    for index, diagram in enumerate(recovery.diagrams):
+        place = f"recovery.diagrams[{index}].type"
+        require("unit type", diagram.type or "", scenario.type_named, place)
+    for index, unit in enumerate(recovery.units):
+        require("unit type", unit.type, scenario.type_named, f"recovery.units[{index}].type")
+    for index, moved in enumerate(recovery.moved):
+        require("trip", moved.after, scenario.trip_named, f"recovery.moved[{index}].after")
+    for name in ("failed", "moved"):
+        if any(each.since > recovery.at for each in getattr(recovery, name)):
+            raise InputError("has a time after the recovery's; correct it", f"recovery.{name}")
 
 
 def _once(keys: Iterable[Hashable], place: str, what: str) -> None:

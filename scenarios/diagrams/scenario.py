@@ -28,6 +28,7 @@ from sidings.scenarios.diagrams.parts import (
     Turnaround,
 )
 from sidings.scenarios.diagrams.plan import DiagramsPlan
+from sidings.scenarios.diagrams.recovery import Recovery
 
 
 @frozen(field_transformer=located, kw_only=True)
@@ -62,6 +63,7 @@ class DiagramsScenario(Scenario["DiagramsScenario", DiagramsPlan]):
         depots: Where they are maintained.
         starts: The units that there are, if the plan continues an earlier one.
         ends: The units that it must leave for a later one.
+        recovery: The plan to stay close to and the past to keep, which `replan` writes.
     """
 
     kind: ClassVar[str] = "diagrams"
@@ -92,6 +94,7 @@ class DiagramsScenario(Scenario["DiagramsScenario", DiagramsPlan]):
     depots: tuple[Depot, ...] = field(converter=values.items, default=())
     starts: tuple[Handover, ...] = field(converter=values.items, default=())
     ends: tuple[Handover, ...] = field(converter=values.items, default=())
+    recovery: Recovery | None = None
 
     def __attrs_post_init__(self) -> None:
         check_network(self.unit_types, self.stations, self.trips)

@@ -302,7 +302,8 @@ def _changes_in(
             return json_records.read(fields, cls), ()
     grids, layout = grids_of(content, source, reading.encoding), replanning.changes_layout
     book = Book(path, grids, {}, {}, reading)
-    if replanning.takes_scenario and book.has("trains") and not book.has("changes"):
+    has_timetable = book.has("trains") or book.has("trips")
+    if replanning.takes_scenario and has_timetable and not book.has("changes"):
         return read_scenario(book, scenario.kind), ()
     rows = read_table(grids, layout, source, reading)
     if not rows:

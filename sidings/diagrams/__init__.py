@@ -7,13 +7,19 @@ from sidings.diagrams.yards import stabling
 from sidings.kinds import checked_plan
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.files import FilePath
+from sidings.scenarios.core.incidents import FailUnit
 from sidings.scenarios.diagrams import (
+    AddSpare,
+    AddTrip,
+    Cancel,
     CarLimit,
     Composition,
     Connection,
     Costs,
+    Delay,
     Depot,
     Diagram,
+    DiagramsChanges,
     DiagramsPlan,
     DiagramsScenario,
     EmptyRun,
@@ -21,6 +27,9 @@ from sidings.scenarios.diagrams import (
     LengthTurnaround,
     Maintenance,
     Opening,
+    Retime,
+    SetDemand,
+    Shorten,
     Station,
     Stop,
     Trip,
@@ -32,19 +41,28 @@ from sidings.scenarios.formats.gtfs.importing import import_gtfs
 from sidings.scenarios.formats.gtfs.writing import write_blocks
 
 __all__ = [
+    "AddSpare",
+    "AddTrip",
+    "Cancel",
     "CarLimit",
     "Composition",
     "Connection",
     "Costs",
+    "Delay",
     "Depot",
     "Diagram",
+    "DiagramsChanges",
     "DiagramsPlan",
     "DiagramsScenario",
     "EmptyRun",
+    "FailUnit",
     "Handover",
     "LengthTurnaround",
     "Maintenance",
     "Opening",
+    "Retime",
+    "SetDemand",
+    "Shorten",
     "Station",
     "Stop",
     "Trip",

@@ -184,6 +184,10 @@ class _Replay:
         yield self.env.timeout(seconds(max(_NONE, begins)))
         work = _Work(self.env, begins)
         yield from work.stand(first)
+        stood = work.now
+        if (visit or source != goal) and (earliest := self.earliest_move(way, station)):
+            yield work.wait_until(earliest)
+        held = work.now - stood
         yield from work.run_empty(out)
         reaches_depot = work.now
         if depot and start is not None:
@@ -197,6 +201,7 @@ class _Replay:
         yield from work.stand(last)
 
         moving = sum((each.duration for each in (out, depot, back) if each), _NONE)
+        leaves = max(first.desirable, first.needed + held)
         is_connection = isinstance(before, Trip) and isinstance(after, Trip)
         record: type[Link] = Connection if is_connection else Link
         self.links[_portion(way)] = record(
@@ -221,8 +226,22 @@ class _Replay:
             steps=tuple(sorted(work.steps, key=attrgetter("begin", "end"))),
             reaches_depot=reaches_depot,
             ready=work.now,
-            comfortable=begins + first.desirable + moving + last.desirable,
+            comfortable=begins + leaves + moving + last.desirable,
+            held=held,
         )
+
+    def earliest_move(self, way: Way, station: str) -> timedelta | None:
+        """When a portion can set off for a station, if a recovery rules out some of the past."""
+        recovery, before, after = self.scenario.recovery, way.before, way.after
+        if recovery is None or recovery.at is None:
+            return None
+        if (
+            not (isinstance(before, Trip) and isinstance(after, Trip))
+            or after.departs < recovery.at
+        ):
+            return None
+        gone = (m.since for m in recovery.moved if (m.after, m.station) == (before.name, station))
+        return min(gone, default=recovery.at)
 
     def is_through(self, way: Way) -> bool:
         """Whether a way makes a through connection: at the first departure, and with no visit."""

@@ -70,6 +70,7 @@ class Link:
         reaches_depot: When its maintenance could start.
         ready: When it can leave.
         comfortable: When it could leave with the desirable turnaround.
+        held: In a recovery, how long it has stood ready because it cannot set off in the past.
     """
 
     before: Anchor
@@ -90,6 +91,7 @@ class Link:
     reaches_depot: timedelta
     ready: timedelta
     comfortable: timedelta
+    held: timedelta
 
     @property
     def empty_runs(self) -> tuple[EmptyRun, ...]:

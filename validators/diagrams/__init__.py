@@ -10,6 +10,7 @@ from sidings.sim.diagrams import Trace, replay
 from sidings.validators.core.verdict import Verdict, in_time_order, priced
 from sidings.validators.diagrams.connections import connection_faults, coupling_faults, rule_faults
 from sidings.validators.diagrams.order import order_faults
+from sidings.validators.diagrams.recovery import distance_from_old_plan, recovery_faults
 from sidings.validators.diagrams.rotation import handover_faults, repeat_warnings, rotation_faults
 from sidings.validators.diagrams.trains import entry_faults, fleet_faults, train_faults
 from sidings.validators.diagrams.visits import (
@@ -37,12 +38,17 @@ def validate(scenario: DiagramsScenario, plan: DiagramsPlan) -> Verdict[Trace]:
         *depot_faults(scenario, trace),
         *maintenance_faults(scenario, trace),
         *order_faults(scenario, plan, trace),
+        *recovery_faults(scenario, plan, trace),
     ]
     unrepeated = () if violations else tuple(repeat_warnings(scenario, trace))
     cost, parts, miscounted = priced(_cost_by_part(scenario, trace), plan.cost)
     return Verdict(
         in_time_order(violations, scenario.when),
-        {"units": len(trace.in_service), "cost": cost},
+        {
+            **distance_from_old_plan(scenario, plan, trace),
+            "units": len(trace.in_service),
+            "cost": cost,
+        },
         scenario.warnings + miscounted + unrepeated,
         trace,
         parts,

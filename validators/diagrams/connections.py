@@ -90,6 +90,9 @@ def _fault_of(scenario: DiagramsScenario, link: Link) -> tuple[Code, str] | None
         return Code.VISIT_TIME, f"the way to {visit.depot} ends {late} after the start at {start}"
     if link.departs is None or link.ready <= link.departs:
         return None
+    if link.ready - link.held <= link.departs:
+        early = in_minutes(link.ready - link.departs)
+        return Code.PAST_CHANGED, f"the empty run would have to begin {early} before it can"
     if visit or gap is None:
         late = in_minutes(link.ready - link.departs)
         name = link.depot.name if link.depot else link.station

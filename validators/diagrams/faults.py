@@ -47,6 +47,8 @@ class Code(StrEnum):
     BOXED_IN = "boxed-in"
     START = "start"
     END = "end"
+    PAST_CHANGED = "past-changed"
+    FAILED_UNIT = "failed-unit"
 
 
 def units_named(units: Sequence[str]) -> str:

@@ -70,7 +70,8 @@ def handover_faults(scenario: DiagramsScenario, plan: DiagramsPlan, trace: Trace
 
 def repeat_warnings(scenario: DiagramsScenario, trace: Trace) -> Iterator[str]:
     """Why the units that end a valid plan could not begin it again, if they could not."""
-    if scenario.period or scenario.starts or not scenario.trips:
+    is_under_way = scenario.recovery and scenario.recovery.at is not None
+    if scenario.period or scenario.starts or is_under_way or not scenario.trips:
         return
     begins: dict[tuple[str, str, str | None], list[timedelta]] = defaultdict(list)
     ends: dict[tuple[str, str, str | None], list[timedelta]] = defaultdict(list)

@@ -64,11 +64,7 @@ def read_scenario(book: Book) -> DiagramsScenario:
                 fields.get("date"),
                 day_start,
                 layouts.TRIP_TITLES,
-                **dict.fromkeys(
-                    ("number", "line", "pool", "from_platform", "to_platform"),
-                    columns.every(optional_name),
-                ),
-                **dict.fromkeys(("from_side", "to_side"), columns.choices("A", "B")),
+                **trip_readers(),
             )
         reader = operating.Reader(reading, stations, types, fields.get("date"), day_start or 0)
         if "trips" in fields:
@@ -129,6 +125,15 @@ def read_scenario(book: Book) -> DiagramsScenario:
         cells,
         {"unit_types": "type", "stations": "station", "trips": "trip", "depots": "depot"},
     )
+
+
+def trip_readers() -> dict[str, columns.Column]:
+    """The readers of the fields that only the trips of diagrams have."""
+    names = ("number", "line", "pool", "from_platform", "to_platform")
+    return {
+        **dict.fromkeys(names, columns.every(optional_name)),
+        **dict.fromkeys(("from_side", "to_side"), columns.choices("A", "B")),
+    }
 
 
 def read_fleet(rows: Sequence[Row], reading: Reading) -> tuple[list[UnitType], dict[str, int]]:

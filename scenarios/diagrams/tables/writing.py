@@ -30,7 +30,9 @@ _ELSEWHERE = ("stops", "hours")
 
 
 def scenario_tables(scenario: DiagramsScenario) -> dict[str, Rows]:
-    """Every table of a scenario by its name."""
+    """Every table of a scenario by its name. Those of a recovery have only its timetable."""
+    if scenario.recovery:
+        warn("the old plan and its past are left out, as no table holds them; JSON has them")
     day = scenario.date
 
     def fields(records: Iterable[attrs.AttrsInstance], **titles: str) -> list[Fields]:

@@ -5,32 +5,23 @@ from datetime import timedelta
 
 from attrs import evolve
 
-from sidings.scenarios.circulation.changes import (
-    AddTrip,
-    Cancel,
-    CloseLine,
-    Connect,
-    Delay,
-    Shorten,
-)
+from sidings.scenarios.circulation.changes import CloseLine, Connect
 from sidings.scenarios.circulation.scenario import CirculationScenario
-from sidings.scenarios.core.errors import InputError, quoted, require, warn
+from sidings.scenarios.core.errors import require, warn
 from sidings.scenarios.core.network import Trip
+from sidings.scenarios.core.trip_changes import AddTrip, Cancel, ChangingTrips, Delay, Shorten
 
 
-class Timetable:
+class Timetable(ChangingTrips):
     """A scenario's trips while changes are made to them.
 
     Attributes:
         scenario: The old scenario.
-        at: The present moment. What lies before it cannot be changed.
-        trips: The trips as they now are, by name.
     """
 
     def __init__(self, scenario: CirculationScenario, at: timedelta) -> None:
+        super().__init__(scenario.trips, scenario.station_named, at, scenario.when)
         self.scenario = scenario
-        self.at = at
-        self.trips = dict(scenario.trip_named)
         self._previous = {name: trip.name for name, trip in scenario.previous.items()}
 
     def apply(self, change: Cancel | Delay | Shorten | AddTrip | Connect | CloseLine) -> None:
@@ -41,11 +32,11 @@ class Timetable:
         """
         match change:
             case Cancel():
-                self._cancel(self._not_left(change.trip, "trip", "; shorten it instead"))
+                self._cancel(self.not_left(change.trip, "trip", "; shorten it instead"))
             case Delay():
-                self._delay(self._not_arrived(change.trip), change.by)
+                self._delay(self.not_arrived(change.trip), change.by)
             case Shorten():
-                self._shorten(self._not_arrived(change.trip), change)
+                self._shorten(self.not_arrived(change.trip), change)
             case AddTrip():
                 self._add(change.trip)
             case Connect():
@@ -85,26 +76,6 @@ class Timetable:
                     self.link(trip.name, orphan.name, orphan.destination == trip.origin)
                     break
 
-    def _not_left(self, name: str, field: str, cure: str = "; choose a later trip") -> Trip:
-        """The trip of this name, which must not have departed."""
-        require("trip", name, self.trips, field)
-        if (trip := self.trips[name]).departs < self.at:
-            raise InputError(f"{name} has left, at {self.scenario.when(trip.departs)}{cure}", field)
-        return trip
-
-    def _not_arrived(self, name: str) -> Trip:
-        """The trip of this name, which must not have arrived."""
-        require("trip", name, self.trips, "trip")
-        if (trip := self.trips[name]).arrives < self.at:
-            problem = f"{name} has arrived, at {self.scenario.when(trip.arrives)}"
-            raise InputError(f"{problem}; replan at an earlier time", "trip")
-        return trip
-
-    def _not_past(self, time: timedelta | None, field: str) -> None:
-        if time is not None and time < self.at:
-            problem = f"{self.scenario.when(time)} is past at {self.scenario.when(self.at)}"
-            raise InputError(f"{problem}; give a later time", field)
-
     def _detach(self, name: str) -> None:
         """Undo the link that leads to a trip."""
         if name in self._previous:
@@ -118,49 +89,30 @@ class Timetable:
     def _delay(self, trip: Trip, by: timedelta) -> None:
         """Delay a trip, and its train's later trips by what their waits do not absorb."""
         while by > timedelta(0):
-            departs = trip.departs if trip.departs < self.at else trip.departs + by
-            trip = self.trips[trip.name] = evolve(trip, departs=departs, arrives=trip.arrives + by)
+            trip = self.trips[trip.name] = self.delayed(trip, by)
             if trip.next is None:
                 return
             by, trip = trip.arrives - self.trips[trip.next].departs, self.trips[trip.next]
 
     def _shorten(self, trip: Trip, change: Shorten) -> None:
-        require("station", change.origin, self.scenario.station_named, "from")
-        require("station", change.destination, self.scenario.station_named, "to")
-        self._not_past(change.departs, "departs")
-        self._not_past(change.arrives, "arrives")
+        self.trips[trip.name] = self.shortened(trip, change)
         if change.origin is not None:
-            self._detach(self._not_left(trip.name, "from", "; it can only end early").name)
+            self._detach(trip.name)
         if change.destination is not None:
             self.link(trip.name, None)
-        short = evolve(
-            self.trips[trip.name],
-            origin=change.origin or trip.origin,
-            destination=change.destination or trip.destination,
-            departs=trip.departs if change.departs is None else change.departs,
-            arrives=change.arrives or trip.arrives,
-        )
-        share = min(1, (short.arrives - short.departs) / (trip.arrives - trip.departs))
-        km = round(trip.km * share, 1) if change.km is None else change.km
-        self.trips[trip.name] = evolve(short, km=km)
 
     def _add(self, trip: Trip) -> None:
-        if trip.name in self.trips or trip.name in self.scenario.trip_named:
-            problem = f"there is a trip {quoted(trip.name)} already; give this one its own name"
-            raise InputError(problem, "trip.name")
-        require("station", trip.origin, self.scenario.station_named, "trip.from")
-        require("station", trip.destination, self.scenario.station_named, "trip.to")
-        self._not_past(trip.departs, "trip.departs")
+        self.check_new(trip)
         self.trips[trip.name] = evolve(trip, next=None)
         if trip.next is not None:
-            self.link(trip.name, self._not_left(trip.next, "trip.next").name, trip.turns)
+            self.link(trip.name, self.not_left(trip.next, "trip.next").name, trip.turns)
 
     def _connect(self, change: Connect) -> None:
         require("trip", change.trip, self.trips, "trip")
         if (old := self.trips[change.trip].next) is not None:
-            self._not_left(old, "trip", f" with the train of {change.trip}; choose a later trip")
+            self.not_left(old, "trip", f" with the train of {change.trip}; choose a later trip")
         if change.next is not None:
-            self._not_left(change.next, "next")
+            self.not_left(change.next, "next")
         self.link(change.trip, change.next, change.turns)
 
     def _close(self, change: CloseLine) -> None:
