@@ -6,7 +6,8 @@ the shunting solver proves it infeasible, no plan has these movements at this de
 
 If the first few movements have no plan, later ones cannot help. `first_failure` looks for the
 shortest such prefix, because it gives the strongest cut. Haahr and Lusby (2017), section 4.1,
-lengthen the prefix one movement at a time; we bisect.
+lengthen the prefix one movement at a time; we bisect. A prefix is judged without the closures that
+begin at its end or later, since a later departure may clear the track for them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,7 +15,7 @@ from datetime import timedelta
 
 from attrs import evolve
 
-from sidings.cpmodels.circulation.draft import Draft, Movement, Slot
+from sidings.cpmodels.circulation.draft import END_OF_DAY, Draft, Movement, Slot
 from sidings.cpmodels.circulation.network import Network
 from sidings.cpmodels.circulation.start import Waiting, Yard
 from sidings.cpmodels.runtime import portfolio
@@ -135,10 +136,13 @@ def _yard_scenario(
             evolve(
                 track,
                 costs={str(k): track.costs[t.name] for k, t in kinds if t.name in track.costs},
+                barred=[str(k) for k, t in kinds if t.name in track.barred],
             )
             for track in depot.tracks
         ],
         routes=depot.routes,
+        closures=depot.closures,
+        quiet=depot.quiet,
         move_time=depot.move_time,
         max_moves_per_unit=depot.max_moves_per_unit,
         max_units_per_move=depot.max_units_per_move,
@@ -151,18 +155,43 @@ def _yard_scenario(
     )
 
 
+def slot_of_whole_day(draft: Draft, yard: Yard) -> Slot | None:
+    """The last slot that bears on whether a depot can carry out all its movements.
+
+    That is the last movement, unless a closure follows it: it then also matters that no further
+    unit leaves. It is None if nothing but the units at the start matters.
+    """
+    movements = draft.movements[yard.station]
+    if _until(yard, movements).depot.closures != yard.depot.closures:
+        return END_OF_DAY
+    return movements[-1].slot if movements else None
+
+
+def _until(yard: Yard, movements: Sequence[Movement]) -> Yard:
+    """A depot with only the closures that begin before the last of some movements."""
+    begun = []
+    if movements:
+        end = timedelta(seconds=movements[-1].slot.time)
+        begun = [each for each in yard.depot.closures if each.since is None or each.since < end]
+    return evolve(yard, depot=evolve(yard.depot, closures=begun))
+
+
 def first_failure(draft: Draft, yard: Yard, control: Control, effort: float) -> Slot | None:
     """Find the shortest prefix of a depot's movements that is proven to have no plan.
 
     Returns:
         The prefix's last slot; None if even the standing units cannot be placed. If no shorter
-        prefix fails within `effort`, it is the last slot of all, whether or not that is proven.
+        prefix fails within `effort`, it is `slot_of_whole_day`, whether or not that is proven.
     """
-    movements = draft.movements[yard.station]
-    fine, failing = -1, len(movements)
+    movements, whole = draft.movements[yard.station], slot_of_whole_day(draft, yard)
+    ends = [None, *(movement.slot for movement in movements)]
+    if whole == END_OF_DAY:
+        ends.append(whole)
+    fine, failing = -1, len(ends) - 1
     while failing - fine > 1:
         middle = (fine + failing) // 2
-        prefix = Shunting(draft, yard, movements[:middle], {}, control)
+        first = movements[:middle]
+        prefix = Shunting(draft, _until(yard, first), first, {}, control)
         prefix.work(effort)
         fine, failing = (fine, middle) if prefix.has_plan is False else (middle, failing)
-    return movements[failing - 1].slot if failing else None
+    return ends[failing]

@@ -34,6 +34,10 @@ class Slot(NamedTuple):
     number: int
 
 
+END_OF_DAY = Slot(10**9, True, 0, 0)
+"""A slot that comes after all others."""
+
+
 class Movement(NamedTuple):
     """A slot, with the kind of the unit that uses it and that unit's position in its train."""
 

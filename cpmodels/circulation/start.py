@@ -4,10 +4,12 @@ A unit that has failed, or is shut in on a closed track, gets a kind that no com
 never runs, but still counts towards its station's `end`.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from fractions import Fraction
+from functools import cached_property
 
 from attrs import evolve, frozen
 
@@ -15,6 +17,7 @@ from sidings.cpmodels.shunting.problem import LONG_AGO
 from sidings.scenarios.circulation import CirculationScenario, Depot, Station
 from sidings.scenarios.circulation.recovery import Situation, UnitState
 from sidings.scenarios.core.values import exact, seconds
+from sidings.scenarios.shunting import Quiet
 
 _NO_ROOM = 0.01
 """The length in metres given to a closed track, which keeps its name but holds nothing."""
@@ -65,9 +68,26 @@ class Yard:
     unplaced: Sequence[Waiting]
     moving_until: int = LONG_AGO
 
+    @cached_property
+    def closures(self) -> list[tuple[int, float, str]]:
+        """The closures that bind every draft, in order: their seconds, and their track.
+
+        One that is over by the depot's start binds only if a train comes earlier, so is left out.
+        """
+        start = self.depot.start or timedelta(0)
+        return sorted(
+            (seconds(c.since or timedelta(0)), seconds(c.until) if c.until else math.inf, c.track)
+            for c in self.depot.closures
+            if c.until is None or c.until > start
+        )
+
+    def closed_at(self, time: int) -> set[str]:
+        """The tracks that are sure to be closed at a moment."""
+        return {track for since, until, track in self.closures if since <= time < until}
+
     @property
     def is_stacks(self) -> bool:
-        """Whether each track is simply last in, first out, so that model/stacks.py is exact."""
+        """Whether each track is last in, first out, so that model/stacks.py cuts off no plan."""
         depot = self.depot
         movable = any(sum(end in track.open for track in depot.tracks) > 1 for end in "AB")
         has_moves = movable and depot.max_moves_per_unit != 0
@@ -142,6 +162,9 @@ class Start:
         closed: set[tuple[str, str]],
     ) -> Yard:
         name, dwell = station.name, self.dwell[station.name]
+        if depot.closures and depot.start is None:
+            first = min((trip.departs for trip in scenario.trips), default=timedelta(0))
+            depot = evolve(depot, start=first)
         if situation is None or scenario.recovery is None:
             lines: dict[str | None, list[Waiting]] = {None: []}
             for unit in self.stock[name]:
@@ -163,6 +186,10 @@ class Start:
             ],
             start=max(scenario.recovery.at, *bounds) if bounds else None,
         )
+        at = scenario.recovery.at
+        if depot.closures and state.last_movement is not None and rest.start and rest.start > at:
+            # A closure that is over by a yard's start is ignored, but this one has begun already.
+            rest = evolve(rest, start=at, quiet=[*depot.quiet, Quiet(at, rest.start)])
         now = {f: [waiting[u] for u in line] for f, line in state.lines.items() if f not in shut}
         moving_until = LONG_AGO
         if state.last_move is not None:

@@ -10,8 +10,8 @@ out of time gives unproven refinements, which the caller must keep away from any
 
 from collections.abc import Generator, Mapping
 
-from sidings.cpmodels.circulation.depots import Shunting, Source, first_failure
-from sidings.cpmodels.circulation.draft import Draft, Slot
+from sidings.cpmodels.circulation.depots import Shunting, Source, first_failure, slot_of_whole_day
+from sidings.cpmodels.circulation.draft import END_OF_DAY, Draft, Slot
 from sidings.cpmodels.circulation.job import CirculationJob
 from sidings.cpmodels.circulation.old_plan import old_matching, on_old_tracks
 from sidings.cpmodels.circulation.refinements import Cut, Refinements
@@ -93,7 +93,10 @@ def _after_depot_failure(
     """Give the job what a depot's failure proves, and return what it only suggests."""
     movements = draft.movements[yard.station]
     last = first_failure(draft, yard, job.control, effort / 4)
-    began, failed = (movements[0].slot.time, last.time) if last else (0, 0)
+    began, failed = (movements[0].slot.time, last.time) if last and movements else (0, 0)
+    if last == END_OF_DAY:
+        times = [movement.slot.time for movement in movements[-1:]]
+        failed = max([began, *times, *(since for since, *_ in yard.closures)])
     # The next failure is often near, so the tracks are modelled for a while beyond this one.
     stacks = Refinements({yard.station: failed + max(_LEAST_LOOKAHEAD, (failed - began) // 2)})
     cut = Refinements(cuts=(Cut(draft, yard.station, last),))
@@ -102,7 +105,7 @@ def _after_depot_failure(
         job.refine(stacks)  # These hold whether or not the draft is proven to fail.
     else:
         unproven |= stacks
-    is_shortened = bool(movements) and last != movements[-1].slot  # Only a proof shortens it.
+    is_shortened = last != slot_of_whole_day(draft, yard)  # Only a proof shortens it.
     if shunting.has_plan is False or is_shortened:
         job.refine(cut)
     else:

@@ -13,12 +13,16 @@ from sidings.scenarios.core.network import UnitType
 
 @frozen
 class StockUnit:
-    """A unit, and where it starts. `track` is given only if the scenario puts it on one."""
+    """A unit, and where it starts. `track` is given only if the scenario puts it on one.
+
+    Its `note` is the one that it has among a depot's standing units.
+    """
 
     id: str
     type: UnitType
     station: str
     track: str | None = None
+    note: str = ""
 
 
 def fleet_of(
@@ -80,8 +84,9 @@ def _standing(
             stem = group.track if names[group.track or ""] < 2 else f"{station.name}/{group.track}"
             for position, unit in enumerate(group.units):
                 default = f"{stem}.{position + 1}" if group.track else next(unplaced)
+                name = unit.id or default
                 yield (
-                    StockUnit(unit.id or default, types[unit.type], station.name, group.track),
+                    StockUnit(name, types[unit.type], station.name, group.track, unit.note),
                     f"stations[{index}].depot.standing[{number}].units[{position}].id",
                 )
 

@@ -12,7 +12,7 @@ from sidings.scenarios.core import network, values
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.network import PRICE
 from sidings.scenarios.core.records import located, one_of
-from sidings.scenarios.shunting import Route, ShuntingScenario, Standing, Track
+from sidings.scenarios.shunting import Closure, Quiet, Route, ShuntingScenario, Standing, Track
 from sidings.scenarios.shunting.parts import train_side
 
 COUPLINGS = ("front", "rear", "both", "none")
@@ -38,13 +38,16 @@ class Depot:
         tracks: The parking tracks.
         standing: The units present at the start, in place of the station's `start`.
         routes: The ways between pairs of tracks.
+        closures: The times in which tracks must be empty.
+        quiet: The times in which no units are moved.
         side: The end of its track that each unit uses: A, B, or any.
         move_time: How long any movement holds the yard.
         max_moves_per_unit: How often a unit may be moved in one visit; 0 forbids reallocation.
         max_units_per_move: How many units may be moved together as one block.
         max_move_length: The longest block that can move between tracks that have no routes.
         min_dwell: The least time that a unit stays, if that is more than the station's.
-        start: No move begins earlier. By default the time of the depot's first movement.
+        start: No move begins earlier. By default the time of the depot's first movement, or
+            with `closures` that of the day's first trip.
         split_time: Has no effect, since each unit is shunted on its own.
         couple_time: Has no effect, since each unit is shunted on its own.
         allow_unparked: Must be false.
@@ -53,6 +56,8 @@ class Depot:
     tracks: tuple[Track, ...] = field(converter=values.items)
     standing: tuple[Standing, ...] = field(converter=values.items, default=())
     routes: tuple[Route, ...] = field(converter=values.items, default=())
+    closures: tuple[Closure, ...] = field(converter=values.items, default=())
+    quiet: tuple[Quiet, ...] = field(converter=values.items, default=())
     side: str = field(converter=train_side, default="A", metadata=one_of("A", "B", "any"))
     move_time: timedelta = field(converter=values.time, default=timedelta(minutes=4))
     max_moves_per_unit: int | None = field(converter=optional(values.count), default=None)
@@ -75,7 +80,8 @@ class Depot:
             **fields: Fields of `ShuntingScenario`, which add to the depot's or take their place.
 
         Returns:
-            A scenario with the depot's tracks, standing units, routes and rules for moves.
+            A scenario with the depot's tracks, standing units, routes, closures and rules for
+            moves.
 
         Raises:
             InputError: The depot's data are wrong, or do not suit these types or fields.
@@ -87,6 +93,8 @@ class Depot:
             "tracks": self.tracks,
             "standing": self.standing,
             "routes": self.routes,
+            "closures": self.closures,
+            "quiet": self.quiet,
             "move_time": self.move_time,
             "max_moves_per_unit": self.max_moves_per_unit,
             "max_units_per_move": self.max_units_per_move,

@@ -27,6 +27,7 @@ from sidings.scenarios.core.network import (
 from sidings.scenarios.core.problems import check_all, check_each
 from sidings.scenarios.core.records import index_by_name, located
 from sidings.scenarios.core.words import listed
+from sidings.scenarios.shunting import doubts
 
 
 @frozen(field_transformer=located, kw_only=True)
@@ -102,6 +103,14 @@ class CirculationScenario(Scenario["CirculationScenario", CirculationPlan]):
         free = [unit_type.name for unit_type in self.unit_types if not unit_type.cost]
         if self.cyclic and free:
             found.append(f"units of {listed(free)} have no cost, so their number is not minimised")
+        for station in self.stations:
+            if (depot := station.depot) and (depot.closures or depot.quiet or depot.routes):
+                tracks = {track.name: track for track in depot.tracks}
+                own = (
+                    *doubts.routes_over_restrictions(depot.routes, tracks, depot.closures),
+                    *doubts.over_before(horizon(self), depot.closures, depot.quiet),
+                )
+                found += [f"{station.name}: {words}" for words in own]
         return tuple(found)
 
     def _check_stock(self) -> None:
@@ -129,8 +138,6 @@ class CirculationScenario(Scenario["CirculationScenario", CirculationPlan]):
                 problem = f"is missing; give it, since {station.name} has a depot"
                 raise InputError(problem, f"unit_types[{index}].length")
         with inside(f"{place}.depot"):
-            if any(track.barred for track in station.depot.tracks):
-                raise InputError("cannot have barred types in a depot; remove them", "tracks")
             # Making a shunting scenario checks the depot's data. The result is not used.
             station.depot.as_yard(self.unit_types)
 

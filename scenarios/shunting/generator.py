@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import product
 
 from attrs import evolve
 
@@ -27,15 +28,15 @@ def generate(
     seed: int = 0,
 ) -> ShuntingScenario:
     """A scenario's yard and rules with a random timetable. `sidings.generate` has the details."""
-    longest: dict[str, float] = defaultdict(float)
+    longest: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(yard.type_named, 0.0))
     for track in yard.tracks:
-        for side in track.open:
-            room = min(track.length, track.max_train_length or track.length)
-            longest[side] = max(longest[side], room)
+        room = min(track.length, track.max_train_length or track.length)
+        for side, name in product(track.open, yard.type_named):
+            longest[side][name] = max(longest[side][name], 0 if name in track.barred else room)
     described = Yard(
         types=yard.type_named,
         entrances=[side for track in yard.tracks for side in track.open],
-        longest={side: dict.fromkeys(yard.type_named, room) for side, room in longest.items()},
+        longest=dict(longest),
         length=sum(track.length for track in yard.tracks),
         usual_fill=_DEFAULT_FILL,
         headway=_HEADWAY,

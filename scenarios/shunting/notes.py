@@ -1,8 +1,8 @@
 """The notes of a scenario, gathered for the rows of a work list."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from sidings.scenarios.shunting.parts import Train
+from sidings.scenarios.shunting.parts import Track, Train
 from sidings.scenarios.shunting.scenario import ShuntingScenario
 
 
@@ -20,13 +20,19 @@ def notes_on(
         units: Its units, front first, by their keys in the scenario's `fleet`.
         tracks: The tracks that it uses.
     """
-    found = [train.note] if train else []
     known = [scenario.fleet.get(unit) for unit in units]
-    found += [f"{unit.name}: {unit.note}" for unit in known if unit and unit.note]
+    of_units = [(unit.name, unit.note) for unit in known if unit]
     for position, place in enumerate(scenario.wanted.get(train.name, ()) if train else ()):
         unit = known[position] if position < len(known) else None
-        if place.note:
-            found.append(f"{unit.name if unit else place.type}: {place.note}")
-    used = [scenario.track_named.get(name or "") for name in tracks]
-    found += [f"track {track.name}: {track.note}" for track in used if track and track.note]
+        of_units.append((unit.name if unit else place.type, place.note))
+    used = (scenario.track_named.get(name or "") for name in tracks)
+    return in_one_line(of_units, used, train.note if train else "")
+
+
+def in_one_line(
+    units: Iterable[tuple[str, str]], tracks: Iterable[Track | None], first: str = ""
+) -> str:
+    """A `first` note, those of some units given by name and note, and those of some tracks."""
+    found = [first, *(f"{name}: {note}" for name, note in units if note)]
+    found += [f"track {track.name}: {track.note}" for track in tracks if track and track.note]
     return "; ".join(dict.fromkeys(filter(None, found)))

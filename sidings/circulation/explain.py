@@ -4,7 +4,7 @@ Each rule that can be eased is tried by itself. The eased scenario is solved wit
 only cost, so that the best plan shows how little of it is needed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from attrs import evolve
 
@@ -12,9 +12,16 @@ from sidings.circulation.replan.concessions import high_prices
 from sidings.explanations.easing import Easing, explain_by
 from sidings.explanations.explanation import Explanation
 from sidings.explanations.probing import Prober
-from sidings.scenarios.circulation import CirculationPlan, CirculationScenario, Costs, Station
+from sidings.scenarios.circulation import (
+    CirculationPlan,
+    CirculationScenario,
+    Costs,
+    Depot,
+    Station,
+)
 from sidings.scenarios.core.words import counted, listed
 from sidings.scenarios.shunting import Move
+from sidings.validators.circulation import validate
 
 Cured = tuple[str, int, CirculationScenario]
 """A cure in words, its amount, and the scenario with that cure made."""
@@ -74,9 +81,54 @@ def _easings(
     stations = tuple(map(_with_moves, scenario.stations))
     if stations != scenario.stations:
         yield Easing("allow-moves", evolve(free, stations=stations), moving)
+    for code, words, ease in _DEPOT_CURES:
+        yield from _depot_easings(scenario, code, words, ease)
     if without_unit_rules(scenario) != scenario:
         cured = ("drop the rules for single units", 1, without_unit_rules(scenario))
         yield Easing("drop-unit-rules", without_unit_rules(free), lambda _: cured)
+
+
+def _depot_easings(
+    scenario: CirculationScenario, code: str, words: str, ease: Callable[[Depot], Depot]
+) -> Iterator[Easing[CirculationScenario, CirculationPlan]]:
+    """The easing that drops one sort of rule in the depots, if any has such a rule.
+
+    Its cure leaves the rule to each depot in which the plan keeps it anyway.
+    """
+
+    def with_start(depot: Depot) -> Depot:
+        """Its closures give a depot an earlier start, which it must not lose with them."""
+        if depot.closures and depot.start is None and not ease(depot).closures:
+            return evolve(depot, start=min((trip.departs for trip in scenario.trips), default=None))
+        return depot
+
+    def eased(of: CirculationScenario, names: Collection[str]) -> CirculationScenario:
+        stations = [
+            evolve(s, depot=ease(with_start(s.depot))) if s.depot and s.name in names else s
+            for s in of.stations
+        ]
+        return evolve(of, stations=stations)
+
+    def cure(plan: CirculationPlan) -> Cured:
+        faulty = {violation.station for violation in validate(scenario, plan).violations}
+        names = [name for name in ruled if name in faulty] or ruled
+        return f"{words} at {listed(names)}", len(names), eased(scenario, names)
+
+    ruled = [s.name for s in scenario.stations if s.depot and ease(s.depot) != s.depot]
+    if ruled:
+        yield Easing(code, eased(_free(scenario), ruled), cure, is_measured=False)
+
+
+def _without_bars(depot: Depot) -> Depot:
+    return evolve(depot, tracks=[evolve(track, barred=()) for track in depot.tracks])
+
+
+_DEPOT_CURES: tuple[tuple[str, str, Callable[[Depot], Depot]], ...] = (
+    ("open-track", "keep the tracks open", lambda depot: evolve(depot, closures=())),
+    ("lift-bar", "let every type use every track", _without_bars),
+    ("shorten-quiet", "allow moves in the quiet times", lambda depot: evolve(depot, quiet=())),
+)
+"""For each of a depot's own rules: the code of its cure, its words, and the depot without it."""
 
 
 def _free(scenario: CirculationScenario) -> CirculationScenario:

@@ -26,6 +26,7 @@ from sidings.scenarios.formats.documents import to_json
 from sidings.scenarios.formats.tables.books import Book
 from sidings.scenarios.formats.tables.cells import Cell
 from sidings.scenarios.formats.tables.writing import is_table_name
+from sidings.scenarios.shunting import ShuntingScenario
 
 _COUNTED = {
     "tracks": "track",
@@ -121,6 +122,8 @@ def contents(scenario: object) -> str:
         items = getattr(scenario, name, None)
         # The fleet of unit diagrams has an entry for each type, not for each unit.
         is_by_type = name == "fleet" and isinstance(scenario, DiagramsScenario)
+        if name == "fleet" and isinstance(scenario, ShuntingScenario):
+            items = {unit.name for unit in scenario.fleet.values()}  # It has one for each visit.
         if items is not None and not is_by_type:
             sizes.append(counted(len(items), noun))
     return ", ".join(sizes)

@@ -6,7 +6,7 @@ depot too, but with code of its own, so that one mistake cannot blind both.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from attrs import evolve
@@ -17,6 +17,7 @@ from sidings.scenarios.core import limits
 from sidings.scenarios.shunting import (
     Action,
     Arrive,
+    Closure,
     Move,
     ShuntingPlan,
     ShuntingScenario,
@@ -35,8 +36,8 @@ _LONGEST_STEM = limits.NAME_CHARACTERS - 20
 class Shunting:
     """One depot's work in a replayed circulation.
 
-    A shunting scenario knows only units that come once. So each later visit of a unit gets an id of
-    its own, such as `u1 (visit 2)`. Each unit that joins or leaves a trip is a train of its own.
+    Each later visit of a unit gets an id of its own, such as `u1 (visit 2)`, since the trips decide
+    when it comes back. Each unit that joins or leaves a trip is a train of its own.
     """
 
     def __init__(
@@ -61,6 +62,9 @@ class Shunting:
                 self.trip_of[name] = step.trip.name
                 visitor = Unit(trace.fleet[unit_id].type.name, self._visits[unit_id][-1][1])
                 self._trains[step.kind, given] = Train(name, step.time, [visitor], depot.side)
+        start = depot.start
+        if start is None and depot.closures:
+            start = min((trip.departs for trip in network.trips), default=None)
         # The replay's own reading of a depot. Dwell is left out, because the validator checks it
         # at every station, with a depot or without.
         self.scenario = ShuntingScenario(
@@ -73,7 +77,9 @@ class Shunting:
             max_moves_per_unit=depot.max_moves_per_unit,
             max_units_per_move=depot.max_units_per_move,
             max_move_length=depot.max_move_length,
-            start=depot.start,
+            start=start,
+            closures=list(_closures_that_hold(network, station, depot)),
+            quiet=depot.quiet,
             standing=[Standing(track=track, units=units) for track, units in standing.items()],
             arrivals=[train for (kind, _), train in self._trains.items() if kind == "arrive"],
             departures=[train for (kind, _), train in self._trains.items() if kind == "depart"],
@@ -127,3 +133,17 @@ class Shunting:
         riding = [train.units[0].id or ""]
         units = riding if action.units is None else self._at(action.units, train.time)
         return evolve(action, train=train.name, units=units)
+
+
+def _closures_that_hold(
+    network: CirculationScenario, station: str, depot: Depot
+) -> Iterator[Closure]:
+    """A depot's closures, but for those of a track that a recovery has shut before they begin.
+
+    Nothing may leave such a track, so it cannot be cleared.
+    """
+    shut = network.recovery.closed if network.recovery else ()
+    for closure in depot.closures:
+        times = [c.since for c in shut if (c.station, c.track) == (station, closure.track)]
+        if not times or closure.since is None or closure.since < min(times):
+            yield closure

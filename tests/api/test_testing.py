@@ -2,7 +2,7 @@
 
 import pytest
 from attrs import evolve
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 import sidings
@@ -63,13 +63,18 @@ def test_the_default_is_plain(case):
         ("ids", lambda s, p: any(train.units[0].prefer for train in s.departures)),
         ("standing", lambda s, p: p.standing),
         ("unparked", lambda s, p: p.unparked),
+        ("barred", lambda s, p: any(track.barred for track in s.tracks)),
+        ("closures", lambda s, p: s.closures),
+        ("fixed-tracks", lambda s, p: any(train.track for train in s.departures)),
+        ("quiet", lambda s, p: s.quiet),
+        ("returns", lambda s, p: s.visits),
     ],
 )
 def test_features_show_and_shrink(feature, shows):
     case = find(
         shunting.solvable(features=[feature]),
         lambda case: shows(*case),
-        settings=settings(max_examples=3000),
+        settings=settings(max_examples=3000, phases=(Phase.generate, Phase.shrink)),
     )
     assert len(case.scenario.fleet) <= 3
 

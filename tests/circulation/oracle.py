@@ -23,6 +23,7 @@ class NetworkOracle:
     def __init__(self, scenario, tries=3000):
         self.s = scenario
         self.trips = sorted(scenario.trips, key=lambda trip: trip.departs)
+        self.begin = self.trips[0].departs if self.trips else timedelta(0)
         self.named = [(u.id, u.type.name, u.station) for u in scenario.fleet.values()]
         self.recovery = scenario.recovery
         self.tries_left = tries
@@ -198,7 +199,9 @@ class NetworkOracle:
             max_moves_per_unit=depot.max_moves_per_unit,
             max_units_per_move=depot.max_units_per_move,
             max_move_length=depot.max_move_length,
-            start=depot.start,
+            start=self.begin if depot.closures and depot.start is None else depot.start,
+            closures=depot.closures,
+            quiet=depot.quiet,
             standing=[Standing(track=track, units=units) for track, units in lines.items()],
             arrivals=trains[False],
             departures=trains[True],
@@ -215,7 +218,20 @@ class NetworkOracle:
         lines |= {g.track: tuple(unit.id for unit in g.units) for g in station.depot.standing}
         lines |= {placed.track: placed.units for placed in old.standing}
         states, numbers = [lines], Counter()
-        for time, leaves, _, _, (unit, _, _), trip in movements:
+        start = self.begin if station.depot.start is None else station.depot.start
+        never, now = timedelta.max, min([start, *(movement[0] for movement in movements)])
+        bands = [
+            (each.track, timedelta.min if each.since is None else each.since, each.until or never)
+            for each in station.depot.closures
+        ]
+        bands = [band for band in bands if band[1] < closed.get(band[0], never)]
+
+        def clear(states, now, time):
+            shut = [name for name, since, until in bands if since < time and now < until]
+            return [state for state in states if not any(state[name] for name in shut)]
+
+        for time, leaves, _, _, (unit, kind, _), trip in movements:
+            states, now = clear(states, now, time), time
             numbers[trip] += not leaves
             following = []
             for state, track in product(states, station.depot.tracks):
@@ -226,9 +242,11 @@ class NetworkOracle:
                     following.append(state | {track.name: line[1:]})
                 elif (
                     not leaves
+                    and kind not in track.barred
+                    and not any(f == track.name and a <= time < b for f, a, b in bands)
                     and sum(map(lengths.get, (unit, *line))) <= track.length
                     and (time >= self.recovery.at or past[f"{trip}/{numbers[trip]}"] == track.name)
                 ):
                     following.append(state | {track.name: (unit, *line)})
             states = following
-        return bool(states)
+        return bool(clear(states, now, never))

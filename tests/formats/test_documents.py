@@ -52,6 +52,17 @@ def test_version_1_files_keep_their_meaning():
     assert verdict.objective == {"unparked": 1, "moves": 1, "swaps": 1, "track_cost": 3}
 
 
+def test_files_with_a_depots_own_rules_keep_their_meaning():
+    names = ("shunting-depot-rules", "shunting-depot-rules-plan", "circulation-depot-rules")
+    paths = [SAMPLES.with_name("version-1.1") / f"{name}.json" for name in names]
+    night, plan, _ = loaded = [sidings.load(path) for path in paths]
+    assert [to_dict(each) for each in loaded] == [json.loads(path.read_bytes()) for path in paths]
+    for each in loaded:
+        jsonschema.validate(to_dict(each), schema(each.kind))
+    verdict = sidings.validate(night, plan)
+    assert (verdict.violations, verdict.warnings, verdict.objective["moves"]) == ((), (), 2)
+
+
 @given(scenarios())
 def test_saving_and_loading_changes_nothing(scenario):
     assert from_json(to_json(scenario).encode()) == scenario

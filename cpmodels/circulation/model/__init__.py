@@ -23,6 +23,7 @@ def build(network: Network, kernel: Kernel, refinements: Refinements, control: C
         stock.stations_end_as_wanted(flow, station)
     for yard in network.start.yards.values():
         stock.depots_hold_their_units(flow, yard)
+        stock.open_tracks_hold_their_units(flow, yard)
     stackings = {
         name: stacks.tracks_are_last_in_first_out(flow, network.start.yards[name], horizon)
         for name, horizon in refinements.horizons.items()

@@ -4,11 +4,12 @@ After every slot, a variable for each track, level and kind says whether such a 
 An arrival pushes a unit onto one track, and a departure pops the top unit of one. Unlike a cut,
 this rules out every draft that fails within the time modelled. The formulation is our own.
 
-Where `Yard.is_stacks` holds, these are exactly the depot's rules, so every plan satisfies them. For
-a depot that allows more they are too narrow, and serve only to find plans.
+Where `Yard.is_stacks` holds, these are the depot's rules, so every plan satisfies them. For a depot
+that allows more they are too narrow, and serve only to find plans.
 """
 
-from collections import defaultdict
+import math
+from collections import defaultdict, deque
 from typing import NamedTuple
 
 from sidings.cpmodels.backends.mip import ONE, Program, Terms, minus, plus
@@ -42,20 +43,33 @@ def tracks_are_last_in_first_out(flow: Flow, yard: Yard, horizon: int) -> Stacki
         for track, room in zip(yard.depot.tracks, rooms, strict=True)
     ]
     stacking = Stacking([s.standing for s in stacks], _place_standing(flow, yard, stacks), {})
+    closings = deque((since, track) for since, _, track in yard.closures if since <= horizon)
+
+    def clear_tracks(before: float) -> None:
+        while closings and closings[0][0] < before:
+            _, closing = closings.popleft()
+            next(stack for stack in stacks if stack.name == closing).be_empty()
+
     for slot, kinds in flow.slots[yard.station].items():
         if slot.time > horizon:
             break
         flow.control.check()
+        clear_tracks(before=slot.time)
+        closed = yard.closed_at(slot.time)
         shunted: dict[int, Terms] = defaultdict(list)
         for stack in stacks:
-            steps = (stack.pop if slot.departs else stack.push)(
-                slot.time, kinds.keys() & stack.kinds
-            )
+            possible = kinds.keys() & stack.kinds
+            if slot.departs:
+                steps = stack.pop(slot.time, possible)
+            else:
+                is_closed = stack.name in closed
+                steps = stack.push(slot.time, set() if is_closed else possible - stack.barred)
             stacking.steps.setdefault(slot, []).append((steps, stack.cells))
             for (_, kind), step in steps.items():
                 shunted[kind].append((step, 1))
         for kind, terms in kinds.items():
             program.equal(shunted[kind], terms)
+    clear_tracks(before=math.inf)
     return stacking
 
 
@@ -68,7 +82,9 @@ def _place_standing(flow: Flow, yard: Yard, stacks: list["_Stack"]) -> list[Cell
             wanted[unit.kind].append((ONE, 1))
     most = sum(flow.program.upper[v] * n for terms in wanted.values() for v, n in terms)
     placed: dict[int, Terms] = defaultdict(list)
-    filled = [stack.fill(set(wanted), round(most)) if wanted else {} for stack in stacks]
+    filled = [
+        stack.fill(set(wanted) - stack.barred, round(most)) if wanted else {} for stack in stacks
+    ]
     for cells in filled:
         for (_, kind), cell in cells.items():
             placed[kind].append((cell, 1))
@@ -94,6 +110,8 @@ class _Stack:
             for kind in lengths
             if end in track.open and centimetres(types[kind].length or 0) <= longest
         }
+        self.name = track.name
+        self.barred = {kind for kind in lengths if types[kind].name in track.barred}
         line = yard.lines.get(track.name, ())[:: -1 if end == "A" else 1]
         self.cells: Cells = {(level, unit.kind): ONE for level, unit in enumerate(line)}
         self.standing = {unit.id: level for level, unit in enumerate(line)}
@@ -153,6 +171,10 @@ class _Stack:
                 if came + self.dwell > time:
                     self.program.row(0, plus([pushed, used]), 1)
         return steps
+
+    def be_empty(self) -> None:
+        """No unit is on the track now."""
+        self.program.row(0, plus(self.cells.values()), 0)
 
     def _used(self, steps: Cells) -> int:
         """A binary that says whether the track is used at a slot. It keeps the steps whole."""

@@ -8,7 +8,7 @@ shunting plan, so it cuts off no plan.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 
 from sidings.cpmodels.backends.mip import ONE, Program, Terms, minus
@@ -115,3 +115,54 @@ def depots_hold_their_units(flow: Flow, yard: Yard) -> None:
     for slot, kinds in slots.items():
         if slot.time < yard.moving_until:
             program.row(0, filled(kinds), 0)
+
+
+def open_tracks_hold_their_units(flow: Flow, yard: Yard) -> None:
+    """The units fit the tracks that are not closed at the time, and not barred to them.
+
+    This too is a necessary condition. It is stated for all units together, and for each set of
+    kinds that bars confine to some of the tracks.
+    """
+    tracks, types = yard.depot.tracks, flow.network.start.types
+    if not (yard.depot.closures or any(track.barred for track in tracks)):
+        return
+    lengths, rooms = lengths_in(flow, yard)
+    names = [track.name for track in tracks]
+    allowed = {
+        k: frozenset(t.name for t in tracks if types[k].name not in t.barred) for k in lengths
+    }
+    for usable in dict.fromkeys((frozenset(names), *allowed.values())):
+        confined = {kind: length for kind, length in lengths.items() if allowed[kind] <= usable}
+        room_of = {name: room for name, room in zip(names, rooms, strict=True) if name in usable}
+        _fit_at_each_moment(flow, yard, confined, room_of)
+
+
+def _fit_at_each_moment(
+    flow: Flow, yard: Yard, lengths: dict[int, int], rooms: dict[str, int]
+) -> None:
+    """The units of some kinds fit the open ones of some tracks, whenever that can get harder."""
+    program, shortest = flow.program, min(lengths.values(), default=1)
+
+    def filled(kinds: Mapping[int, Terms]) -> Terms:
+        own = ((lengths[kind], terms) for kind, terms in kinds.items() if kind in lengths)
+        return [(v, n * length) for length, terms in own for v, n in terms]
+
+    level = filled(flow.at_start(yard.station))
+    if yard.station not in flow.fleet:  # without the units that are shut in
+        parked = (*yard.unplaced, *(unit for line in yard.lines.values() for unit in line))
+        level = [(ONE, sum(lengths.get(unit.kind, 0) for unit in parked))]
+    program.at_most(level, [(ONE, sum(rooms.values()))])
+    changes: dict[int, Terms] = {time: [] for time, *_ in yard.closures}
+    tight = set(changes)
+    for slot, kinds in flow.control.each(flow.slots[yard.station].items()):
+        changes.setdefault(slot.time, []).extend(
+            minus(filled(kinds)) if slot.departs else filled(kinds)
+        )
+        if not slot.departs:
+            tight.add(slot.time)
+    for time in sorted(changes):
+        level = level + changes[time]
+        if time in tight:
+            closed = yard.closed_at(time)
+            room = sum(n for name, n in rooms.items() if n >= shortest and name not in closed)
+            level = [(program.named(level, room), 1)]

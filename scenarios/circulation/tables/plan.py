@@ -1,6 +1,6 @@
 """A circulation plan as a table: a row for each trip, and for each action in a depot."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 
 from sidings.scenarios.circulation.plan import Assignment, CirculationPlan, DepotPlan, Itinerary
@@ -16,6 +16,7 @@ from sidings.scenarios.formats.tables.numbers import word
 from sidings.scenarios.formats.tables.rows import Row, read_table
 from sidings.scenarios.formats.tables.writing import Fields, Rows, as_rows, as_time
 from sidings.scenarios.shunting import Action, Arrive, Depart, Move, Placement
+from sidings.scenarios.shunting.notes import in_one_line
 from sidings.scenarios.shunting.tables.layouts import ACTIONS
 from sidings.scenarios.shunting.tables.work_list import side_of
 
@@ -54,6 +55,7 @@ def plan_tables(scenario: CirculationScenario, plan: CirculationPlan) -> dict[st
             "station": depot.station,
             "track": placed.track,
             "units": joined(placed.units),
+            "note": _notes(scenario, placed.units, depot.station, [placed.track]),
         }
         for depot in plan.depots
         for placed in depot.standing
@@ -61,7 +63,7 @@ def plan_tables(scenario: CirculationScenario, plan: CirculationPlan) -> dict[st
     ]
     timed = sorted(_timed(scenario, plan), key=lambda entry: (entry[0] is None, entry[:2]))
     later = ({"time": as_time(time, scenario.date), **fields} for time, _, fields in timed)
-    return {"plan": as_rows(_COLUMNS, [*first, *later])}
+    return {"plan": as_rows(_COLUMNS, [*first, *later], if_used=("note",))}
 
 
 def _timed(
@@ -73,10 +75,13 @@ def _timed(
             fields = {"action": action.action, "station": depot.station, "side": action.side}
             if isinstance(action, Move):
                 way = {"from": action.from_track, "to": action.to_track}
-                yield action.time, 1, {**fields, **way, "units": joined(action.units)}
+                note = _notes(scenario, action.units, depot.station, way.values())
+                yield action.time, 1, {**fields, **way, "units": joined(action.units), "note": note}
                 continue
             trip = scenario.trip_named.get(action.train.rpartition("/")[0])
-            fields |= {"trip": action.train, "track": action.track}
+            units = action.units if isinstance(action, Depart) else None
+            note = _notes(scenario, units or (), depot.station, [action.track])
+            fields |= {"trip": action.train, "track": action.track, "note": note}
             if isinstance(action, Depart):
                 yield (
                     trip.departs if trip else None,
@@ -90,7 +95,21 @@ def _timed(
         fields = {"action": "run" if entry.units or entry.types else "cancel", "trip": entry.trip}
         fields |= {"from": trip.origin, "to": trip.destination} if trip else {}
         fields |= {"units": joined(entry.units or ()), "types": joined(entry.types or ())}
+        fields["note"] = _notes(scenario, entry.units or ())
         yield trip.departs if trip else None, 3, fields
+
+
+def _notes(
+    scenario: CirculationScenario,
+    units: Iterable[str],
+    station: str = "",
+    tracks: Iterable[str | None] = (),
+) -> str:
+    """The notes on some units, and on some tracks of a station's depot, as a line of text."""
+    known = (scenario.fleet[unit] for unit in units if unit in scenario.fleet)
+    depot = scenario.station_named[station].depot if station in scenario.station_named else None
+    named = {track.name: track for track in (depot.tracks if depot else ())}
+    return in_one_line(((u.id, u.note) for u in known), (named.get(t or "") for t in tracks))
 
 
 def read_plan(

@@ -11,11 +11,12 @@ from sidings.scenarios.core import limits
 from sidings.scenarios.core.problems import Problems, read_each
 from sidings.scenarios.formats.tables import columns, networks, settings
 from sidings.scenarios.formats.tables.books import Book, Tables, built
-from sidings.scenarios.formats.tables.cells import Reading, as_text
+from sidings.scenarios.formats.tables.cells import as_text
 from sidings.scenarios.formats.tables.layouts import Layout
 from sidings.scenarios.formats.tables.names import Names
+from sidings.scenarios.formats.tables.nights import Night
 from sidings.scenarios.formats.tables.rows import Row
-from sidings.scenarios.shunting.tables import layouts, units, yard
+from sidings.scenarios.shunting.tables import layouts, restrictions, units, yard
 from sidings.scenarios.shunting.tables import settings as yard_settings
 
 _DEPOT_RULES = ("move_time", "max_moves_per_unit", "max_units_per_move", "max_move_length")
@@ -33,7 +34,13 @@ UNITS = Layout(
 )
 _DEPOT_TABLES = [
     evolve(layout, required={**layout.required, "station": ("depot",)})
-    for layout in (layouts.TRACKS, layouts.STANDING, layouts.ROUTES)
+    for layout in (
+        layouts.TRACKS,
+        layouts.STANDING,
+        layouts.ROUTES,
+        layouts.CLOSURES,
+        layouts.QUIET,
+    )
 ]
 READERS = {
     **settings.COMMON,
@@ -59,6 +66,7 @@ def read_scenario(book: Book) -> CirculationScenario:
         stations = networks.stations_of(book, tables)
         with problems.noted:
             fields["unit_types"] = networks.read_types(tables["types"], reading)
+        day_start = fields.pop("day_start", None)
         with problems.noted:
             fields["trips"], fields["date"], _ = networks.read_trips(
                 tables["trips"],
@@ -66,7 +74,7 @@ def read_scenario(book: Book) -> CirculationScenario:
                 types,
                 reading,
                 fields.get("date"),
-                fields.pop("day_start", None),
+                day_start,
             )
         with problems.noted:
             fields["units"] = columns.records(
@@ -79,8 +87,10 @@ def read_scenario(book: Book) -> CirculationScenario:
                 max_km=columns.distances(reading, limits.KILOMETRES + 1),
                 ends_at=columns.known_names(stations),
             )
+        times = [time for trip in fields.get("trips", ()) for time in (trip.departs, trip.arrives)]
         with problems.noted:
-            depots = _depots(tables, stations, types, reading)
+            night = Night(reading, fields.get("date"), day_start, times)
+            depots = _depots(tables, stations, types, night)
         bare = columns.records(
             Station,
             tables["stations"],
@@ -108,24 +118,22 @@ def read_scenario(book: Book) -> CirculationScenario:
     )
 
 
-def _depots(
-    tables: Tables, stations: Names, types: Names, reading: Reading
-) -> dict[str, Depot | None]:
-    """The depot of each station that has tracks, standing units, routes or a depot's rules."""
+def _depots(tables: Tables, stations: Names, types: Names, night: Night) -> dict[str, Depot | None]:
+    """The depot of each station that has a row in one of their tables, or a depot's rules."""
     rules = {as_text(row["station"].value): row for row in tables["stations"]}
     own: dict[str, dict[str, list[Row]]] = {name: {} for name in rules}
     with Problems() as problems:
-        for table in ("tracks", "standing", "routes"):
+        for table in (layout.name for layout in _DEPOT_TABLES):
             for row in tables[table]:
                 with problems.noted:
                     station = stations.require(row["station"].text, row["station"])
                     own.setdefault(station, {}).setdefault(table, []).append(row)
-        depots = read_each(own, lambda name: _depot(own[name], rules.get(name), types, reading))
+        depots = read_each(own, lambda name: _depot(own[name], rules.get(name), types, night))
     return dict(zip(own, depots, strict=True))
 
 
 def _depot(
-    tables: Mapping[str, Sequence[Row]], rules: Row | None, types: Names, reading: Reading
+    tables: Mapping[str, Sequence[Row]], rules: Row | None, types: Names, night: Night
 ) -> Depot | None:
     """One station's depot, from its rows in each table and its rules; None without tracks."""
     cells = {name: rules[name] for name in _DEPOT_RULES if rules and not rules[name].is_blank}
@@ -134,6 +142,7 @@ def _depot(
             raise cell.refusal("is for a depot; give its tracks in the tracks table")
         return None
     fields: dict[str, Any] = {}
+    reading = night.reading
     tracks = Names("track", (as_text(row["track"].value) for row in tables["tracks"]))
     with Problems() as problems:
         for name, cell in cells.items():
@@ -143,5 +152,11 @@ def _depot(
             fields["tracks"] = yard.read_tracks(tables["tracks"], types, reading)
         with problems.noted:
             fields["routes"] = yard.read_routes(tables.get("routes", ()), tracks, reading)
+        with problems.noted:
+            fields["closures"] = restrictions.read_closures(
+                tables.get("closures", ()), tracks, night
+            )
+        with problems.noted:
+            fields["quiet"] = restrictions.read_quiet(tables.get("quiet", ()), night)
         fields["standing"], rows = units.read_standing(tables.get("standing", ()), types, tracks)
     return built(lambda: Depot(**fields), {**tables, "standing": rows}, cells, {"tracks": "track"})

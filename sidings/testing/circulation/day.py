@@ -35,6 +35,19 @@ class Siding:
     standing: list[Vehicle] = Factory(list)
     """The units on it at the start, from the open end."""
     length: float = 0
+    arrived: set[str] = Factory(set)
+    """The types that have arrived on it."""
+    passages: list[tuple[timedelta, bool]] = Factory(list)
+    """When units have come or gone, and whether they left."""
+
+    def empty_times(self, begin: timedelta, end: timedelta) -> list[tuple[timedelta, timedelta]]:
+        """The stretches of time between two moments in which no unit is on it."""
+        found, count, since = [], len(self.standing), begin
+        for time, leaves in (*sorted(self.passages), (end, False)):
+            if not count and since < time:
+                found.append((since, time))
+            count, since = count + (-1 if leaves else 1), time
+        return found
 
 
 @define
@@ -131,6 +144,7 @@ class Day:
         for siding in place.sidings or ():
             if unit in siding.line:
                 siding.line.remove(unit)
+                siding.passages.append((trip.departs, True))
                 place.actions.append(
                     Depart(movement_name(trip.name, number), siding.name, [unit.id])
                 )
@@ -150,5 +164,7 @@ class Day:
             if place.sidings is not None:
                 siding = self.draw(st.sampled_from(place.sidings or [self._new_siding(place)]))
                 siding.line.insert(0, unit)
+                siding.arrived.add(unit.type.name)
+                siding.passages.append((trip.arrives, False))
                 siding.length = max(siding.length, sum(u.type.length or 0 for u in siding.line))
                 place.actions.append(Arrive(movement_name(trip.name, number), siding.name))

@@ -21,7 +21,7 @@ from sidings.scenarios.circulation import (
     UnitType,
 )
 from sidings.scenarios.circulation.parts import COUPLINGS
-from sidings.scenarios.shunting import Placement, Standing, Track, Unit
+from sidings.scenarios.shunting import Closure, Placement, Quiet, Standing, Track, Unit
 from sidings.testing.cases import Case, checked_features, checked_size
 from sidings.testing.circulation.day import Day, Place, Vehicle
 
@@ -35,6 +35,7 @@ FEATURES = (
     "depots",
     "moves",
     "units",
+    "depot-rules",
 )
 """What a drawn network may use beyond the plainest rules."""
 
@@ -132,6 +133,9 @@ def _solvable(draw: st.DrawFn, features: frozenset[str], max_trips: int) -> Circ
         ],
         trips=[evolve(t, demand=_demand(draw, day.trains[t.name], by_class)) for t in trips],
     )
+    if "depot-rules" in features:
+        stations = [_with_rules(draw, s, places[s.name], day, trips) for s in scenario.stations]
+        scenario = evolve(scenario, stations=stations)
     return Case(scenario, _plan(day, scenario))
 
 
@@ -219,6 +223,31 @@ def _station(draw: st.DrawFn, day: Day, place: Place, cyclic: bool, moves: bool)
     return evolve(station, depot=depot)
 
 
+def _with_rules(
+    draw: st.DrawFn, station: Station, place: Place, day: Day, trips: list[Trip]
+) -> Station:
+    """A station whose depot has bars, closures and a quiet time that the day has kept."""
+    if station.depot is None or not place.sidings:
+        return station
+    end = max(trip.arrives for trip in trips) + 3 * _TICK
+    tracks, closures = [], []
+    for track, siding in zip(station.depot.tracks, place.sidings, strict=True):
+        used = siding.arrived | {unit.type.name for unit in siding.standing}
+        barred = [t.name for t in day.types if t.name not in used and draw(st.booleans())]
+        tracks.append(evolve(track, barred=barred))
+        empty = siding.empty_times(_MORNING - _TICK, end)
+        closures += [Closure(track.name, *band) for band in empty if draw(st.booleans())]
+    quiet = [Quiet(*_band(draw))]
+    return evolve(
+        station, depot=evolve(station.depot, tracks=tracks, closures=closures, quiet=quiet)
+    )
+
+
+def _band(draw: st.DrawFn) -> tuple[timedelta, timedelta]:
+    since = _MORNING + _TICK * draw(st.integers(0, 18))
+    return since, since + _TICK * draw(st.integers(1, 6))
+
+
 def _plan(day: Day, scenario: CirculationScenario) -> CirculationPlan:
     return CirculationPlan(
         trips=[
@@ -251,7 +280,11 @@ def _tightened(draw: st.DrawFn, case: CirculationCase) -> CirculationScenario:
             standing = [evolve(g, units=draw(st.permutations(g.units))) for g in depot.standing]
             if draw(st.integers(0, 3)) == 3:
                 standing = [evolve(group, track=None) for group in standing]
-            station = evolve(station, depot=evolve(depot, standing=standing))
+            closures = list(depot.closures)
+            has_rules = bool(depot.quiet)  # Only the feature `depot-rules` gives quiet times.
+            if has_rules and draw(st.booleans()):
+                closures.append(Closure(draw(st.sampled_from(depot.tracks)).name, *_band(draw)))
+            station = evolve(station, depot=evolve(depot, standing=standing, closures=closures))
         if draw(st.integers(0, 4)) == 4:
             station = evolve(station, min_dwell=2 * station.min_dwell, coupling="rear")
         stations.append(station)

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.shunting import (
+    Closure,
+    Quiet,
     Route,
     ShuntingScenario,
     Standing,
@@ -32,6 +34,11 @@ FEATURES = (
     "ids",
     "standing",
     "unparked",
+    "barred",
+    "closures",
+    "fixed-tracks",
+    "quiet",
+    "returns",
 )
 """What a drawn scenario may use beyond the plainest rules."""
 EVENING = timedelta(hours=18)
@@ -65,12 +72,16 @@ def yards(
 def yard_or_any(
     yard: ShuntingScenario | None, features: Collection[str]
 ) -> st.SearchStrategy[ShuntingScenario]:
-    """A strategy for the user's yard without its units, or for any yard if none is given."""
+    """A strategy for the user's yard without its units, or for any yard if none is given.
+
+    Its closures and quiet times belong to its own night, so they are left out too.
+    """
     if yard is None:
         return yards(features=features)
     if not isinstance(yard, ShuntingScenario) or not yard.unit_types:
         raise InputError("is not a scenario with unit types; give one, or leave it out", "yard")
-    return st.just(evolve(yard, standing=(), arrivals=(), departures=(), start=None, pins=()))
+    empty = evolve(yard, standing=(), arrivals=(), departures=(), start=None, pins=())
+    return st.just(evolve(empty, closures=(), quiet=()))
 
 
 def timetables(
@@ -128,6 +139,11 @@ def _yards(draw: st.DrawFn, features: frozenset[str], max_tracks: int) -> Shunti
         ),
     }
     unit_types = _TYPES[: len(_TYPES) - draw(st.integers(0, len(_TYPES) - 1))]
+    if "barred" in features:
+        bars = st.lists(
+            st.sampled_from([kind.name for kind in unit_types]), max_size=2, unique=True
+        )
+        tracks = [evolve(track, barred=draw(bars)) for track in tracks]
     return ShuntingScenario(
         unit_types=unit_types, tracks=tracks, **draw(st.fixed_dictionaries(rules))
     )
@@ -186,4 +202,43 @@ def _timetables(
         time = EVENING + ticks * tick
         departures.append(Train(f"d{len(departures) + 1}", time, [*ahead, wanted], side))
     groups = [Standing(units=standing)] if standing else []
-    return evolve(yard, standing=groups, arrivals=arrivals, departures=departures)
+    scenario = evolve(yard, standing=groups, arrivals=arrivals, departures=departures)
+    if "returns" in features:
+        scenario = _with_return(draw, scenario)
+    return _with_restrictions(draw, scenario, features)
+
+
+def _with_return(draw: st.DrawFn, scenario: ShuntingScenario) -> ShuntingScenario:
+    """Perhaps let the unit that a departure takes come back after it, and leave again."""
+    gone = draw(st.none() | st.sampled_from(scenario.departures))
+    if gone is None:
+        return scenario
+    wanted = gone.units[0]
+    alike = (unit for unit in scenario.fleet.values() if unit.type.name == wanted.type)
+    unit = Unit(wanted.type, wanted.id or next(alike).id)
+    back = gone.time + draw(_minutes(6, 31, 91))  # No other train runs at such a minute.
+    leaving = Train("again", back + draw(_minutes(30, 5, 120)), [unit], gone.side)
+    return evolve(
+        scenario,
+        arrivals=[*scenario.arrivals, Train("back", back, [unit], gone.side)],
+        departures=[*scenario.departures, leaving],
+    )
+
+
+def _with_restrictions(
+    draw: st.DrawFn, scenario: ShuntingScenario, features: frozenset[str]
+) -> ShuntingScenario:
+    """Add closures, quiet times and fixed tracks, as far as the features allow."""
+    tracks = st.sampled_from(list(scenario.track_named))
+    since = st.integers(0, 130).map(lambda ticks: EVENING + timedelta(minutes=5 * ticks))
+    bands = st.builds(lambda begin, length: (begin, begin + length), since, _minutes(30, 5, 240))
+    fields: dict[str, Any] = {}
+    if "closures" in features:
+        closure = st.builds(lambda track, band: Closure(track, *band), tracks, bands)
+        fields["closures"] = draw(st.lists(closure, max_size=2))
+    if "quiet" in features:
+        fields["quiet"] = [Quiet(*band) for band in draw(st.lists(bands, max_size=2))]
+    for name in ("arrivals", "departures") if "fixed-tracks" in features else ():
+        trains = getattr(scenario, name)
+        fields[name] = [evolve(train, track=draw(st.none() | tracks)) for train in trains]
+    return evolve(scenario, **fields)

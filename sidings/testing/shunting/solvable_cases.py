@@ -22,7 +22,7 @@ class Choices(NamedTuple):
     """The numbers drawn for one step. They are taken modulo what is possible at its turn.
 
     Attributes:
-        action: `stand`, `arrive`, `move` or `depart`.
+        action: `stand`, `arrive`, `move`, `depart`, `close` or `quiet`.
         choice: Picks among the possible tracks and ends.
         types: Picks the units' types. Its length is also the size of a departure or a block.
         wait: The minutes that pass before the step.
@@ -69,6 +69,7 @@ def step_choices(
     actions = ["arrive", "arrive", "arrive", "depart"]
     actions += ["move", "move"] * ("moves" in features or "blocks" in features)
     actions += ["stand"] * ("standing" in features)
+    actions += ["close"] * ("closures" in features) + ["quiet"] * ("quiet" in features)
     several = "coupled" in features or "blocks" in features
     intention = st.builds(
         Choices,
@@ -110,14 +111,15 @@ class Player:
         """Place the standing units that the steps ask for, where there is room."""
         for step in (step for step in steps if step.action == "stand"):
             kind = self.types[step.types[0] % len(self.types)]
-            if tracks := [track for track in self.tracks if _length([kind]) <= self.room(track)]:
+            if tracks := [track for track in self.tracks if self.holds(track, [kind])]:
                 track = tracks[step.choice % len(tracks)].name
                 self.script.stand(track, kind.name, is_given=step.variant % 3 < 2)
                 self.came_with[self.script.lines[track][-1]] = step
 
     def carry_out(self, steps: Iterable[Choices]) -> None:
-        """Make each arrival, move and departure. One that is not possible is passed over."""
+        """Take each step but those of standing units. One that is not possible is passed over."""
         acts = {"arrive": self.arrive, "move": self.move, "depart": self.depart}
+        acts |= {"close": self.close, "quiet": self.ban_moves}
         for step in (step for step in steps if step.action in acts):
             self.script.now += timedelta(minutes=step.wait)
             acts[step.action](step)
@@ -138,9 +140,37 @@ class Player:
         """A track's free length, in centimetres."""
         return centimetres(track.length) - _length(u.type for u in self.script.lines[track.name])
 
-    def admits(self, track: Track, length: int) -> bool:
-        """Whether a train or block of so many centimetres may enter a track."""
-        return length <= self.room(track) and _within(length, track.max_train_length)
+    def holds(self, track: Track, types: Sequence[UnitType]) -> bool:
+        """Whether units of some types may be added to a track now."""
+        return (
+            _length(types) <= self.room(track)
+            and not any(kind.name in track.barred for kind in types)
+            and not self.script.is_closed(track.name)
+        )
+
+    def admits(self, track: Track, types: Sequence[UnitType]) -> bool:
+        """Whether a train or block of some types may enter a track."""
+        return self.holds(track, types) and _within(_length(types), track.max_train_length)
+
+    def close(self, step: Choices) -> None:
+        """Close one of the empty tracks for a while."""
+        if empty := [track.name for track in self.tracks if not self.script.lines[track.name]]:
+            self.script.close(empty[step.choice % len(empty)], _pause(step))
+
+    def ban_moves(self, step: Choices) -> None:
+        """Begin a quiet time."""
+        self.script.ban_moves(_pause(step))
+
+    def returning(self, step: Choices, kind: UnitType) -> list[Parked]:
+        """A unit of a type that has departed and now comes back, if the step is to bring one."""
+        if "returns" not in self.features or step.variant % 2:
+            return []
+        return [unit for unit in self.script.gone if unit.type == kind][:1]
+
+    def fix_track(self, step: Choices, track: str | None) -> None:
+        """Give the latest train its track in the timetable, if the step is to."""
+        if "fixed-tracks" in self.features and step.choice % 3 == 0:
+            self.script.fix_track(track)
 
     def size(self, step: Choices, feature: str) -> int:
         """How many units a step takes: one, unless the feature is in use."""
@@ -162,12 +192,14 @@ class Player:
         if places:
             track, side = places[step.choice % len(places)]
             names = [kind.name for kind in types]
-            units = self.script.arrive(track, names, side, self.any_side(step))
+            back = self.returning(step, first)
+            units = self.script.arrive(track, names, side, self.any_side(step), back)
+            self.fix_track(step, track)
             self.came_with |= dict.fromkeys(units, step)
 
     def places_for(self, types: Sequence[UnitType]) -> list[tuple[str | None, str]]:
         """The tracks and ends by which a train could enter. The track None is outside."""
-        tracks = [track for track in self.tracks if self.admits(track, _length(types))]
+        tracks = [track for track in self.tracks if self.admits(track, types)]
         outside = [(None, "A")] * ("unparked" in self.features and self.yard.allow_unparked)
         return [*((track.name, side) for track in tracks for side in track.open), *outside]
 
@@ -196,6 +228,7 @@ class Player:
         naming = ("", "id", "prefer")[step.variant % 3] if "ids" in self.features else ""
         units = line[: self.size(step, "coupled")]
         self.script.depart(way[0], units, way[1], self.any_side(step), naming)
+        self.fix_track(step, way[0])
 
     def move(self, step: Choices) -> None:
         """Make one of the moves that the rules allow."""
@@ -219,7 +252,7 @@ class Player:
             _one_family(block)
             and all(unit.moves != self.yard.max_moves_per_unit for unit in block)
             and _within(length, source.max_train_length)
-            and self.admits(target, length)
+            and self.admits(target, [unit.type for unit in block])
             and any(
                 _within(length, route.max_length)
                 and all(
@@ -230,6 +263,11 @@ class Player:
                 for route in routes or [Route(sorted(pair), self.yard.max_move_length)]
             )
         )
+
+
+def _pause(step: Choices) -> timedelta:
+    """How long a step's closure or quiet time lasts."""
+    return timedelta(minutes=5 * (1 + step.urgency))
 
 
 def _length(types: Iterable[UnitType]) -> int:
