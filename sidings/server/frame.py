@@ -6,6 +6,7 @@ from flask import Blueprint, request
 
 from sidings.api.results import Progress
 from sidings.api.solving import DEFAULT_TIME_LIMIT, solve
+from sidings.server.plan.searches import after_solving
 from sidings.server.routing import answer, body, revision, scenario_of, session, start
 from sidings.server.snapshots import Json, snapshot
 from sidings.server.state import State
@@ -49,7 +50,7 @@ def start_solving() -> Json:
             progress=progress,
             explain=True,
         )
-        return state.with_result("Solve", result)
+        return after_solving(state, result, progress)
 
     return start("Solving", work)
 

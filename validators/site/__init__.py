@@ -76,7 +76,7 @@ def _step_faults(scenario: SiteScenario, step: Step, end: int | None) -> Faults:
 
 
 def spelled_out(plan: SitePlan, verdict: Verdict[Trace]) -> SitePlan:
-    """A valid plan in the order of the replay, with all times and tracks, and without waits."""
+    """A plan in the order of the replay, with all times and tracks, and without waits."""
     return SitePlan(actions=map(_in_full, verdict.trace.steps))
 
 
@@ -87,10 +87,12 @@ def _in_full(step: Step) -> Action:
         assert step.entering
         units = step.units[:: -1 if step.entering.side == "A" else 1]
         return evolve(action, time=time, track=step.entering.track, units=units)
-    units = step.units[:: -1 if step.leaving and step.leaving.side == "B" else 1]
+    # An invalid plan may name only units that are not there.
+    units = step.units[:: -1 if step.leaving and step.leaving.side == "B" else 1] or action.units
+    track = next(iter(step.tracks), None)
     if isinstance(action, Depart):
-        return evolve(action, time=time, track=step.tracks[0], units=units)
+        return evolve(action, time=time, track=track, units=units)
     until = timedelta(seconds=step.until)
     if isinstance(action, Move):
         return evolve(action, until=until, units=units)
-    return evolve(action, until=until, track=step.tracks[0])
+    return evolve(action, until=until, track=track)

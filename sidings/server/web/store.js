@@ -38,14 +38,16 @@ export async function get(route, options = {}) {
   return (await request(route, options)).json();
 }
 
+const showRefusal = (message) => notify(message, "bad");
+
 /**
  * Ask for a change, with JSON data or a FormData. The promise gives the new snapshot, or null
  * after showing why the change was refused. Changes are sent one at a time, in order.
  *
  * `seen` is the revision that the planner was looking at. The server refuses the change if
- * anything but this tab's own changes has happened since.
+ * anything but this tab's own changes has happened since. `onRefusal` is given the reason.
  */
-export function act(route, data = {}, seen = latest.revision) {
+export function act(route, data = {}, seen = latest.revision, onRefusal = showRefusal) {
   const send = async () => {
     while (successors.has(seen)) seen = successors.get(seen);
     const isForm = data instanceof FormData;
@@ -58,7 +60,7 @@ export function act(route, data = {}, seen = latest.revision) {
       receive(now);
       return now;
     } catch (error) {
-      notify(error.message, "bad");
+      onRefusal(error.message);
       return null;
     }
   };

@@ -1,0 +1,151 @@
+// The lists beside the charts: what was just done, why there is no plan, the violations, the
+// differences, the pins and the disruptions. A list is shown only if it has something.
+
+import { el } from "../dom.js";
+import { snapshot } from "../store.js";
+import { announce } from "./announcer.js";
+import { jumpTo, mainChart } from "./charts.js";
+import { canEdit, change, model, on, sentence, timeOfDay } from "./model.js";
+
+/** A longer list is cut, since it would slow each drag and nobody would read it. */
+const MOST_ROWS = 200;
+const SECONDS_OF_LONG_SEARCH = 60;
+
+const pane = el("div", { class: "plan-findings" });
+
+export function findings() {
+  on("data job", () => {
+    const hadFocus = pane.contains(document.activeElement);
+    pane.replaceChildren(...[nextStep(), why(), violations(), differences(), pins(), events()].filter(Boolean));
+    if (hadFocus) mainChart.element.focus({ preventScroll: true });
+  });
+  on("data", () => (pane.scrollTop = 0));
+  on("selection", () => {
+    pane.querySelectorAll("#plan-violations li > button").forEach((button, index) => {
+      button.ariaCurrent = String(model.violation?.number === index + 1);
+      if (button.ariaCurrent === "true") button.scrollIntoView({ block: "nearest" });
+    });
+  });
+  return pane;
+}
+
+/** Whether there is anything to pin or to mend. */
+export function canReplan() {
+  const { editing, violations } = model.data;
+  return canEdit() && Boolean(editing.dragged.length || violations.length || editing.pins.some((pin) => !pin.is_kept));
+}
+
+/** Point out the next violation, or with -1 the one before. */
+export function nextViolation(by) {
+  const all = model.data.violations;
+  const now = model.violation ? model.violation.number - 1 : Math.min(0, -by);
+  const next = all[(now + by + all.length) % all.length];
+  if (next) jumpTo(next, next);
+  announce(next ? `Violation ${next.number} of ${all.length}. ${next.message}` : "There are no violations.");
+}
+
+function button(text, onclick, attributes = {}) {
+  return el("button", { type: "button", disabled: Boolean(snapshot().job), onclick, ...attributes }, text);
+}
+
+function section(id, title, action, ...content) {
+  const heading = el("h2", { id: `${id}-title` }, title);
+  return el("section", { id, "aria-labelledby": heading.id }, el("header", {}, heading, action), content.flat());
+}
+
+function rows(items, draw) {
+  const rest = items.length - MOST_ROWS;
+  const more = rest > 0 && el("li", { class: "muted" }, `and ${rest} more`);
+  return el("ul", { class: "plan-rows" }, items.slice(0, MOST_ROWS).map((item, index) => el("li", {}, draw(item, index))), more);
+}
+
+const jumper = (onclick, ...content) => el("button", { type: "button", class: "plan-jump", onclick }, content);
+const bullets = (items) => items.length > 0 && el("ul", {}, items.map((item) => el("li", {}, item)));
+
+/** What the last step has done, and the button for the step that would follow. */
+function nextStep() {
+  const { outcome, editing, violations, hasPlan, why } = model.data;
+  if (!hasPlan && !why) {
+    const words = snapshot().job ? "Looking for a first plan…" : "There is no plan yet. Press Solve to make one.";
+    return el("section", { id: "plan-next" }, el("p", { class: "muted" }, words));
+  }
+  const buttons = [];
+  if (canReplan() && !why?.isProven) {
+    const isDragged = editing.dragged.length > 0;
+    const text = isDragged ? (violations.length ? "Pin and replan" : "Pin") : "Replan";
+    const title = "R: keep the pins, and change as little else as possible";
+    buttons.push(button(text, () => change("replan"), { class: "primary", title }));
+    if (!isDragged) buttons.push(button("Search for a minute", () => change("replan", { seconds: SECONDS_OF_LONG_SEARCH })));
+  }
+  if (!outcome.length && !buttons.length) return null;
+  const row = buttons.length > 0 && el("div", { class: "plan-buttons" }, buttons);
+  return el("section", { id: "plan-next" }, outcome.map((words) => el("p", {}, words)), row);
+}
+
+function why() {
+  const { why } = model.data;
+  if (!why) return null;
+  const offer = (words, text, data) => [el("span", {}, sentence(words)), button(text, () => change("cure", data), { "aria-label": `${text}: ${words}` })];
+  return section(
+    "plan-why",
+    why.isProven ? "Why there is no plan" : "No plan was found",
+    null,
+    why.reasons.map((reason) => el("p", {}, `${sentence(reason)}.`)),
+    !why.isProven && el("p", {}, "None was ruled out either, so a longer search may find one."),
+    ...why.causes.flatMap(({ text, items }) => [el("p", {}, text), bullets(items)]),
+    why.cures.length > 0 && [
+      el("h3", {}, why.cures.length > 1 ? "Any one of these gives a plan" : "This gives a plan"),
+      rows(why.cures, (words, number) => offer(words, "Apply", { number })),
+    ],
+    why.fallback && [
+      el("h3", {}, "What can be worked as it is"),
+      el("p", {}, why.fallback.text),
+      bullets(why.fallback.items),
+      el("div", { class: "plan-buttons" }, button("Use this plan", () => change("cure"))),
+    ],
+  );
+}
+
+function violations() {
+  const all = model.data.violations;
+  const row = (each) => jumper(() => jumpTo(each, each), el("b", { class: "plan-number" }, each.number), el("span", {}, each.message));
+  return all.length > 0 && section("plan-violations", `Violations (${all.length})`, null, rows(all, row));
+}
+
+function differences() {
+  const all = model.data.differences;
+  const row = ({ time, subject, aspect, before, after }) =>
+    jumper(
+      () => jumpTo({ time, train: subject, units: subject.replace(/^unit /, "").split(" + ") }),
+      el("time", {}, timeOfDay(time)),
+      el(
+        "span",
+        {},
+        el("b", {}, subject),
+        ` ${aspect}: `,
+        before !== "none" && el("del", {}, el("span", { class: "plan-unseen" }, "was "), before),
+        before === "none" ? "new, " : " → ",
+        el("ins", {}, after),
+      ),
+    );
+  const clear = !model.data.editing?.dragged.length && button("Clear", () => change("accept"), { class: "quiet", "aria-label": "Clear the differences" });
+  return all.length > 0 && section("plan-differences", `Differences (${all.length})`, clear, rows(all, row));
+}
+
+function pins() {
+  const all = model.data.editing?.pins ?? [];
+  const row = (pin, number) => [
+    jumper(
+      () => jumpTo({ ...pin, train: pin.departure }),
+      el("span", {}, pin.words, !pin.is_kept && el("b", { class: "plan-broken" }, " (not kept)")),
+    ),
+    button("Release", () => change("release", { number }), { class: "quiet", "aria-label": `Release: ${pin.words}` }),
+  ];
+  const releaseAll = all.length > 1 && button("Release all", () => change("release"), { class: "quiet" });
+  return all.length > 0 && section("plan-pins", `Pins (${all.length})`, releaseAll, rows(all, row));
+}
+
+function events() {
+  const all = model.data.events;
+  return all.length > 0 && section("plan-events", "So far", null, bullets(all));
+}
