@@ -76,7 +76,7 @@ def test_a_night_is_changed_by_keyboard_alone(visit):
     press(page, "t", *"00:55", "Enter", "Escape", "d", "Tab", "Tab", "Tab", *"45", "Enter")
     expect(page.locator("#plan-events")).to_contain_text("00:55: Train a1 is 45 min late")
     expect(page.locator("#plan-chart .shade.past")).to_have_count(1)
-    press(page, "w", ".")
+    press(page, "Escape", "w", ".")
     expect(page.locator(".plan-work [aria-current]")).to_contain_text("01:45")
     press(page, "+")
     expect(page.locator("#plan-chart .axis.zoomed")).to_be_visible()

@@ -19,7 +19,7 @@ export function actionBar() {
     const [item, { spot, data }] = [selectedItem(), model];
     bar.hidden = !data.editing || !data.hasPlan;
     words.className = item ? "" : "muted";
-    words.textContent = words.title = item ? item.tooltip : HINT;
+    words.textContent = words.title = item ? item.tooltip.replaceAll("\n", " · ") : HINT;
     const stay = item && canEdit() ? await ask("stay", spot).catch(() => null) : null;
     if (model.spot !== spot || model.data !== data) return;
     if (buttons.contains(document.activeElement)) mainChart.element.focus({ preventScroll: true });

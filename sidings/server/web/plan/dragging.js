@@ -124,7 +124,10 @@ export function listenForDrags() {
   on("data", () => {
     if (carried) drop();
     const last = model.data.editing?.dragged.at(-1);
-    if (followsDrag && last) select({ unit: last[0], time: last[1] });
+    if (followsDrag && last) {
+      select({ unit: last[0], time: last[1] });
+      mainChart.elementOf(selectedItem())?.scrollIntoView({ block: "nearest" });
+    }
     followsDrag = false;
   });
 }

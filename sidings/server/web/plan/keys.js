@@ -6,7 +6,7 @@ import { goTo, isStay, mainChart, selectedItem, timeView } from "./charts.js";
 import { openDisruption } from "./disruption.js";
 import { cancel, carry, isCarrying, pickUp, putDown } from "./dragging.js";
 import { canReplan, nextViolation } from "./findings.js";
-import { change, model, select } from "./model.js";
+import { change, model, select, tell } from "./model.js";
 import { step, switchView } from "./moment.js";
 
 const focusChart = () => mainChart.element.focus({ preventScroll: true });
@@ -18,7 +18,7 @@ const GROUPS = {
     ["← →", "Choose an earlier or later stay", { ArrowLeft: () => alongTrack(-1), ArrowRight: () => alongTrack(1) }],
     ["Space", "Pick up the train; ↑ ↓ and Enter put it down", { " ": () => pickUp(false), Enter: () => pickUp(false) }],
     ["M", "Pick up this unit alone, for a move at the moment", { m: () => pickUp(true) }],
-    ["Esc", "Cancel, or choose nothing", { Escape: () => select(null) }],
+    ["Esc", "Cancel; or choose nothing, and end the search", { Escape: clear }],
     ["Shift+← Shift+→", "Look earlier or later", {}],
   ],
   Change: [
@@ -80,6 +80,12 @@ export function listenForKeys(section) {
     event.preventDefault();
     action();
   }, { capture: true });
+}
+
+function clear() {
+  select(null);
+  byId("plan-search").value = model.search = "";
+  tell("search");
 }
 
 function zoom(factor) {
