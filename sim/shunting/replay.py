@@ -75,7 +75,8 @@ class _Replay:
         for train in self.scenario.departures:
             self.env.process(self.departure(train))
         self.env.run()
-        return Trace(start, tuple(self.steps))
+        names = {visit: self.scenario.fleet[visit].name for visit in self.visit_before}
+        return Trace(start, tuple(self.steps), names=names)
 
     def arrival(self, train: Train) -> Process:
         """Bring a train's units, and put those that are parked on its track."""

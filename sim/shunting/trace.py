@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import timedelta
 
-from attrs import frozen
+from attrs import field, frozen
 
 from sidings.scenarios.core import values
 from sidings.scenarios.shunting import Action, Train
@@ -86,10 +86,12 @@ class Trace:
     Attributes:
         start: Every track's units before the first step, from the A end.
         steps: The arrivals, moves and departures in the order in which they happened.
+        names: For each later visit of a unit that comes back, such as 2401#2, the unit's own id.
     """
 
     start: Layout
     steps: tuple[Step, ...]
+    names: Mapping[str, str] = field(factory=dict, kw_only=True)
 
     def layout_at(self, time: str | timedelta) -> dict[str, tuple[str, ...]]:
         """Every track's units, from the A end, once the steps up to `time` have happened.

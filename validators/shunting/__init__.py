@@ -7,6 +7,7 @@ recorded, by the numbered rules of docs/reference/shunting.md.
 from attrs import evolve
 
 from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
+from sidings.scenarios.shunting.plan import with_ids
 from sidings.sim.shunting import Trace, replay
 from sidings.validators.core.remembering import once_per_scenario
 from sidings.validators.core.verdict import Faults, Verdict, Violation, in_time_order
@@ -64,8 +65,13 @@ def past_fault(scenario: ShuntingScenario) -> Violation | None:
 
 
 def spelled_out(plan: ShuntingPlan, verdict: Verdict[Trace]) -> ShuntingPlan:
-    """A valid plan in time order, in which each departure names the units that it takes."""
-    return evolve(plan, actions=actions_with_units(verdict.trace.steps))
+    """A valid plan in time order, in which each departure names the units that it takes.
+
+    A unit that comes back has its own id in every move and departure, as in the solver's plans.
+    """
+    trace = verdict.trace
+    named = with_ids(ShuntingPlan(actions=actions_with_units(trace.steps)), trace.names)
+    return evolve(plan, actions=named.actions)
 
 
 def _yard_faults(scenario: ShuntingScenario, plan: ShuntingPlan, trace: Trace) -> Faults:
