@@ -9,7 +9,7 @@ from tests.support.tables import CLEAN, NIGHT
 
 MARKUP = "<img src=x onerror=alert(1)>"
 NOTE_PRINTING = """document.addEventListener("load", ({target}) => {
-    if (target.id !== "print-frame") return;
+    if (target.id !== "sheet-frame") return;
     const printed = target.contentWindow;
     printed.print = () => (document.body.dataset.printed = printed.document.body.textContent);
 }, true)"""
@@ -69,8 +69,9 @@ def test_from_a_planners_own_files_to_a_work_list(visit, tmp_path):
     assert night.tracks == (sidings.Track("52", 480), sidings.Track(MARKUP, 431.5))
     assert sidings.validate(night, sidings.load_plan(night, tmp_path / "list.csv")).valid
     page.evaluate(NOTE_PRINTING)
-    press(page, "Control+p")
+    press(page, "Control+p", "Enter")
     expect(page.locator("body")).to_have_attribute("data-printed", re.compile("3508"))
+    page.get_by_role("button", name="Close").last.click()
     page.get_by_role("tab", name="Report").click()
     expect(page.frame_locator("#report iframe").locator("body")).to_contain_text(MARKUP)
     assert page.locator("main img").count() == 0

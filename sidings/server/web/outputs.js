@@ -12,19 +12,21 @@ async function download(name) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-async function printSheet() {
-  await request("sheet"); // A frame would hide a refusal.
-  const frame = el("iframe", { id: "print-frame", title: "Stabling sheet", src: address("sheet") });
-  frame.addEventListener("load", () => frame.contentWindow.print());
-  byId("print-frame")?.remove();
-  document.body.append(frame);
+/** Show the stabling sheet first, since a plan of several nights has one for each. */
+function showSheet() {
+  byId("sheet-frame")?.remove();
+  const frame = el("iframe", { id: "sheet-frame", title: "Stabling sheet", src: address("sheet") });
+  const isLoaded = new Promise((resolve) => frame.addEventListener("load", resolve));
+  byId("print-now").onclick = () => isLoaded.then(() => frame.contentWindow.print());
+  byId("printing").append(frame);
+  byId("printing").showModal();
 }
 
 async function deliver(button) {
   byId("downloads").hidePopover();
   try {
-    await (button.dataset.file ? download(button.dataset.file) : printSheet());
-    if (button.dataset.needs === "plan" && snapshot().summary.tone === "bad") {
+    await (button.dataset.file ? download(button.dataset.file) : showSheet());
+    if (button.dataset.needs === "plan" && snapshot().summary?.tone === "bad") {
       notify("This plan breaks rules. Do not hand it out as it is.", "open");
     }
   } catch (error) {
@@ -52,7 +54,7 @@ function onMenuKey(event) {
 function onPrintKey(event) {
   if (!(event.ctrlKey || event.metaKey) || event.key !== "p" || byId("print").hidden) return;
   event.preventDefault();
-  byId("print").click();
+  byId(byId("printing").open ? "print-now" : "print").click();
 }
 
 export function mountOutputs() {

@@ -22,6 +22,7 @@ function draw(now) {
 
 function onKey(event) {
   if (!(event.ctrlKey || event.metaKey) || isTyping(event)) return;
+  if (document.querySelector("dialog[open]")) return;
   const key = event.key.toLowerCase();
   const id = { z: event.shiftKey ? "redo" : "undo", y: "redo", enter: "solve" }[key];
   if (!id) return;
