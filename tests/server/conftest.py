@@ -65,7 +65,11 @@ def visit(browser):
 
     def on_console(message):
         # The browser also logs each request that the server refuses, and the page shows those.
-        if "Failed to load resource" not in message.text or "404" in message.text:
+        if (
+            "Failed to load resource" not in message.text
+            or " 404 " in message.text
+            or " 500 " in message.text
+        ):
             trouble.append(message.text)
 
     def open_page(scenario=None, plan=None, session=None, **options):

@@ -5,8 +5,11 @@ import re
 from playwright.sync_api import expect
 
 import sidings
+from tests.server.test_plan_in_browser import hold_over, press
+from tests.support import pages
 from tests.support.tables import CLEAN, NIGHT
 
+CASES = pages.ROOT / "benchmarks" / "cases"
 MARKUP = "<img src=x onerror=alert(1)>"
 NOTE_PRINTING = """document.addEventListener("load", ({target}) => {
     if (target.id !== "sheet-frame") return;
@@ -27,11 +30,6 @@ def drop(page, files):
         [[name, text] for name, text in files.items()],
     )
     page.dispatch_event("body", "drop", {"dataTransfer": carried})
-
-
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
 
 
 def cell(page, row, column):
@@ -77,6 +75,38 @@ def test_from_a_planners_own_files_to_a_work_list(visit, tmp_path):
     assert page.locator("main img").count() == 0
 
 
+def test_the_planners_tutorial_can_be_followed(visit):
+    def set_move_time(text):
+        page.get_by_role("tab", name="Tables").click()
+        page.locator("#sheets").get_by_role("button", name="settings").click()
+        page.locator("#grid tr", has_text="move_time").locator("td").last.click()
+        press(page, *text, "Enter")
+
+    page = visit()
+    headline, solve = (
+        page.locator("#headline"),
+        page.get_by_role("button", name="Solve", exact=True),
+    )
+    expect(headline).to_have_text("Nothing is open yet.")
+    tutorial = pages.examples(pages.ROOT / "docs" / "tutorials" / "planner.md")
+    drop(page, {each.file_name: each.code for each in tutorial if each.language == "csv"})
+    set_move_time("0:05")
+    solve.click()
+    expect(headline).to_contain_text("Best possible plan: every unit parked, 1 move, no unit swaps")
+    hold_over(page, "302", "2", "3")
+    page.mouse.up()
+    expect(headline).to_contain_text("1 violation")
+    page.get_by_role("button", name="Pin and replan").click()
+    expect(page.locator("#plan-differences")).to_contain_text("301")
+    expect(page.locator("#status")).to_have_class("good")
+    set_move_time("0:10")
+    expect(headline).to_contain_text("invalid")
+    solve.click()
+    page.locator("#plan-why li", has_text="Release").get_by_role("button", name="Apply").click()
+    expect(headline).to_contain_text("Valid plan")
+    assert (scenario_of(page).pins, scenario_of(page).move_time.seconds) == ((), 600)
+
+
 def test_the_grid_is_worked_by_keyboard_alone(visit):
     def expect_tracks(*names):
         expect(page.locator("#grid td:nth-child(2)")).to_have_text([*names, ""])
@@ -105,7 +135,7 @@ def test_the_grid_is_worked_by_keyboard_alone(visit):
 
 
 def test_a_long_table_draws_only_the_rows_in_sight(visit):
-    night = sidings.load("benchmarks/cases/wide-125-1.json")
+    night = sidings.load(CASES / "wide-125-1.json")
     page = visit(night)
     page.locator("#sheets").get_by_role("button", name="trains").click()
     cell(page, 0, 0).click()
@@ -131,7 +161,7 @@ def test_a_second_tab_cannot_overwrite_what_it_has_not_seen(visit):
 
 
 def test_a_solve_shows_its_progress_and_a_stop_keeps_the_plan(visit):
-    page = visit("benchmarks/cases/deep-26-1.json")
+    page = visit(sidings.load(CASES / "deep-26-1.json"))
     page.get_by_label("Time limit").select_option("3600")
     page.get_by_role("button", name="Solve", exact=True).click()
     expect(page.locator("#details")).to_contain_text("Best so far")
