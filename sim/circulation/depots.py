@@ -51,7 +51,8 @@ class Shunting:
         self._trains: dict[tuple[str, str], Train] = {}
         standing: dict[str | None, list[Unit]] = defaultdict(list)
         for unit in trace.starting_at.get(station, ()):
-            standing[unit.track].append(Unit(unit.type.name, self._visit(unit.id, None)))
+            visit = self._visit(unit.id, None)
+            standing[unit.track].append(Unit(unit.type.name, visit, note=unit.note))
         for step in trace.shunting_at.get(station, ()):
             for number, unit_id in enumerate(step.shunted, 1):
                 if step.kind == "arrive":
@@ -60,7 +61,10 @@ class Shunting:
                 while name in self.trip_of:  # a trip that ends where it began
                     name += "'"
                 self.trip_of[name] = step.trip.name
-                visitor = Unit(trace.fleet[unit_id].type.name, self._visits[unit_id][-1][1])
+                unit, visit = trace.fleet[unit_id], self._visits[unit_id][-1][1]
+                visitor = Unit(
+                    unit.type.name, visit, note=unit.note if step.kind == "arrive" else ""
+                )
                 self._trains[step.kind, given] = Train(name, step.time, [visitor], depot.side)
         start = depot.start
         if start is None and depot.closures:

@@ -254,6 +254,8 @@ def test_the_rules_are_read_from_tables_and_the_notes_reach_the_work_list():
     found = sidings.import_tables(**{name: save(name, text) for name, text in tables.items()})
     sample = sidings.load(SAMPLES / "circulation-depot-rules.json")
     assert found == sample
-    sidings.export(found, "work.csv", plan=sidings.solve(found).plan)
+    plan = sidings.solve(found).plan
+    assert "Low on fuel" in sidings.report(found, plan).html
+    sidings.export(found, "work.csv", plan=plan)
     assert sidings.validate(found, sidings.load_plan(found, "work.csv")).valid
     assert "171: Low on fuel; track Fuel: No third rail" in Path("work.csv").read_text("utf-8")

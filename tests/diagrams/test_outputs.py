@@ -114,6 +114,19 @@ def test_a_unit_that_waits_a_whole_period_stands_in_the_yard(start, standing):
     assert sum(len(each.units) for each in night.standing) == standing
 
 
+def test_the_yard_keeps_its_own_rules():
+    first, *others = YARD.tracks
+    yard = evolve(
+        YARD,
+        unit_types=[*YARD.unit_types, sidings.UnitType("Diesel", 50)],
+        tracks=[evolve(first, barred=["Diesel"], note="Indoors"), *others],
+        closures=[sidings.Closure(first.name, "25:00", "26:00")],
+        quiet=[sidings.Quiet("23:00", "29:00")],
+    )
+    night = stabling(DAILY, PLAN, station="Yard", yard=yard, start="8:00")
+    assert (night.tracks, night.closures, night.quiet) == (yard.tracks, yard.closures, yard.quiet)
+
+
 def test_the_yard_of_a_week_is_not_folded_into_a_day():
     trips = Trip("out", "A", "B", "8:00", "9:00"), Trip("back", "B", "A", "104:00", "105:00")
     plan = DiagramsPlan(diagrams=[Diagram("1", ["out", "back"], next="1")])

@@ -88,7 +88,7 @@ def _facts(scenario: ShuntingScenario, times: Sequence[int], lengths: Sequence[i
     when = day_clock(times[fullest - 1], scenario.date) if fullest else "the start"
     return [
         f"{counted(len(scenario.tracks), 'track')}, {in_metres(room)}",
-        counted(len(scenario.fleet), "unit"),
+        counted(len({unit.name for unit in scenario.fleet.values()}), "unit"),
         counted(len(scenario.arrivals), "arrival"),
         counted(len(scenario.departures), "departure"),
         f"{100 * peak / room:.0f} % full at {when}",
