@@ -7,7 +7,6 @@ how their rules are modelled.
 
 import argparse
 import csv
-import math
 import re
 import sys
 from collections.abc import Iterator
@@ -20,7 +19,6 @@ from sidings.diagrams import (
     Connection,
     Costs,
     Depot,
-    DiagramsPlan,
     DiagramsScenario,
     EmptyRun,
     Handover,
@@ -30,6 +28,7 @@ from sidings.diagrams import (
     Trip,
     UnitType,
 )
+from sidings.sim.diagrams import Trace
 
 BEST = {"21-10-tage-2": (13, 108.044), "21-10-tage-7": (15, 530.599)}
 """The units in service and the empty kilometres of SBB's best plans."""
@@ -71,10 +70,35 @@ def _bans(trips: list[Row], runs: list[Row]) -> Iterator[Connection]:
             yield Connection(one["id"], other["id"], "banned")
 
 
+def _works(station: str) -> str:
+    """The station at which we put the windows of one of SBB's."""
+    return f"{station} works"
+
+
+def _empty_runs(runs: list[Row], with_works: set[str]) -> Iterator[EmptyRun]:
+    """SBB's runs, and those to and from the works at some stations.
+
+    A window has no stand here. So a run to or from one is longer by SBB's time around a run, and by
+    its time to reverse in case that is needed.
+    """
+    for station in sorted(with_works):
+        yield EmptyRun(station, _works(station), timedelta(0))
+        yield EmptyRun(_works(station), station, timedelta(0))
+    for row in runs:
+        origin, destination, km = row["bpAb"], row["bpAn"], _km(row["distanzInKm"])
+        duration = _duration(row["fahrtdauer"])
+        yield EmptyRun(origin, destination, duration, km=km)
+        if destination in with_works - {origin}:
+            yield EmptyRun(origin, _works(destination), duration + _AROUND_RUN + _REVERSAL, km=km)
+        if origin in with_works - {destination}:
+            yield EmptyRun(_works(origin), destination, duration + _AROUND_RUN + _REVERSAL, km=km)
+
+
 def scenario_of(folder: Path) -> DiagramsScenario:
     """One instance. Its cost is the kilometres that units run, so only the empty ones can vary."""
     trips, runs = _rows(folder, "kundenfahrten"), _rows(folder, "relationen")
-    starts = _rows(folder, "fahrzeuggruppen")
+    starts, windows = _rows(folder, "fahrzeuggruppen"), _rows(folder, "wartungsfenster")
+    with_works = {row["bp"] for row in windows}
     stations = sorted({run[end] for run in runs for end in ("bpAb", "bpAn")})
     first = min(datetime.fromisoformat(row["startZeit"]) for row in starts)
     midnight = first.replace(hour=0, minute=0, second=0)
@@ -90,12 +114,14 @@ def scenario_of(folder: Path) -> DiagramsScenario:
 
     def window(row: Row) -> Depot:
         since, until = time(row["startZeit"]), time(row["endZeit"])
-        return Depot(row["id"], row["bp"], until - since, capacity=1, hours=[Opening(since, until)])
+        return Depot(
+            row["id"], _works(row["bp"]), until - since, capacity=1, hours=[Opening(since, until)]
+        )
 
     return DiagramsScenario(
         name=folder.name,
         unit_types=[UnitType("unit", cars=1, seats=1)],
-        stations=[Station(name) for name in stations],
+        stations=[Station(name) for name in (*stations, *map(_works, sorted(with_works)))],
         turnaround=_AROUND_RUN,
         costs=Costs(coupling=0),
         trips=[
@@ -111,30 +137,31 @@ def scenario_of(folder: Path) -> DiagramsScenario:
             )
             for row in trips
         ],
-        empty_runs=[
-            EmptyRun(
-                row["bpAb"],
-                row["bpAn"],
-                _duration(row["fahrtdauer"]),
-                km=_km(row["distanzInKm"]),
-            )
-            for row in runs
-        ],
+        empty_runs=list(_empty_runs(runs, with_works)),
         connections=list(_bans(trips, runs)),
         maintenance=[Maintenance(max_km=_MAX_KM, max_time=_MAX_TIME)],
-        depots=[window(row) for row in _rows(folder, "wartungsfenster")],
+        depots=[window(row) for row in windows],
         starts=[handover(row, "start", "Seit") for row in starts],
         ends=[handover(row, "end", "Bis") for row in _rows(folder, "endpunkte")],
     )
 
 
-def figures(scenario: DiagramsScenario, plan: DiagramsPlan) -> tuple[float, float]:
-    """The units in service, and the kilometres that units run empty."""
-    verdict = sidings.validate(scenario, plan)
-    assert verdict.valid, verdict
-    links = verdict.trace.links
-    km = sum(run.km * len(link.units) for link in links for run in link.empty_runs)
-    return verdict.objective["units"], round(km, 3)
+def _hasty_reversals(folder: Path, trace: Trace) -> int:
+    """How many runs from a start or to an end lack the time to reverse. No ban can say that."""
+    trips = {row["id"]: row for row in _rows(folder, "kundenfahrten")}
+    runs = {(row["bpAb"], row["bpAn"]): row for row in _rows(folder, "relationen")}
+    count = 0
+    for link in trace.links:
+        if link.visit or not link.runs_out or link.departs is None:
+            continue
+        rows = [runs[link.runs_out.origin, link.runs_out.destination]]
+        if isinstance(link.before, Trip) and isinstance(link.after, Handover):
+            rows.insert(0, trips[link.before.name])
+        elif isinstance(link.before, Handover) and isinstance(link.after, Trip):
+            rows.append(trips[link.after.name])
+        reverses = len(rows) > 1 and rows[0]["richtungscodeAn"] == rows[1]["richtungscodeAb"]
+        count += reverses and link.departs - link.ready < _REVERSAL
+    return count
 
 
 def main() -> int:
@@ -146,9 +173,17 @@ def main() -> int:
     for name, (most_units, most_km) in BEST.items():
         scenario = scenario_of(options.folder / name)
         plan = sidings.solve(scenario, time_limit=options.limit).plan
-        units, km = figures(scenario, plan) if plan else (math.inf, math.inf)
-        print(f"{name}: {units} units, {km} empty km; SBB has {most_units} and {most_km}")
-        is_missed |= units > most_units or km > most_km
+        if plan is None:
+            print(f"{name}: no plan")
+            return 1
+        trace = sidings.validate(scenario, plan).trace
+        units, hasty = len(trace.in_service), _hasty_reversals(options.folder / name, trace)
+        km = sum(run.km * len(link.units) for link in trace.links for run in link.empty_runs)
+        print(
+            f"{name}: {units} units, {km:.3f} empty km, {hasty} reversals without their time; "
+            f"SBB has {most_units} units and {most_km} km"
+        )
+        is_missed |= units > most_units or round(km, 3) > most_km or hasty > 0
     return int(is_missed)
 
 

@@ -3,8 +3,9 @@
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
+from functools import partial
 
 from attrs import evolve
 
@@ -25,8 +26,29 @@ _MOST_NEW_RUNS = 10_000
 def explain(
     scenario: DiagramsScenario, probe: Prober[DiagramsScenario, DiagramsPlan]
 ) -> Explanation[DiagramsScenario, DiagramsPlan]:
-    """The cures for a scenario that is proven infeasible."""
-    return explain_by(list(_easings(scenario)), probe)
+    """The cures for a scenario that is proven infeasible.
+
+    A timetable that lacks empty runs often has a second fault. So if no one change helps, each is
+    tried together with more empty runs.
+    """
+    found = explain_by(list(_easings(scenario)), probe)
+    if found.cures or not probe.is_settled or not (new := _new_runs(scenario)):
+        return found
+    connected = evolve(scenario, empty_runs=[*scenario.empty_runs, *new])
+    return explain_by([_with_runs(each, new) for each in _easings(connected)], probe)
+
+
+def _with_runs(
+    easing: Easing[DiagramsScenario, DiagramsPlan], new: Sequence[EmptyRun]
+) -> Easing[DiagramsScenario, DiagramsPlan]:
+    """An easing of a scenario that has some `new` runs, whose cure names those that it uses."""
+
+    def cure(plan: DiagramsPlan) -> tuple[str, int, DiagramsScenario]:
+        words, amount, eased = easing.cure(plan)
+        runs, used, cured = _only_used(eased, new, plan)
+        return f"{words}, and {runs}" if used else words, amount, cured
+
+    return evolve(easing, cure=cure)
 
 
 def _easings(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, DiagramsPlan]]:
@@ -67,9 +89,10 @@ def _easings(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, Di
     yield from plainly("drop-demand", "ask for no seats", evolve(scenario, trips=trips))
     hasty = evolve(scenario, turnaround=timedelta(0), turnarounds=(), length_turnarounds=())
     yield from plainly("drop-turnarounds", "drop the turnaround times", hasty)
-    is_tied = scenario.period or scenario.connections or scenario.starts or scenario.depots
-    if is_tied or scenario.limits_stabling:
-        yield from _more_runs(scenario)
+    if new := _new_runs(scenario):
+        eased = evolve(scenario, empty_runs=[*scenario.empty_runs, *new])
+        yield Easing("add-empty-runs", eased, partial(_only_used, eased, new), is_measured=False)
+    if _is_tied(scenario):
         most = min(1 + (scenario.max_units or limits.UNITS_IN_A_TRAIN), limits.UNITS_IN_A_TRAIN)
         longer = evolve(scenario, max_units=scenario.max_units and most)
         yield from plainly("longer-trains", f"allow trains of {most} units", longer)
@@ -126,23 +149,30 @@ def _more_stabling(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenar
     )
 
 
-def _more_runs(scenario: DiagramsScenario) -> Iterator[Easing[DiagramsScenario, DiagramsPlan]]:
-    """The easing that lets units run empty wherever trips lead. The cure has the runs it uses."""
-    if len(scenario.station_named) ** 2 > min(_MOST_NEW_RUNS, limits.ROUTES):
-        return
+def _new_runs(scenario: DiagramsScenario) -> list[EmptyRun]:
+    """The empty runs that the scenario lacks wherever trips lead, if units must get somewhere."""
+    if not _is_tied(scenario) or len(scenario.station_named) ** 2 > _MOST_NEW_RUNS:
+        return []
     known = scenario.empty_run_between
-    new = [run for run in _along_trips(scenario) if (run.origin, run.destination) not in known]
-    eased = evolve(scenario, empty_runs=[*scenario.empty_runs, *new])
+    return [run for run in _along_trips(scenario) if (run.origin, run.destination) not in known]
 
-    def cure(plan: DiagramsPlan) -> tuple[str, int, DiagramsScenario]:
-        made = {run for link in replay(eased, plan).links for run in link.empty_runs}
-        used = [run for run in new if run in made]
-        names = listed(f"from {r.origin} to {r.destination} in {clock(r.duration)}" for r in used)
-        words = f"add {'an empty run' if len(used) == 1 else 'empty runs'} {names}"
-        return words, len(used), evolve(scenario, empty_runs=[*scenario.empty_runs, *used])
 
-    if new:
-        yield Easing("add-empty-runs", eased, cure, is_measured=False)
+def _is_tied(scenario: DiagramsScenario) -> bool:
+    """Whether any rule says where units must be, other than for their trips."""
+    rules = scenario.period, scenario.connections, scenario.starts, scenario.depots
+    return any(rules) or scenario.limits_stabling
+
+
+def _only_used(
+    eased: DiagramsScenario, new: Sequence[EmptyRun], plan: DiagramsPlan
+) -> tuple[str, int, DiagramsScenario]:
+    """The `new` runs that a plan makes in words, their number, and `eased` without the others."""
+    unused = set(new) - {run for link in replay(eased, plan).links for run in link.empty_runs}
+    used = [run for run in new if run not in unused]
+    names = listed(f"from {r.origin} to {r.destination} in {clock(r.duration)}" for r in used)
+    words = f"add {'an empty run' if len(used) == 1 else 'empty runs'} {names}"
+    kept = [run for run in eased.empty_runs if run not in unused]
+    return words, len(used), evolve(eased, empty_runs=kept)
 
 
 def _along_trips(scenario: DiagramsScenario) -> Iterator[EmptyRun]:

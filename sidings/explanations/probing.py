@@ -68,10 +68,11 @@ class Prober(Generic[ScenarioT, PlanT]):
 
     Attributes:
         has_cure: The caller sets this once it has found a cure.
+        is_settled: Whether the last rounds ran to their end, and were not cut short.
     """
 
     def __init__(self, attempt: Attempt[ScenarioT, PlanT], control: Control) -> None:
-        self.has_cure = False
+        self.has_cure = self.is_settled = False
         self._attempt = attempt
         self._control = control
         self._began = control.elapsed
@@ -88,11 +89,13 @@ class Prober(Generic[ScenarioT, PlanT]):
 
     def rounds(self) -> Iterator[None]:
         """Yield once for each round, until a round leaves no question open."""
+        self._left_open, self.is_settled = True, False
         while self._left_open:
             self._left_open = False
             yield
             self.check_time()
             self._seconds_each *= _GROWTH
+        self.is_settled = True
 
     def __call__(self, scenario: ScenarioT, keys: int = 0) -> Answer[PlanT]:
         """Solve a variant until its plan is best in so many keys, or this round's time is spent."""

@@ -208,6 +208,13 @@ ONLY_U = [evolve(trip, barred=["V"]) for trip in shuttle().trips]
             shuttle(period="24:00", trips=shuttle().trips[:1]),
             {"add-empty-runs": "add an empty run from B to A in 01:00"},
         ),
+        (
+            shuttle(period="24:00", trips=shuttle().trips[:1], stabling=0),
+            {
+                "drop-stabling": "add stabling for 50 m at A, "
+                "and add an empty run from B to A in 01:00"
+            },
+        ),
     ],
 )
 def test_each_cure_names_what_to_change_and_comes_with_a_plan(scenario, cures):

@@ -10,6 +10,7 @@ The limits on stabling are left out too. A second relaxed scenario keeps them, a
 a depot's station for the night in place of the depot.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
@@ -23,6 +24,9 @@ from sidings.cpmodels.diagrams.maintenance.checks import Fitness, starts_by_type
 from sidings.cpmodels.diagrams.maintenance.problem import rule_for
 from sidings.scenarios.core.values import exact, plain
 from sidings.scenarios.diagrams import Diagram, DiagramsPlan, DiagramsScenario, EmptyRun, Handover
+
+_MOST_TRIPS_WITH_STABLING = 1_000
+"""The most trips for the relaxed scenario with stabling. More holds up the search for little."""
 
 _Ends = tuple[str, str]
 
@@ -74,7 +78,8 @@ def relaxations(scenario: DiagramsScenario, fitness: Fitness) -> Iterator[Relaxa
     # A unit is not counted at night before its start, and a station without a limit is no yard.
     room = {name: scenario.station_named[name].stabling for name in stays if scenario.trips}
     room = {name: scenario.stabling if own is None else own for name, own in room.items()}
-    if scenario.limits_stabling and not scenario.starts and None not in room.values():
+    can_house = scenario.limits_stabling and not scenario.starts and None not in room.values()
+    if can_house and len(scenario.trips) <= _MOST_TRIPS_WITH_STABLING:
         named = scenario.station_named.items()
         stations = [evolve(each, stabling=room.get(name, each.stabling)) for name, each in named]
         housed = evolve(simple, empty_runs=_runs(scenario, ways), stations=stations)
@@ -134,15 +139,21 @@ def _least_detour(relaxed: DiagramsScenario, ways: Sequence[tuple[_Ends, _Terms]
 def handed_over(scenario: DiagramsScenario, plan: DiagramsPlan) -> DiagramsPlan:
     """A plan for the relaxed scenario, with a start for each unit and a unit for each end.
 
-    They are matched by type, and by station where that is possible. The times may not fit.
+    They are matched by type, and then by distance. The times may not fit.
     """
     if not scenario.starts:
         return plan
+
+    def distance(origin: str, destination: str) -> float:
+        run = scenario.empty_run_between.get((origin, destination))
+        return -1 if origin == destination else run.km if run else math.inf
+
     only, trips = scenario.unit_types[0].name, scenario.trip_named
     free, units = list(scenario.starts), list[tuple[Diagram, str, timedelta]]()
     for diagram in plan.diagrams:
         first, last = trips[diagram.trips[0]], trips[diagram.trips[-1]]
-        start = _best_start([s for s in free if (s.type or only) == diagram.type], first.origin)
+        own = (start for start in free if (start.type or only) == diagram.type)
+        start = min(own, key=lambda start: (distance(start.station, first.origin), start.time))
         free.remove(start)
         units.append((evolve(diagram, unit=start.name), last.destination, last.arrives))
     diagrams, ends = [], list(scenario.ends)
@@ -162,15 +173,15 @@ def handed_over(scenario: DiagramsScenario, plan: DiagramsPlan) -> DiagramsPlan:
         fitting = (unit for unit in units if end.type in (None, unit[0].type))
         unit = min(
             fitting,
-            key=lambda unit: (unit[2] > end.time, not unit[0].trips, unit[1] != end.station),
+            key=lambda unit: (
+                unit[2] > end.time,
+                not unit[0].trips,
+                distance(unit[1], end.station),
+            ),
         )
         units.remove(unit)
         diagrams.append(evolve(unit[0], next=end.name))
     return DiagramsPlan(diagrams=diagrams + [diagram for diagram, _, _ in units])
-
-
-def _best_start(starts: Sequence[Handover], station: str) -> Handover:
-    return min(starts, key=lambda start: (start.station != station, start.time))
 
 
 def _can_wait(scenario: DiagramsScenario, start: Handover, end: Handover) -> bool:
