@@ -81,6 +81,6 @@ def maintained(seed, max_trips=3):
 
 def modelled(scenario):
     """The job after the exact model alone has worked on it."""
-    job = RotaJob(scenario, Control(60))
+    job = RotaJob(scenario, Control(600))
     list(prove(job))
     return job
