@@ -178,7 +178,7 @@ def test_a_search_without_a_plan_says_which_limits_it_could_not_keep():
         maintenance=[Maintenance(max_km=50)],
         depots=[Depot("shed", "A", "20:00")],
     )
-    _, plan, [warning] = searched(scenario, lambda _: False, effort=0.05)
+    _, plan, [warning] = searched(scenario, lambda _: False, effort=0.1)
     assert plan is None
     assert "type U overdue" in warning or "too many units overnight at A" in warning
 

@@ -105,9 +105,8 @@ class Search:
                 return
             if self._job.state.solution is not None:
                 return
-            heat = _WARM
-        types, stations = native.troubles()
-        self._job.tell_troubles(sorted(types), sorted(packed.station_names[n] for n in stations))
+            heat, (types, stations) = _WARM, native.troubles()
+            self._job.tell_troubles(sorted(types), [packed.station_names[n] for n in stations])
 
     def _anneal(
         self, packed: PackedRota, native: _native.RotaSearch, length: int, heat: float, limit: int
