@@ -44,6 +44,9 @@ constexpr int kPercentTroubled = 20, kPercentChanged = 40;
 // How often an edit puts trains back, and at most how many. More takes back needless changes
 // sooner, but also more of those that were about to help.
 constexpr int kPercentPutBack = 5, kMostTrainsPutBack = 12;
+// The penalty for a broken pin. More makes the search keep the pin and clear the way for it, where
+// less would let it rest at the old plan. But it can then hardly try another way to keep it.
+constexpr int kBrokenPin = 4 * kConflict;
 // How often an edit leads a unit past its pins while one is broken, and otherwise. More keeps the
 // pins sooner, but leaves fewer edits to make room for them.
 constexpr int kPercentBrokenPin = 15, kPercentKeptPin = 4;
@@ -153,7 +156,7 @@ std::optional<Schedule> Mender::search(int64_t edits, int fewest_unparked,
 }
 
 // Returns the penalty of the draft as it was last kept, for broken rules and broken pins.
-int Mender::penalty() const { return draft_.penalty() + kConflict * broken_pins_; }
+int Mender::penalty() const { return draft_.penalty() + kBrokenPin * broken_pins_; }
 
 // Returns what drafts are compared by.
 Mender::Rank Mender::rank() const {
@@ -263,7 +266,7 @@ int Mender::pick_train() {
 // Returns the penalty plus the prices of unparked units and changes.
 double Mender::energy(int changes_to_moves, int broken_pins) const {
   const int64_t unparked = draft_.score()[kUnparked];
-  return draft_.penalty() + kConflict * broken_pins + kUnparkedPrice * unparked +
+  return draft_.penalty() + kBrokenPin * broken_pins + kUnparkedPrice * unparked +
          kConflict * std::max<int64_t>(0, unparked - unparked_quota_) +
          price_ * (changes_.of_trains() + changes_to_moves);
 }

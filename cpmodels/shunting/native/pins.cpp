@@ -146,7 +146,7 @@ bool PinKeeper::lead(int u, const UnitPins& pins) {
       const bool is_sent = &point == &pins.waypoints[0] &&
                            (first >= point.chance || random_.percent(60)) &&
                            editor_.send(draft_.entry(u), point.track);
-      if (!is_sent && !add_hop(way, track, point.track, first, point.chance)) return false;
+      if (!is_sent && !add_way(way, track, point.track, first, point.chance)) return false;
     }
     track = point.track;
     first = std::max(first, point.chance);
@@ -160,7 +160,17 @@ bool PinKeeper::lead(int u, const UnitPins& pins) {
   if (departure == kNone || draft_.place(departure).track == track) return true;
   if (random_.percent(60) && editor_.send(departure, track)) return true;
   const int beyond = timeline.first_chance[departure + 1];
-  return add_hop(way, track, draft_.place(departure).track, first, beyond);
+  return add_way(way, track, draft_.place(departure).track, first, beyond);
+}
+
+// Adds a move as `add_hop` does, or now and then two, for a unit that must first make room itself.
+bool PinKeeper::add_way(Itinerary& way, int source, int target, int first, int beyond) {
+  const int between = random_.below(count(draft_.problem.tracks));
+  if (between == source || between == target || random_.percent(70)) {
+    return add_hop(way, source, target, first, beyond);
+  }
+  return add_hop(way, source, between, first, beyond - 1) &&
+         add_hop(way, between, target, way.hops[way.hop_count - 1].chance + 1, beyond);
 }
 
 // Adds a move on a random chance from `first` to before `beyond`. Returns false if it cannot.

@@ -63,6 +63,7 @@ class PinKeeper {
   bool stands(const Parked& parked) const;
   void find_departure(int u, const UnitPins& pins);
   bool lead(int u, const UnitPins& pins);
+  bool add_way(Itinerary& way, int source, int target, int first, int beyond);
   bool add_hop(Itinerary& way, int source, int target, int first, int beyond);
 
   Draft& draft_;
