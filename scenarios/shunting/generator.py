@@ -28,16 +28,18 @@ def generate(
     seed: int = 0,
 ) -> ShuntingScenario:
     """A scenario's yard and rules with a random timetable. `sidings.generate` has the details."""
-    longest: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(yard.type_named, 0.0))
-    for track in yard.tracks:
+    lost = {each.track for each in yard.closures if each.since is None and each.until is None}
+    tracks = [track for track in yard.tracks if track.name not in lost]
+    longest: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(yard.type_named, 0))
+    for track in tracks:
         room = min(track.length, track.max_train_length or track.length)
-        for side, name in product(track.open, yard.type_named):
-            longest[side][name] = max(longest[side][name], 0 if name in track.barred else room)
+        for side, name in product(track.open, yard.type_named.keys() - track.barred):
+            longest[side][name] = max(longest[side][name], room)
     described = Yard(
         types=yard.type_named,
-        entrances=[side for track in yard.tracks for side in track.open],
-        longest=dict(longest),
-        length=sum(track.length for track in yard.tracks),
+        entrances=[side for track in tracks for side in track.open],
+        longest=longest,
+        length=sum(track.length for track in tracks),
         usual_fill=_DEFAULT_FILL,
         headway=_HEADWAY,
         most_units=limits.UNITS,

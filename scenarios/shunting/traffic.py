@@ -142,7 +142,7 @@ class _TimetableMaker:
                     f"{quoted(weight)} is not a weight; give a number from 0 up", "mix"
                 )
             if weight and types[name] not in fitting:
-                raise InputError(f"{name} is longer than every track; leave it out", "mix")
+                raise InputError(f"{name} fits no track that it may use; leave it out", "mix")
         if not any(mix.values()):
             raise InputError("has no unit type that fits a track; give one a weight above 0", "mix")
         return {kind: mix[kind.name] for kind in fitting if mix.get(kind.name)}

@@ -27,7 +27,7 @@ def generate(
 
     Units arrive in the evening and leave in the morning, coupled differently. The same arguments
     give the same timetable. It need not have a plan. At a site, units get tasks like those of its
-    own units.
+    own units. A shunting yard keeps its bars, closures and quiet times, but not its pins.
 
     Args:
         yard: Any shunting scenario or site. A site may be a bare layout: what it lacks of unit

@@ -65,6 +65,7 @@ def import_tables(
     pull_outs: FilePath | None = None,
     closures: FilePath | None = None,
     quiet: FilePath | None = None,
+    pins: FilePath | None = None,
     standing: FilePath | None = None,
     routes: FilePath | None = None,
     tasks: FilePath | None = None,
@@ -94,6 +95,7 @@ def import_tables(
         pull_outs: The table of its pull-outs.
         closures: The table of the closed tracks of a yard, a site, a hump yard or depots.
         quiet: The table of the times in which a yard or a depot makes no moves.
+        pins: The table of a yard's pins.
         standing: The table of units present at the start.
         routes: The table of routes between tracks.
         tasks: The table of a site's tasks. Its further tables need a workbook or a folder.
@@ -119,6 +121,7 @@ def import_tables(
     paths |= {"arrivals": arrivals, "departures": departures}
     paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures, "quiet": quiet}
+    paths |= {"pins": pins}
     paths |= {"standing": standing, "routes": routes, "tasks": tasks, "settings": settings}
     given = {} if day_start is None else {"day_start": Cell(day_start, "day_start")}
     reading = Reading(encoding, date_order, decimal, columns, sheets)

@@ -63,6 +63,7 @@ def import_table(
     groups: Annotated[str | None, _table("Columns: train, time, cars, length.")] = None,
     pull_outs: Annotated[str | None, _table("Column: time.")] = None,
     closures: Annotated[str | None, _table("Columns: track, since, until.")] = None,
+    pins: Annotated[str | None, _table("Rows of a work list that every plan must keep.")] = None,
     quiet: Annotated[str | None, _table("Times without moves. Columns: since, until.")] = None,
     standing: Annotated[str | None, _table("Columns: track, units, ids.")] = None,
     routes: Annotated[str | None, _table("Columns: from, to, max_length, via, overhang.")] = None,
@@ -92,6 +93,7 @@ def import_table(
     paths = {"tracks": tracks, "types": types, "arrivals": arrivals, "departures": departures}
     paths |= {"trips": trips, "stations": stations, "units": units}
     paths |= {"groups": groups, "pull_outs": pull_outs, "closures": closures, "quiet": quiet}
+    paths |= {"pins": pins}
     paths |= {"standing": standing, "routes": routes, "tasks": tasks, "settings": settings}
     arguments.check_output(output, workbook, *paths.values(), *trains or ())
     given = dict(map(_setting, rules or ()))

@@ -10,7 +10,7 @@ from datetime import timedelta
 from attrs import evolve, frozen
 
 from sidings.cpmodels.shunting.pins.numbered import Moved, Parked, Pins
-from sidings.cpmodels.shunting.pins.prechecks import can_move_before, precheck
+from sidings.cpmodels.shunting.pins.prechecks import can_move_before, has_place, precheck
 from sidings.cpmodels.shunting.problem import (
     ENDS,
     NONE,
@@ -68,7 +68,7 @@ class _Narrower:
             if unit.id
         }
         self._rides: dict[str, str] = {}
-        self._placed: list[int] = []
+        self._placed: dict[int, Pin] = {}
         self._moves: list[Moved] = []
         self._parked: list[Parked] = []
         self._reasons: list[str] = []
@@ -94,8 +94,13 @@ class _Narrower:
         problem = from_scenario(scenario)
         slots = zip(problem.slots, self._problem.slots, strict=True)
         problem = evolve(problem, slots=[evolve(new, prefers=old.prefers) for new, old in slots])
+        # Where units may stay outside, a fixed track alone does not make a train use it.
+        placed = self._placed if scenario.allow_unparked else {}
+        for e, pin in placed.items():
+            if not has_place(problem, e):
+                self._refuse(pin, "the train cannot use that track then, even with one unit")
         left = Pins(
-            trains=self._placed if scenario.allow_unparked else (),
+            trains=list(placed),
             rides=[(self._unit_of[u], self._event_of[name]) for u, name in self._rides.items()],
             moves=self._moves,
             parked=self._parked,
@@ -120,7 +125,7 @@ class _Narrower:
             self._refuse(pin, f"{name} must use end {train.side}")
         elif track or side:
             self._trains[name] = evolve(train, track=track or train.track, side=side or train.side)
-            self._placed.append(self._event_of[name])
+            self._placed[self._event_of[name]] = pin
 
     def _park(self, pin: Park) -> None:
         unit = pin.unit if pin.time is None else self._on_visit([pin.unit], pin.time)[0]

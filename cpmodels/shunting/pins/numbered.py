@@ -51,6 +51,11 @@ class Pins:
     def __bool__(self) -> bool:
         return any((self.trains, self.rides, self.moves, self.parked))
 
+    @property
+    def outside(self) -> set[int]:
+        """The units that are pinned outside the yard."""
+        return {pin.unit for pin in self.parked if pin.track == NONE}
+
     def are_kept_by(self, problem: Problem, schedule: Schedule) -> bool:
         """Whether a valid schedule keeps all these pins."""
         if not self:

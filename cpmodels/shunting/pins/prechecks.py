@@ -29,6 +29,14 @@ def can_move_before(problem: Problem, u: int, time: int) -> bool:
     )
 
 
+def has_place(problem: Problem, e: int) -> bool:
+    """Whether the shortest unit of a train could use any track that is open to that train."""
+    event = problem.events[e]
+    shortest = min(problem.type_lengths[unit_type] for unit_type in problem.types_of(event))
+    tracks = (problem.tracks[f] for f, _ in problem.places(event))
+    return any(shortest <= min(track.length, track.longest_train) for track in tracks)
+
+
 def _move_fault(problem: Problem, move: Move) -> str | None:
     """What rules a move out by itself, if anything does."""
     time, ends = move.time, move.time + problem.move_time

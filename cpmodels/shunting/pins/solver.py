@@ -93,7 +93,8 @@ class _Pinned:
             self._offer(relaxed.solution)
         bound = list(relaxed.lower_bound)
         bound[SWAPS] += self._pinned_swaps
-        by_counting = [bound[UNPARKED], len(self._pins.moves), self._pinned_swaps]
+        unparked = max(bound[UNPARKED], len(self._pins.outside))
+        by_counting = [unparked, len(self._pins.moves), self._pinned_swaps]
         self._incumbent.raise_bound(max(bound, by_counting), _NO_PLAN)
 
     def _until_decided(self, steps: Steps) -> Steps:

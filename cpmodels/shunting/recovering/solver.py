@@ -125,10 +125,10 @@ class _Recovering:
         self.incumbent: Incumbent[Schedule] = Incumbent(
             keys, (most_unparked, *[NO_CEILING] * (len(keys) - 1))
         )
-        self._raise_bound(len(situation.past.unparked))
         pins, reasons = self._narrowed.pins, list(self._narrowed.reasons)
         if reasons := reasons or precheck(scenario, problem, self._old_plan, pins, self._remainder):
             self.incumbent.refute(reasons)
+        self._raise_bound(len(pins.outside.union(self._old_plan.past.unparked)))
 
     def offer(self, schedule: Schedule) -> None:
         """Keep a schedule from `from_plan` if it keeps the pins, and is the best so far."""

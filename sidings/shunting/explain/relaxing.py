@@ -19,7 +19,7 @@ from sidings.scenarios.core.words import counted
 from sidings.scenarios.shunting import Closure, Quiet, ShuntingScenario, Track
 from sidings.scenarios.shunting.demand import peak
 from sidings.scenarios.shunting.scenario import last_moment
-from sidings.shunting.explain.bands import SHORTEN_CLOSURE, SHORTEN_QUIET, band_in_words
+from sidings.shunting.explain.bands import SHORTEN_CLOSURE, SHORTEN_QUIET
 from sidings.shunting.explain.types import YardCure, YardProber
 
 Fields = Mapping[str, object]
@@ -186,10 +186,11 @@ def _of_band(scenario: ShuntingScenario, field: str, band: Closure | Quiet) -> I
 
     def shortened(end: str, minutes: int) -> Eased:
         how, sign = ("begin", 1) if end == "since" else ("end", -1)
-        time = getattr(band, end) + sign * minutes * _MINUTE
+        was = getattr(band, end)
+        time = was + sign * minutes * _MINUTE
         entries = [evolve(b, **{end: time}) if b == band else b for b in getattr(scenario, field)]
-        change = f"{counted(minutes, 'minute')} {'later' if sign > 0 else 'sooner'}"
-        words = f"{how} {what} {band_in_words(scenario, band)} {change}, at {scenario.when(time)}"
+        change = f"{counted(minutes, 'minute')} {'after' if sign > 0 else 'before'}"
+        words = f"{how} {what} at {scenario.when(time)}, {change} {scenario.when(was)}"
         return {field: entries}, words
 
     # One that never ends can be put off until every train has left.
