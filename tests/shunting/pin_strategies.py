@@ -7,7 +7,8 @@ from attrs import evolve
 import sidings
 from sidings import Arrive, Depart, Move, Park
 from sidings.scenarios.shunting.pins import pins_of
-from tests.shunting.strategies import minutes
+from tests.shunting.oracle import Oracle
+from tests.shunting.strategies import any_scenario, minutes, with_depot_rules
 
 
 def any_pin(chance, night, plan):
@@ -48,3 +49,17 @@ def with_pins(chance, night, plan, most=3):
         with suppress(sidings.InputError):  # It may be no move, or come after the end.
             night = evolve(night, pins=[*night.pins, any_pin(chance, night, plan)])
     return night
+
+
+def planned_night(chance):
+    """A tiny night and its best plan. Moves are limited, so that the model can hold every plan."""
+    while True:
+        night = any_scenario(chance, 4, max_moves_per_unit=chance.choice([0, 1, 1, 2]))
+        if chance.random() < 0.5:
+            night = with_depot_rules(chance, night)
+        if night.arrivals and (plan := Oracle(night).best()[1]):
+            return night, plan
+
+
+def pinned_night(chance):
+    return with_pins(chance, *planned_night(chance))

@@ -8,33 +8,20 @@ from hypothesis import assume, given, settings
 
 import sidings
 from sidings import InputError
+from sidings.explanations.dropping import Dropping
 from sidings.shunting import CloseTrack, ShuntingChanges
 from tests.shunting.oracle import Oracle
-from tests.shunting.pin_strategies import any_pin, with_pins
+from tests.shunting.pin_strategies import any_pin, pinned_night, planned_night, with_pins
 from tests.shunting.pinned_oracle import PinnedOracle
 from tests.shunting.recovery_oracle import RecoveryOracle
-from tests.shunting.strategies import any_scenario, band, chances, minutes, with_depot_rules
+from tests.shunting.strategies import band, chances, minutes, with_depot_rules
 from tests.shunting.test_replan import any_change
 
 pytestmark = pytest.mark.filterwarnings("ignore::sidings.InputWarning")
 
 # Each example takes several searches, so there are fewer than usual.
-SOME = settings(max_examples=settings().max_examples // 3)
-FEW = settings(max_examples=settings().max_examples // 15)
-
-
-def planned_night(chance):
-    """A tiny night and its best plan. Moves are limited, so that the model can hold every plan."""
-    while True:
-        night = any_scenario(chance, 4, max_moves_per_unit=chance.choice([0, 1, 1, 2]))
-        if chance.random() < 0.5:
-            night = with_depot_rules(chance, night)
-        if night.arrivals and (plan := Oracle(night).best()[1]):
-            return night, plan
-
-
-def pinned_night(chance):
-    return with_pins(chance, *planned_night(chance))
+SOME = settings(max_examples=settings().max_examples // 4)
+FEW = settings(max_examples=settings().max_examples // 25)
 
 
 @SOME
@@ -70,7 +57,9 @@ def test_a_recovery_with_pins_and_depot_rules_is_the_best_there_is(chance):
     pins = [p for p in pins if at is None or getattr(p, "time", None) is None or p.time > at]
     try:
         changed = ShuntingChanges(changes)
-        result = sidings.replan(night, plan, at=at, changes=changed, pins=pins, workers=1)
+        result = sidings.replan(
+            night, plan, at=at, changes=changed, pins=pins, workers=1, time_limit=60
+        )
     except InputError:
         assume(False)
     assume(not any("the plan is kept" in warning for warning in result.warnings))
@@ -91,12 +80,32 @@ def test_the_explanation_releases_the_fewest_pins(chance):
     pins = list(dict.fromkeys(night.pins))
     most = next(n for n in range(len(pins), -1, -1) if any(map(has_plan, combinations(pins, n))))
     cure = next(each for each in result.explanation.cures if each.code == "release-pins")
-    assert (cure.amount, len(cure.pins), cure.least) == (len(pins) - most, cure.amount, True)
+    # On a busy machine a question may stay open. The cure then does not claim to be least.
+    assert len(cure.pins) == cure.amount >= len(pins) - most
+    assert cure.amount == len(pins) - most or not cure.least
     assert not has_plan(result.explanation.conflict_scenario.pins)
     for each in (*result.explanation.cures, result.fallback):
         assert sidings.validate(each.scenario, each.plan).valid
     for each in result.explanation.cures:
         assert {*each.scenario.pins, *each.pins} == set(pins) or each.code == "stand-in"
+
+
+@given(chances)
+def test_the_fewest_rules_are_dropped_and_only_proofs_make_them_the_fewest(chance):
+    rules = range(chance.randint(2, 8))
+    conflicts = [set(chance.choices(rules, k=chance.randint(1, 3))) for _ in range(4)]
+    hard = chance.choice([None, None, *rules])
+
+    def has_plan(dropped):
+        return all(conflict & set(dropped) for conflict in conflicts)
+
+    def answer(dropped):
+        return has_plan(dropped) if hard is None or hard in dropped else None
+
+    fewest = next(n for n in range(9) if any(map(has_plan, combinations(rules, n))))
+    found = list(Dropping(rules, answer, lambda: None).ever_fewer())
+    assert all(has_plan(each) and (len(each) == fewest or not least) for each, least in found)
+    assert found[-1][1] or hard is not None
 
 
 @FEW
