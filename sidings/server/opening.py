@@ -12,7 +12,7 @@ from attrs import evolve
 from sidings.api.tables import is_table, load_plan
 from sidings.scenarios.core import files
 from sidings.scenarios.core.decoding import decode
-from sidings.scenarios.core.errors import InputError, inside, require
+from sidings.scenarios.core.errors import InputError, inside, require, warn
 from sidings.scenarios.core.kinds import KIND_NAMES, Plan, Scenario
 from sidings.scenarios.core.words import listed
 from sidings.scenarios.examples import example_bytes, examples
@@ -22,7 +22,7 @@ from sidings.scenarios.formats.tables.grids import as_sheet, folder_grids, grids
 from sidings.scenarios.formats.tables.headings import key
 from sidings.scenarios.shunting.tables.layouts import PLAN, TRAINS
 from sidings.server.state import State
-from sidings.server.tables.reading import HALVES, layouts_of, recognised
+from sidings.server.tables.reading import HALVES, layouts_of, noting_warnings, recognised
 from sidings.server.tables.sheets import Sheet, Workbook, titled_apart
 
 Files = Mapping[str, bytes]
@@ -89,7 +89,12 @@ def open_files(state: State, given: Files) -> State:
         sheets = [sheet for own in tables.values() for sheet in own]
         state = _with_tables(state, listed(tables), sheets)
     for name, content in plans.items():
-        state = open_plan(state, name, content)
+        try:
+            state = open_plan(state, name, content)
+        except InputError as error:
+            if len(given) == 1:
+                raise
+            warn(f"The plan is left out. {error}")
     return state
 
 
@@ -105,13 +110,15 @@ def open_plan(state: State, name: str, content: bytes) -> State:
 
 @contextmanager
 def _as_file(name: str, content: bytes) -> Iterator[Path]:
-    """A temporary file with some content. Errors in the block call it by its name."""
+    """A temporary file with some content. Errors and warnings in the block call it by its name."""
     ending = re.search(r"\.[A-Za-z]{1,5}$", name)
     with TemporaryDirectory() as folder:
         path = Path(folder, "plan" + (ending[0] if ending else ""))
         path.write_bytes(content)
-        with inside(source=name):
+        with inside(source=name), noting_warnings() as noted:
             yield path
+    for warning in noted:
+        warn(warning.replace(str(path), name))
 
 
 def _scenario_in(name: str, content: bytes, may_be_plan: bool) -> Scenario | None:
@@ -147,7 +154,7 @@ def _is_plan(sheet: Sheet, state: State, name: str, content: bytes) -> bool:
         # A timetable may give tracks too, but it has no column that is called "action".
         has_actions = "action" in map(key, header.line.values)
         return has_actions or not sheet.header(TRAINS).is_complete
-    with suppress(InputError):
+    with suppress(InputError), noting_warnings():
         return bool(open_plan(state, name, content))
     return False
 

@@ -27,7 +27,7 @@ def snapshot(view: View) -> Json:
         "kind": scenario and scenario.kind,
         "isOpen": state.is_open,
         "hasPlan": state.plan is not None,
-        "summary": summary and _summary(summary),
+        "summary": summary and _summary(summary, state.result.warnings if state.result else ()),
         "undo": view.undo,
         "redo": view.redo,
         "job": view.job and _job(view.job),
@@ -37,9 +37,9 @@ def snapshot(view: View) -> Json:
     }
 
 
-def _summary(summary: Summary) -> Json:
-    words = {"headline": summary.plain_headline, "remarks": summary.plain_remarks}
-    return {"tone": summary.tone, **words}
+def _summary(summary: Summary, warnings: Sequence[str]) -> Json:
+    remarks = [*summary.plain_remarks, *(f"Warning: {warning}." for warning in warnings)]
+    return {"tone": summary.tone, "headline": summary.plain_headline, "remarks": remarks}
 
 
 def _job(job: Job) -> Json:

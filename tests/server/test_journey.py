@@ -148,7 +148,7 @@ def test_a_long_table_draws_only_the_rows_in_sight(visit):
 def test_a_second_tab_cannot_overwrite_what_it_has_not_seen(visit):
     page = visit(NIGHT)
     cell(page, 0, 1).dblclick()
-    page.get_by_label("Cell").fill("111")
+    page.get_by_label("Cell", exact=True).fill("111")
     other = page.context.new_page()
     other.goto(page.url)
     cell(other, 0, 1).click()

@@ -23,7 +23,7 @@ from sidings.server.session import Conflict, Session
 from sidings.server.state import State
 from tests.support.tables import NIGHT
 
-SHORTEN = {"edit": "type", "sheet": 0, "row": 0, "column": 1, "cells": [["400"]]}
+SHORTEN = {"edit": "type", "sheet": "tracks", "row": 0, "column": 1, "cells": [["400"]]}
 
 
 def ask(address, path, data=None, **headers):
@@ -88,7 +88,7 @@ def test_an_upload_over_the_limit_is_refused(client):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"sheet": 99}, {"row": -1}, {"row": 10**9}, {"column": 500}, {"cells": [[1]]}]
+    "wrong", [{"sheet": "x"}, {"row": -1}, {"row": 10**9}, {"column": 500}, {"cells": [[1]]}]
 )
 def test_an_edit_that_makes_no_sense_changes_nothing(client, wrong):
     tab = client(NIGHT)

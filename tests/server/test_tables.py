@@ -32,8 +32,7 @@ def saved(book):
 
 
 def edit(tab, title, what, **details):
-    titles = [sheet["title"] for sheet in tab.get("tables").json["sheets"]]
-    return tab.act("tables/edit", edit=what, sheet=titles.index(title), **details)
+    return tab.act("tables/edit", edit=what, sheet=title, **details)
 
 
 def findings(tab, errors=True):
@@ -96,6 +95,24 @@ def test_a_sheet_and_its_columns_are_matched_and_feet_stay_feet(client):
     edit(tab, "Sheet9", "match", column=1, name="length")
     assert tab.state.scenario.tracks == (sidings.Track("52", 304.8),)
     assert [each[0] for each in findings(tab, errors=False)] == ["Spare"]
+
+
+def test_a_sheet_that_is_left_out_can_be_taken_back(client):
+    tab = client(NIGHT)
+    edit(tab, "tracks", "assign", table="")
+    assert [each[0] for each in findings(tab)] == ["tracks (2)"]
+    edit(tab, "tracks", "assign", table="tracks")
+    assert tab.state.scenario == NIGHT
+
+
+def test_warnings_name_the_planners_file_and_a_bad_plan_does_not_hide_the_tables(client):
+    tab = client()
+    answer = upload(tab, CSV_FILES | {"mine.csv": "action,train,track\nfly,3561,52"}).json
+    assert (tab.state.scenario, tab.state.plan) == (NIGHT, None)
+    assert answer["warnings"][0].startswith("The plan is left out. mine.csv: cell A2")
+    answer = upload(tab, {"mine.csv": WORK_LIST.replace("track", "track,driver")}).json
+    assert answer["warnings"] == ["mine.csv: column 'driver' is not known, and is left out"]
+    assert upload(tab, {"tuesday.csv": CLEAN["trains"]}).json["warnings"] == []
 
 
 def test_a_column_becomes_a_note_only_if_the_planner_says_so(client):
@@ -211,7 +228,7 @@ def test_downloads_read_back_as_what_the_page_shows(client, tmp_path):
         ({"a.csv": "\n\n"}, "a.csv: is empty"),
         ({"a.csv": "x," * 300}, "a.csv: has over 200 columns"),
         ({"a.json": to_json(NIGHT), "b.json": to_json(NIGHT)}, "open one at a time"),
-        ({"mine.csv": "action,train,track\npark,3561,52"}, "mine.csv: cell A2 (action)"),
+        ({"mine.csv": "action,train,track\nfly,3561,52"}, "mine.csv: cell A2 (action)"),
     ],
 )
 def test_a_file_that_cannot_be_opened_is_named_and_changes_nothing(client, files, words):

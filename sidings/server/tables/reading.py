@@ -82,7 +82,10 @@ def workbook_of(scenario: Scenario) -> Workbook:
             workbook = Workbook(kind=scenario.kind, sheets=sheets, replanned=replanned)
             if read(workbook).scenario == (replanned or plain):
                 return workbook
-    raise InputError("Tables cannot hold all of this scenario. To change it, edit its JSON file.")
+    raise InputError(
+        "Tables cannot hold all of this scenario, so it cannot be edited here. "
+        "You can solve it, and view its plan."
+    )
 
 
 def _ways_to_write(tables: Mapping[str, Rows]) -> Iterator[Mapping[str, Rows]]:

@@ -17,7 +17,7 @@ from sidings.server.tables.blanks import blank_sheet
 from sidings.server.tables.editing import Editor
 from sidings.server.tables.findings import Finding, findings_in
 from sidings.server.tables.reading import layouts_of, read, recognised
-from sidings.server.tables.sheets import LEFT_OUT, Sheet, texts_of
+from sidings.server.tables.sheets import LEFT_OUT, Sheet, texts_of, titled_apart
 
 routes = Blueprint("tables", __name__)
 
@@ -47,8 +47,9 @@ def edit() -> Json:
     """Make one edit to one sheet."""
 
     def edited(state: State) -> State:
-        editors = _editors(state)
-        editor = editors[_index("sheet", len(editors))]
+        editors = {each.sheet.title: each for each in _editors(state)}
+        require("sheet", given("sheet", str), editors)
+        editor = editors[given("sheet", str)]
         verb, sheet = _edited(editor, layouts_of(state.tables.kind))
         if sheet is editor.sheet:
             return state
@@ -97,9 +98,9 @@ def _edited(editor: Editor, tables: Collection[str]) -> tuple[str, Sheet]:
     raise InputError(NOT_UNDERSTOOD)
 
 
-def _index(name: str, below: int = limits.LIST_ITEMS) -> int:
+def _index(name: str) -> int:
     index = given(name, int)
-    if not 0 <= index < below:
+    if not 0 <= index < limits.LIST_ITEMS:
         raise InputError(NOT_UNDERSTOOD)
     return index
 
@@ -119,7 +120,9 @@ def _editors(state: State) -> list[Editor]:
     for name in dict.fromkeys((*(layout.name for layout in outcome.layouts), *layouts)):
         sheets = [sheet for sheet in workbook.sheets if sheet.table == name]
         if not sheets and layouts[name] in outcome.layouts:
-            sheets = [blank_sheet(layouts[name], workbook.kind)]
+            sheets = [
+                titled_apart([*workbook.sheets, blank_sheet(layouts[name], workbook.kind)])[-1]
+            ]
         editors += (Editor(sheet, layouts[name]) for sheet in sheets)
     return editors + [Editor(sheet, None) for sheet in workbook.sheets if sheet.table is None]
 

@@ -224,7 +224,11 @@ export class Grid {
     input.style.left = `${this.leftOf(column)}px`;
     input.style.width = `${this.content.widths[column]}px`;
     input.addEventListener("keydown", (event) => this.onEditorKey(event, text !== undefined));
-    input.addEventListener("blur", () => this.closeEditor(true));
+    input.addEventListener("blur", () => {
+      const isWindowLeft = this.editor && !document.hasFocus();
+      this.closeEditor(true);
+      if (isWindowLeft) this.element.focus({ preventScroll: true }); // A paste may follow.
+    });
     this.editor = { input, row, column, revision: this.content.revision };
     this.element.append(input);
     input.focus({ preventScroll: true });

@@ -29,7 +29,7 @@ const grid = new Grid({
 async function edit(name, details, revision = data.revision) {
   editsUnderWay += 1;
   grid.element.setAttribute("aria-busy", "true");
-  await act("tables/edit", { edit: name, sheet: sheetIndex(), ...details }, revision);
+  await act("tables/edit", { edit: name, sheet: chosen, ...details }, revision);
   editsUnderWay -= 1;
   await refresh();
 }
