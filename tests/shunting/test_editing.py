@@ -11,6 +11,7 @@ import sidings
 from sidings import Arrive, Depart, InputError, Move, Park, Placement, Standing, Track, Unit
 from sidings.scenarios.core.values import time as at
 from sidings.scenarios.shunting.recovery import Recovery
+from sidings.scenarios.shunting.scenario import last_moment
 from sidings.shunting.editing.pinning import holds, pins_for
 from sidings.shunting.editing.stays import by_other_end, free_ends, put_on_track, stay_at
 from sidings.testing.shunting import solvable
@@ -48,8 +49,8 @@ def test_one_unit_of_a_train_gets_a_move_from_where_it_was_held():
 
 
 def test_a_new_move_waits_for_the_splitting_and_keeps_clear_of_other_trains():
-    yard = scenario([200, 200], [("1:00", "SM"), ("1:12", "L")], split_time="0:10")
-    plan = plan_of(Arrive("a1", "t1"), Arrive("a2", "t2"))
+    yard = scenario([200, 200], [("1:00", "SM"), ("1:12", "L"), ("3:00", "S")], split_time="0:10")
+    plan = plan_of(Arrive("a1", "t1"), Arrive("a2", "t2"), Arrive("a3", "t1"))
     assert Move("1:16", ["a1.2"], "t1", "t2") in put(yard, plan, "a1.2", "1:01", "t2", by_move=True)
 
 
@@ -150,7 +151,7 @@ def test_any_drag_puts_the_unit_there_and_its_pins_hold_it(case, chance):
         plan, trace = edit.plan, sidings.validate(yard, edit.plan).trace
         stay, pins = stay_at(trace, old.unit, edit.time), pins_for(yard, trace, old.unit, edit.time)
         assert stay.track == track
-        assert pins
+        assert pins or edit.time >= last_moment(yard)
         assert all(holds(yard, pin, stay) for pin in pins)
         faults = sidings.validate(evolve(yard, pins=pins), plan).violations
         assert "pin" not in [each.code for each in faults]

@@ -32,6 +32,8 @@ AnyPin = TypeVar("AnyPin")
 STALL_LIMIT = 0.7
 """The seconds for which a replan looks for a better plan. More finds fewer changes, but later."""
 
+_NOT_SIMPLE = "the new plan does not keep to simple_shunting, so the site is now without it"
+
 
 @frozen
 class ShownPin:
@@ -290,8 +292,10 @@ class _SiteEditor(Editor[SitePin]):
             **limits(seconds),
         )
         if result.plan is not None:
-            site = evolve(self._site, simple_shunting=False)
-            state = self._state_with(site, pinned.real_plan(result.plan))
+            state = self._state_with(self._site, pinned.real_plan(result.plan))
+            if self._site.simple_shunting and not state.verdict:
+                state = self._state_with(evolve(self._site, simple_shunting=False), state.plan)
+                result = evolve(result, warnings=(*result.warnings, _NOT_SIMPLE))
             # With `allow_late`, the search may leave the task of a pin undone.
             if state.verdict and all(pin.is_kept(state.verdict.trace) for pin in self.pins):
                 return state, result

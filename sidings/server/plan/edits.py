@@ -1,9 +1,11 @@
 """The changes that need no search. Each takes a state, and returns the next."""
 
+from functools import lru_cache
 from typing import Any
 
 from attrs import evolve
 
+from sidings.api.replays import without_collecting_garbage
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.core.words import counted
@@ -14,8 +16,13 @@ from sidings.server.state import State
 from sidings.shunting.editing.stays import Edit
 
 
+@lru_cache(maxsize=1)
+@without_collecting_garbage()
 def dragged(state: State, spot: Spot, track: str, by_move: bool) -> State:
-    """Put a stay on another track. The pins that held it on the old one are released."""
+    """Put a stay on another track. The pins that held it on the old one are released.
+
+    The page tries a drag out while it is under way, so the last answer is kept for its end.
+    """
     editor = editor_for(state)
     if not (by_move or editor.is_fixed(spot)):
         editor = editor_for(editor.releasing(editor.pins_on(spot)))
@@ -42,7 +49,7 @@ def pinned_or_released(state: State, spot: Spot) -> State:
     if pins := editor.pins_on(spot):
         return noted(editor.releasing(pins), f"Release {spot[0]}", f"{spot[0]} is released.")
     if not editor.pins_for(spot):
-        raise InputError("that stay is past, so it needs no pin")
+        raise InputError("no replan can change that stay, so it needs no pin")
     return noted(editor.pinning([spot]), f"Pin {spot[0]}", f"{spot[0]} is pinned.")
 
 

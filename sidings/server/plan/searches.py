@@ -8,7 +8,6 @@ from sidings.api.replanning import replan
 from sidings.api.results import Result
 from sidings.cpmodels.runtime.results import Status
 from sidings.kinds import replanning_of
-from sidings.scenarios.core.words import counted
 from sidings.server.plan.disruptions import Disruption
 from sidings.server.plan.editors import Listener, editor_for, editor_of, limits
 from sidings.server.plan.edits import noted
@@ -95,10 +94,12 @@ def _repaired(state: State, label: str, progress: Listener, seconds: float | Non
 def _in_words(result: Result) -> Iterator[str]:
     """What a replan has achieved, and its warnings."""
     if result.plan is not None:
-        number = int(result.objective["changes"])
-        proof = "; no plan needs fewer" if result.status is Status.OPTIMAL and number else ""
-        changes = counted(number, "further change") if number else "no further change"
-        yield f"Replanned in {result.seconds:.1f} s with {changes}{proof}."
+        changes = "the fewest changes that were found"
+        if not result.objective["changes"]:
+            changes = "no other change"
+        elif result.status is Status.OPTIMAL:
+            changes = "the fewest changes possible"
+        yield f"Replanned in {result.seconds:.1f} s, with {changes}."
     yield from _warned(result.warnings)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from attrs import asdict
 
+from sidings.api.replays import without_collecting_garbage
 from sidings.api.solving import validate
 from sidings.explanations.explanation import Point, points
 from sidings.explanations.fallback import given_up
@@ -46,6 +47,7 @@ class _Earlier:
         return last
 
 
+@without_collecting_garbage()
 def view_of(state: State) -> Json:
     """All that the plan view shows of a state."""
     scenario, notes, editor = scenario_of(state), Notes.of(state), editor_of(state)
@@ -124,6 +126,7 @@ def _editing(editor: Editor[Any]) -> Json:
         "trains": sorted(trains, key=lambda train: train["time"]),
         "units": [{"id": key, "type": unit.type.name} for key, unit in scenario.fleet.items()],
         "failed": scenario.recovery.failed if scenario.recovery else (),
+        "outside": getattr(editor.state.plan, "unparked", ()),
         "tracks": [track.name for track in scenario.tracks],
     }
 

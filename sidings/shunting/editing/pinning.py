@@ -5,6 +5,7 @@ from datetime import timedelta
 from sidings.scenarios.shunting import Arrive, Depart, Move, ShuntingScenario
 from sidings.scenarios.shunting.fleet import visit_at
 from sidings.scenarios.shunting.pins import Park, Pin
+from sidings.scenarios.shunting.scenario import last_moment
 from sidings.shunting.editing.stays import Stay, free_ends, is_fixed, stay_at
 from sidings.sim.shunting import Trace
 
@@ -15,7 +16,7 @@ def pins_for(scenario: ShuntingScenario, trace: Trace, unit: str, time: timedelt
     """The pins that keep a stay on its track, and leave the solver as free as can be otherwise.
 
     A stay that begins with an arrival pins that train. Any other pins its units at a moment in
-    its middle. A stay that is past needs none.
+    its middle. A stay that is past needs none, nor does one that begins after all planning ends.
     """
     stay, now = stay_at(trace, unit, time), scenario.recovery.at if scenario.recovery else None
     if not is_fixed(scenario, stay):
@@ -25,14 +26,14 @@ def pins_for(scenario: ShuntingScenario, trace: Trace, unit: str, time: timedelt
             side = free_ends(scenario, stay).get("comes")
             return [Arrive(stay.comes.train.name, stay.track, side=side)]
     since = max(stay.comes.time if stay.comes else timedelta(0), now or timedelta(0))
-    later = [s for s in trace.steps if s.time > since and not set(stay.units).isdisjoint(s.units)]
-    if stay.leaves and stay.leaves.time <= since:
+    end = last_moment(scenario) or timedelta(0)
+    if since >= (min(end, stay.leaves.time) if stay.leaves else end):
         return []
+    own = (step.time for step in trace.steps if not set(stay.units).isdisjoint(step.units))
+    until = min([end, *(time for time in own if time > since)])
     if stay.comes is None and now is None:
-        since = min(step.time for step in trace.steps) if trace.steps else since
-    until = later[0].time if later else max([since, *(step.time for step in trace.steps)])
-    middle = since + max(_MINUTE, (until - since) // (2 * _MINUTE) * _MINUTE)
-    middle = min(middle, until) if later else middle
+        since = trace.steps[0].time if trace.steps else since
+    middle = min(until, since + max(_MINUTE, (until - since) // (2 * _MINUTE) * _MINUTE))
     there = (each for each in stay.units if _is_on(trace, each, since) == stay.track)
     return [Park(scenario.fleet[each].name, stay.track, middle) for each in there]
 

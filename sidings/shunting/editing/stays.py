@@ -22,6 +22,7 @@ from sidings.scenarios.shunting import (
     ShuntingPlan,
     ShuntingScenario,
 )
+from sidings.scenarios.shunting.scenario import last_moment
 from sidings.sim.shunting import Step, Trace, replay
 from sidings.validators.shunting import validate
 from sidings.validators.shunting.recovery import actions_with_units
@@ -268,9 +269,10 @@ def _gaps(
     if now is not None and stay.leaves and stay.leaves.time <= now:
         raise InputError(f"that stay is over by {scenario.when(now)}, and the past cannot change")
     earliest = max(*limits, now or timedelta(0))
-    latest = stay.leaves.time - hold if stay.leaves else max([earliest, wish, *times]) + hold
+    latest = (stay.leaves.time if stay.leaves else last_moment(scenario) or earliest) - hold
     if latest < earliest:
-        raise InputError("that stay is too short for a move; drag the whole train instead")
+        end = "that stay" if stay.leaves else "what is left of the night"
+        raise InputError(f"{end} is too short for a move; change an earlier stay instead")
     wish = min(latest, max(earliest, wish - wish % _MINUTE))
     edges = {wish, earliest, *(time + hold for time in times), *(time - hold for time in times)}
     within = sorted((t for t in edges if earliest <= t <= latest), key=lambda t: (abs(t - wish), t))

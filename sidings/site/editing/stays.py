@@ -6,7 +6,7 @@ to it during the stay is done on the new track. The replay then says what that b
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from itertools import islice, product
+from itertools import product
 
 from attrs import evolve, frozen
 
@@ -21,7 +21,10 @@ from sidings.validators.site import validate
 _BRIEF = 300
 """A train that stands at most so many seconds longer than its reversal is still on its way."""
 
-_WAYS_TRIED = 4
+_DETOUR = 1
+"""How many more moves than the fewest a drag may add to avoid violations. More would surprise."""
+
+_WAYS_TRIED = 3
 """How many pairs of a way there and a way on are replayed. More is slower, and seldom better."""
 
 
@@ -93,10 +96,11 @@ def put_on_track(
         assert stay.comes is not None
         start = _old_start(site, trace, stay.comes)
         words = f"{coupled(stay.units)} goes to track {track} instead of {stay.track}"
-    plans = list(islice(_plans(site, trace, start, track), _WAYS_TRIED))
+    plans = sorted(_plans(site, trace, start, track), key=lambda each: len(each.actions))
     if not plans:
         raise InputError(f"no route leads to track {track} and on; choose another track")
-    best = least_faulty(plans, lambda each: len(validate(site, each).violations))
+    short = [each for each in plans if len(each.actions) <= len(plans[0].actions) + _DETOUR]
+    best = least_faulty(short[:_WAYS_TRIED], lambda each: len(validate(site, each).violations))
     there = (a for a in best.actions if isinstance(a, Move) and unit in a.units)
     times = [a.time for a in there if a.route[-1] == track and seconds(a.time) >= start.time]
     return Edit(best, words, min(times, default=time))
@@ -194,7 +198,7 @@ def _new_start(
 
 
 def _plans(site: SiteScenario, trace: Trace, start: _Start, track: str) -> Iterator[SitePlan]:
-    """Yield the plan for each way to the new track and on from it, the most promising first."""
+    """Yield the plan for each way to the new track and on from it."""
     waiting, work, onward = set(start.units), {}, []
     after = start.replaces[-1] if start.replaces else None
     later = trace.steps[trace.steps.index(after) + 1 :] if after else trace.steps
@@ -216,7 +220,8 @@ def _plans(site: SiteScenario, trace: Trace, start: _Start, track: str) -> Itera
         for routes in router.journeys(start.track, track, out=start.side)[:2]
     ]
     ways_on = [_ways_on(site, trace, journey, track, start.time) for journey in onward]
-    for there, rank in product(ways_in if all(ways_on) else (), range(2 if onward else 1)):
+    ranks = range(max(map(len, ways_on), default=1))
+    for there, rank in product(ways_in if all(ways_on) else (), ranks):
         away = (move for ways in ways_on for move in ways[min(rank, len(ways) - 1)])
         yield SitePlan(actions=[*kept, *start.before, *there, *away])
 

@@ -16,7 +16,7 @@ const pane = el("div", { class: "plan-findings" });
 export function findings() {
   on("data job", () => {
     const hadFocus = pane.contains(document.activeElement);
-    pane.replaceChildren(...[nextStep(), why(), violations(), differences(), pins(), events()].filter(Boolean));
+    pane.replaceChildren(...[nextStep(), why(), violations(), differences(), outside(), pins(), events()].filter(Boolean));
     if (hadFocus) mainChart.element.focus({ preventScroll: true });
   });
   on("data", () => (pane.scrollTop = 0));
@@ -75,7 +75,8 @@ function nextStep() {
     const text = isDragged ? (violations.length ? "Pin and replan" : "Pin") : "Replan";
     const title = "R: keep the pins, and change as little else as possible";
     buttons.push(button(text, () => change("replan"), { class: "primary", title }));
-    if (!isDragged) buttons.push(button("Search for a minute", () => change("replan", { seconds: SECONDS_OF_LONG_SEARCH })));
+    const searchLonger = () => change("replan", { seconds: SECONDS_OF_LONG_SEARCH });
+    if (violations.length || !isDragged) buttons.push(button("Search for a minute", searchLonger, { title: "The same, with more time" }));
   }
   if (!outcome.length && !buttons.length) return null;
   const row = buttons.length > 0 && el("div", { class: "plan-buttons" }, buttons);
@@ -117,7 +118,7 @@ function differences() {
   const row = ({ time, subject, aspect, before, after }) =>
     jumper(
       () => jumpTo({ time, train: subject, units: subject.replace(/^unit /, "").split(" + ") }),
-      el("time", {}, timeOfDay(time)),
+      el("time", {}, timeOfDay(time).slice(0, 5)),
       el(
         "span",
         {},
@@ -125,11 +126,17 @@ function differences() {
         ` ${aspect}: `,
         before !== "none" && el("del", {}, el("span", { class: "plan-unseen" }, "was "), before),
         before === "none" ? "new, " : " → ",
-        el("ins", {}, after),
+        el("ins", {}, after === "none" && aspect === "move" ? "dropped" : after),
       ),
     );
-  const clear = !model.data.editing?.dragged.length && button("Clear", () => change("accept"), { class: "quiet", "aria-label": "Clear the differences" });
+  const clear = !model.data.violations.length && button("Clear", () => change("accept"), { class: "quiet", "aria-label": "Clear the differences" });
   return all.length > 0 && section("plan-differences", `Differences (${all.length})`, clear, rows(all, row));
+}
+
+/** The units that the charts lack, since they are on no track. */
+function outside() {
+  const all = model.data.editing?.outside ?? [];
+  return all.length > 0 && section("plan-outside", `Outside the yard (${all.length})`, null, el("p", {}, all.join(", ")));
 }
 
 function pins() {

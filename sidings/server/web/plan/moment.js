@@ -78,6 +78,10 @@ export function momentPane() {
     Object.assign(slider, { value: model.moment, ariaValueText: clock(model.moment) });
   });
   on("moment selection search", drawView);
+  on("selection", () => {
+    const [bar, top] = [yard.querySelector(".bar.selected")?.getBoundingClientRect(), yard.getBoundingClientRect().top];
+    if (bar && (bar.top < top || bar.bottom > top + yard.clientHeight)) yard.scrollTop += bar.top - top - yard.clientHeight / 2;
+  });
   return pane;
 }
 

@@ -44,9 +44,11 @@ export function toolRow() {
   on("data job", () => {
     disruption.hidden = !model.data.editing;
     disruption.disabled = !canEdit();
-    facts.textContent = model.data.facts.join(" · ");
   });
-  on("data search", () => (count.textContent = model.search ? `${found().length || "none"} found` : ""));
+  on("data search", () => {
+    count.textContent = model.search ? `${found().length || "none"} found` : "";
+    facts.textContent = facts.title = model.search ? "" : model.data.facts.join(" · ");
+  });
   on("search", () => announce(count.textContent));
   const help = el("button", { type: "button", title: "?", onclick: openHelp }, "Keys");
   return el("div", { class: "plan-tools" }, search, count, facts, zoomButtons(timeView), disruption, help);
