@@ -83,7 +83,7 @@ def cured(state: State, number: int | None) -> State:
         raise InputError("that cure is no longer on offer; solve again")
     old = Notes.of(state)
     notes = evolve(old.lasting(), events=[*old.events, words], before=old.before)
-    notes = evolve(notes, outcome=[f"{words}."])
+    notes = evolve(notes, outcome=["The night has a valid plan again."])
     return state.with_plan(words, plan, scenario=_as_given(scenario), notes=notes.to_json())
 
 

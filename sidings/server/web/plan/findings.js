@@ -9,6 +9,7 @@ import { canEdit, change, model, on, sentence, timeOfDay } from "./model.js";
 
 /** A longer list is cut, since it would slow each drag and nobody would read it. */
 const MOST_ROWS = 200;
+const MOST_UNFOLDED = 4;
 const SECONDS_OF_LONG_SEARCH = 60;
 
 const pane = el("div", { class: "plan-findings" });
@@ -64,11 +65,7 @@ const bullets = (items) => items.length > 0 && el("ul", {}, items.map((item) => 
 
 /** What the last step has done, and the button for the step that would follow. */
 function nextStep() {
-  const { outcome, editing, violations, hasPlan, why } = model.data;
-  if (!hasPlan && !why) {
-    const words = snapshot().job ? "Looking for a first plan…" : "There is no plan yet. Press Solve to make one.";
-    return el("section", { id: "plan-next" }, el("p", { class: "muted" }, words));
-  }
+  const { outcome, editing, violations, why } = model.data;
   const buttons = [];
   if (canReplan() && !why?.isProven) {
     const isDragged = editing.dragged.length > 0;
@@ -86,25 +83,32 @@ function nextStep() {
 function why() {
   const { why } = model.data;
   if (!why) return null;
-  const offer = (words, text, data) => [el("span", {}, sentence(words)), button(text, () => change("cure", data), { "aria-label": `${text}: ${words}` })];
-  return section(
-    "plan-why",
-    why.isProven ? "Why there is no plan" : "No plan was found",
-    null,
+  const offer = (words, number) => [
+    el("span", {}, sentence(words)),
+    button("Apply", () => change("cure", { number }), { "aria-label": `Apply: ${words}` }),
+  ];
+  const causes = [
     why.reasons.map((reason) => el("p", {}, `${sentence(reason)}.`)),
     !why.isProven && el("p", {}, "None was ruled out either, so a longer search may find one."),
-    ...why.causes.flatMap(({ text, items }) => [el("p", {}, text), bullets(items)]),
-    why.cures.length > 0 && [
-      el("h3", {}, why.cures.length > 1 ? "Any one of these gives a plan" : "This gives a plan"),
-      rows(why.cures, (words, number) => offer(words, "Apply", { number })),
-    ],
-    why.fallback && [
-      el("h3", {}, "What can be worked as it is"),
-      el("p", {}, why.fallback.text),
-      bullets(why.fallback.items),
-      el("div", { class: "plan-buttons" }, button("Use this plan", () => change("cure"))),
-    ],
-  );
+    why.causes.map(point),
+  ];
+  const cures = why.cures.length > 0 && [
+    el("h3", {}, why.cures.length > 1 ? "Any one of these gives a plan" : "This gives a plan"),
+    rows(why.cures, offer),
+  ];
+  const fallback = why.fallback && [
+    el("h3", {}, "The nearest plan that can be worked"),
+    point(why.fallback),
+    el("div", { class: "plan-buttons" }, button("Use this plan", () => change("cure"))),
+  ];
+  const title = why.isProven ? "Why there is no plan" : "No plan was found";
+  return section("plan-why", title, null, el("div", {}, ...causes), el("div", {}, cures, fallback));
+}
+
+/** A sentence and its list. Beside a plan, a long list is folded, so that the cures stay in sight. */
+function point({ text, items }) {
+  if (items.length <= MOST_UNFOLDED || !model.data.hasPlan) return el("div", {}, el("p", {}, text), bullets(items));
+  return el("details", {}, el("summary", {}, text), bullets(items));
 }
 
 function violations() {

@@ -37,7 +37,9 @@ export function mount(section) {
     try {
       while (snapshot()?.kind && !section.hidden && shown !== wanted()) {
         shown = wanted();
-        receive(await get("plan/view"));
+        const data = await get("plan/view");
+        section.classList.toggle("without-plan", !data.hasPlan);
+        receive(data);
         section.dataset.revision = model.data.revision;
       }
     } catch (error) {
