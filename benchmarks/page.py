@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 from attrs import Factory, define
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -21,6 +22,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 import sidings
 from benchmarks.sites import night
 from sidings.scenarios.core.kinds import Scenario
+from sidings.server.drafts import Drafts
 from sidings.server.listening import serving
 from sidings.server.session import Session
 from sidings.server.state import State
@@ -34,7 +36,8 @@ FRAME_TARGET = 0.05
 _CASES = Path(__file__).parent / "cases"
 
 # Notes in the browser when the next such event comes, and when the plan is next drawn with no
-# search running. The frame after the drawing is waited for, so that painting is included.
+# search running. The frame after the drawing is waited for, so that painting is included. A
+# notice, which is how the page refuses something, gives no time.
 _START_CLOCK = """(type) => {
   const plan = document.getElementById("plan");
   let began;
@@ -47,7 +50,8 @@ _START_CLOCK = """(type) => {
       requestAnimationFrame(() => setTimeout(() => resolve((performance.now() - began) / 1000)));
     });
     watcher.observe(plan, { attributeFilter: ["data-revision"] });
-    setTimeout(() => resolve(null), type === "pointerup" ? 3000 : 60000);
+    const refusal = new MutationObserver(([{ addedNodes }]) => addedNodes.length && resolve(null));
+    refusal.observe(document.getElementById("notices"), { childList: true });
   });
 }"""
 
@@ -82,11 +86,12 @@ def nights() -> Iterator[tuple[str, Callable[[], Scenario]]]:
     yield "site-40", lambda: night(40, 1, tracks=13)
 
 
-def measure(browser: Browser, scenario: Scenario, drags: int) -> Timings:
+def measure(browser: Browser, scenario: Scenario, drags: int, drafts: Path) -> Timings:
     """Solve a night, open it, and time some drags. Each begins from the same plan."""
     plan = sidings.solve(scenario, time_limit=30, stall_limit=2).plan
-    session, timings = Session([State(name="night", scenario=scenario, plan=plan)]), Timings()
-    chance = random.Random(1)
+    state = State(name="night", scenario=scenario, plan=plan)
+    session = Session([state], save=Drafts(drafts, "night", state).save)
+    chance, timings = random.Random(1), Timings()
     with serving(session) as address:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(address)
@@ -111,6 +116,9 @@ def _drag_and_replan(page: Page, session: Session, chance: random.Random, timing
         return
     x = start["x"] + start["width"] / 2
     page.mouse.move(x, start["y"] + start["height"] / 2)
+    # The middle of a bar that changes its place along the track may show another bar, or none.
+    if not bar.evaluate("(bar) => bar.matches(':hover')"):
+        return
     page.mouse.down()
     page.mouse.move(x + 6, start["y"] + start["height"] / 2)
     lane.evaluate("(lane) => lane.scrollIntoView({ block: 'center' })")
@@ -127,6 +135,7 @@ def _drag_and_replan(page: Page, session: Session, chance: random.Random, timing
     page.evaluate(_START_CLOCK, "keydown")
     page.keyboard.press("r")
     seconds = page.evaluate("seconds")
+    assert seconds is not None, page.inner_text("#notices")
     (timings.replans if session.view().state.verdict else timings.refusals).append(seconds)
 
 
@@ -154,13 +163,13 @@ def main() -> int:
     print("| Night | Verdict | Of that, the server's CPU | Replan | No plan with the pin | Frame |")
     print("|---|--:|--:|--:|--:|--:|")
     chromium = os.environ.get("SIDINGS_CHROMIUM") or shutil.which("chromium")
-    with sync_playwright() as playwright:
+    with sync_playwright() as playwright, TemporaryDirectory() as drafts:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
         for name, scenario in nights():
             if name not in (options.night or [name]):
                 continue
-            took = measure(browser, scenario(), options.drags)
+            took = measure(browser, scenario(), options.drags, Path(drafts))
             refused = f"{_spread(took.refusals)} ({len(took.refusals)} of {options.drags})"
             cells = *map(_spread, (took.verdicts, took.verdict_cpu, took.replans)), refused
             print(f"| {name} | {' | '.join(cells)} | {_spread(took.frames)} |", flush=True)

@@ -14,6 +14,30 @@ export const mainChart = frameAt(0).chart;
 
 export const isStay = (item) => item?.kind === "stay" && Boolean(model.data.editing);
 
+let lifted = [];
+
+/** The classes that bars get, each with its test. */
+const MARKS = {
+  stay: isStay,
+  selected: (item) => model.spot && isAt(item, model.spot),
+  lifted: (item) => lifted.includes(item),
+  pinned: (item) => model.data.editing?.pins.some((pin) => isPinnedBy(item, pin)),
+  failed: (item) => model.data.editing?.failed.includes(item.units[0]),
+};
+
+/** Show some bars as picked up, and no others. */
+export function lift(items) {
+  lifted = items;
+  restyle("lifted");
+}
+
+/** Pan and scroll until a bar can be seen. The chart is drawn again only if it has to pan. */
+export function reveal(item, chart = mainChart) {
+  const element = chart.elementOf(item);
+  if (element) element.scrollIntoView({ block: "nearest", inline: "nearest" });
+  else chart.reveal(item);
+}
+
 /** The bar of the chosen stay, if there is one. */
 export const selectedItem = () => model.spot && mainChart.items.find((item) => isAt(item, model.spot));
 
@@ -26,7 +50,7 @@ export function trainOf(item) {
 /** Choose a stay, bring it into view, and say what it is. */
 export function goTo(item, time = model.spot?.time ?? model.moment) {
   if (isStay(item)) select(spotOf(item, time));
-  frames.find(({ chart }) => chart.items.includes(item)).chart.reveal(item);
+  reveal(item, frames.find(({ chart }) => chart.items.includes(item)).chart);
   announce(item.tooltip);
 }
 
@@ -42,7 +66,7 @@ export function jumpTo({ time, units = [], train = null, track = null }, violati
     setMoment(time);
   }
   select(isStay(item) ? spotOf(item, time ?? item.begin) : null, violation);
-  if (item) mainChart.reveal(item);
+  if (item) reveal(item);
 }
 
 /** The bars that the search finds, in the first chart that has any. */
@@ -57,11 +81,9 @@ export function found() {
 export function chartPane() {
   on("data", draw);
   on("search", filter);
-  on("selection", markSelection);
+  on("selection", () => restyle("selected"));
   on("moment", () => frames.forEach(({ chart }) => chart.setCursor(model.data.hasPlan ? model.moment : null)));
-  on("data job", () => pane.classList.toggle("editable", canEdit()));
-  mainChart.mark("pinned", (item) => model.data.editing?.pins.some((pin) => isPinnedBy(item, pin)));
-  mainChart.mark("failed", (item) => model.data.editing?.failed.includes(item.units[0]));
+  for (const [name, test] of Object.entries(MARKS)) mainChart.mark(name, test);
   return pane;
 }
 
@@ -118,8 +140,9 @@ function filter() {
   }
 }
 
-function markSelection() {
-  mainChart.mark("selected", (item) => Boolean(model.spot) && isAt(item, model.spot));
+/** Bring one of the marks up to date. That is much quicker than drawing the chart again. */
+function restyle(name) {
+  for (const item of mainChart.items) mainChart.elementOf(item)?.classList.toggle(name, Boolean(MARKS[name](item)));
 }
 
 function isPinnedBy(item, pin) {

@@ -3,7 +3,7 @@
 
 import { el } from "../dom.js";
 import { announce } from "./announcer.js";
-import { isStay, mainChart, pane, selectedItem, trainOf } from "./charts.js";
+import { isStay, lift, mainChart, pane, selectedItem, trainOf } from "./charts.js";
 import { ask, canEdit, change, counted, model, on, select, sentence, spotOf } from "./model.js";
 
 /** Pixels. A press that moves less is a click. */
@@ -60,15 +60,17 @@ export function cancel() {
   clearTimeout(pendingQuestion);
   shadow.hidden = true;
   mainChart.markRow(null);
-  mainChart.mark("lifted", null);
-  pane.classList.remove("carrying");
+  lift([]);
 }
 
 export function listenForDrags() {
   const { element } = mainChart;
   let press = null;
   let pointer = null;
-  element.append(shadow);
+  // This takes the pointer during a drag, and gives it its shape. Set on the chart, that shape would
+  // make the browser style every bar again.
+  const grip = el("div", { class: "plan-grip" });
+  element.append(shadow, grip);
 
   const follow = () => hover(mainChart.rowAt(pointer.clientY)?.track ?? null, pointer.shiftKey);
   const scroll = () => {
@@ -95,7 +97,7 @@ export function listenForDrags() {
     pointer = event;
     if (!carried) {
       if (Math.hypot(event.clientX - press.x, event.clientY - press.y) < LEAST_DRAG) return;
-      element.setPointerCapture(event.pointerId);
+      grip.setPointerCapture(event.pointerId);
       begin(press.item, spotOf(press.item, mainChart.timeAt(press.x)), event.shiftKey);
       requestAnimationFrame(scroll);
     }
@@ -135,17 +137,16 @@ export function listenForDrags() {
 function begin(item, spot, byMove) {
   select(spot);
   carried = { item, spot, track: undefined, byMove };
-  pane.classList.add("carrying");
 }
 
 const rowOf = (track) => [...mainChart.element.querySelectorAll(".body .row")].find((row) => row.dataset.track === track);
 
 function hover(track, byMove) {
   if (carried.track === track && carried.byMove === byMove) return place();
-  const [isNewLoad, now] = [carried.track === undefined || carried.byMove !== byMove, { ...carried, track, byMove }];
+  const now = { ...carried, track, byMove };
   const items = byMove ? [now.item] : trainOf(now.item);
   carried = now;
-  if (isNewLoad) mainChart.mark("lifted", (item) => items.includes(item));
+  lift(items);
   mainChart.markRow(track ? model.data.charts[0].lanes.findIndex((lane) => lane.track === track) : null);
   const names = items.map((item) => item.units.join(" + ")).join(" + ");
   const isElsewhere = track && track !== now.item.track;

@@ -16,6 +16,8 @@ const views = [
   { title: "Work list", element: workList, draw: drawWorkList, isOffered: () => true },
 ];
 let chosen = 0;
+/** The search as a test. The picture is drawn again whenever it gets a new one. */
+let isFound = null;
 
 /** Go to the next step of the work list, or with -1 to the one before. */
 export function step(by) {
@@ -77,6 +79,7 @@ export function momentPane() {
     [field.value, day.textContent] = [timeOfDay(model.moment), dayOf(model.moment)];
     Object.assign(slider, { value: model.moment, ariaValueText: clock(model.moment) });
   });
+  on("data search", () => (isFound = matcher(model.search, mainChart.items)));
   on("moment selection search", drawView);
   on("selection", () => {
     const [bar, top] = [yard.querySelector(".bar.selected")?.getBoundingClientRect(), yard.getBoundingClientRect().top];
@@ -87,8 +90,7 @@ export function momentPane() {
 
 function drawYard() {
   yard.ariaLabel = `The yard at ${clock(model.moment)}`;
-  const test = matcher(model.search, mainChart.items);
-  picture.show(model.data.charts[0], { time: model.moment, mark: model.violation, test });
+  picture.show(model.data.charts[0], { time: model.moment, mark: model.violation, test: isFound });
   for (const bar of yard.querySelectorAll(".bar")) bar.classList.toggle("selected", bar.dataset.unit === model.spot?.unit);
 }
 

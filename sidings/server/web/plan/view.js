@@ -5,7 +5,7 @@ import { notify } from "../notices.js";
 import { get, snapshot, subscribe } from "../store.js";
 import { actionBar } from "./actions.js";
 import { announce, announcer } from "./announcer.js";
-import { chartPane } from "./charts.js";
+import { chartPane, timeView } from "./charts.js";
 import { disruptionDialog } from "./disruption.js";
 import { listenForDrags } from "./dragging.js";
 import { findings } from "./findings.js";
@@ -39,6 +39,7 @@ export function mount(section) {
         shown = wanted();
         const data = await get("plan/view");
         section.classList.toggle("without-plan", !data.hasPlan);
+        section.classList.toggle("explained", Boolean(data.why));
         receive(data);
         section.dataset.revision = model.data.revision;
       }
@@ -62,6 +63,7 @@ function receive(data) {
   model.data = data;
   model.violation = null;
   if (isOtherNight) model.spot = null;
+  if (before?.title !== data.title) timeView.reset();
   tell("data");
   const opening = data.workList?.opening ?? data.charts[0].begin;
   setMoment(isOtherNight ? Math.max(opening, data.editing?.now ?? 0) : model.moment);
