@@ -2,9 +2,9 @@
 // The report and the planner's page both use it. It knows no rule: it draws what it is given.
 
 // Milliseconds. While the view moves, rows off the screen wait until it has rested so long.
-const REST = 150;
-// Pixels. At these widths a bar has room for a short label, and a band for one at each end.
-const [READABLE_BAR, READABLE_BAND] = [46, 95];
+const REST = 120;
+// So do the labels, if there are more shapes than this on the screen. They would take too long.
+const MOST_SHAPES_IN_MOTION = 200;
 
 // The element sends the event "pick" on a click. Its detail has the `time`, and the `item`, the
 // number of the `violation` or the `frame` of the move that was hit; those not hit are null.
@@ -141,15 +141,9 @@ class TimeChart {
     this.elementOf(item)?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
 
-  // Returns the most seconds that can be on show while half of the bars' area has room for labels.
+  // Returns the most seconds that can be on show at the chart's width, and still be read.
   readableSpan() {
-    const labelled = this.#rows.flatMap((row) => row.bars).filter((bar) => bar.labels && bar.item.kind);
-    if (!labelled.length || !this.#scale) return Infinity;
-    const lengths = labelled.map(({ item }) => item.end - item.begin).sort((one, other) => one - other);
-    let half = lengths.reduce((sum, length) => sum + length) / 2;
-    const typical = lengths.find((length) => (half -= length) <= 0);
-    const needed = labelled[0].margins ? READABLE_BAND : READABLE_BAR;
-    return (typical * (this.#scale.right - this.#scale.left)) / needed;
+    return this.#scale ? readableSpan(this.#rows, this.#scale.right - this.#scale.left) : Infinity;
   }
 
   #shapeAt(target) {
@@ -185,7 +179,7 @@ class TimeChart {
     this.#draw();
   }
 
-  // Draws the time that is on show. `isMoving` puts off the rows that are off the screen.
+  // Draws the time that is on show. `isMoving` puts off what would make the motion jerky.
   #draw(isMoving = false) {
     cancelAnimationFrame(this.#nextFrame);
     clearTimeout(this.#nextRest);
@@ -194,11 +188,14 @@ class TimeChart {
     const scale = (this.#scale = scaleFor(this.#rows, this.#scale.width, this.view.begin, this.view.end));
     const origin = this.#body.getBoundingClientRect().top;
     const isNear = ({ row, top }) => origin + top + row.height > -50 && origin + top < innerHeight + 50;
-    const later = this.#canvas.placed.filter((each) => isMoving && !isNear(each));
+    const rows = this.#canvas.placed.filter((each) => !isMoving || isNear(each));
+    const shapes = rows.flatMap(({ row }) => row.items).filter(({ begin, end }) => isOnShow(scale, begin, end));
+    const isSketch = isMoving && shapes.length > MOST_SHAPES_IN_MOTION;
     this.#drawAxis(scale);
     this.#canvas.drawAcross(scale);
-    this.#canvas.drawRows(this.#canvas.placed.filter((each) => !isMoving || isNear(each)), scale, this.#look);
+    this.#canvas.drawRows(rows, scale, this.#look, isSketch);
     this.setCursor(this.#cursorTime);
+    const later = this.#canvas.placed.filter((each) => isSketch || !rows.includes(each));
     if (later.length) this.#nextRest = setTimeout(() => this.#canvas.drawRows(later, scale, this.#look), REST);
   }
 

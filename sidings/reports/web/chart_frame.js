@@ -2,6 +2,7 @@
 // arrows between rows. A `scale` is as in chart_shapes.js, and `placed` rows are from `stacked`.
 
 const AXIS_HEIGHT = 40;
+const LINE_HEIGHT = 12.5;
 // Pixels between ticks. With fewer there are more ticks, but their labels touch.
 const LEAST_TICK_SPACING = 52;
 const TICK_STEPS = [60, 120, 300, 600, 900, 1800, ...[1, 2, 3, 4, 6, 12, 24].map((hours) => hours * HOUR)];
@@ -15,7 +16,7 @@ function scaleFor(rows, width, begin, end) {
   let widest = 40;
   for (const row of rows) {
     const plain = [row.note ?? "", ...row.levels.map(([, name]) => name)];
-    widest = Math.max(widest, BOLD * textWidth(row.name), ...plain.map(textWidth), Math.min(textWidth(row.remark ?? ""), width / 10));
+    widest = Math.max(widest, BOLD * textWidth(row.name), ...plain.map(textWidth), Math.min(textWidth(row.remark ?? ""), Math.max(64, width / 12)));
   }
   const [left, right] = [Math.ceil(Math.min(widest, 0.26 * width, 190)) + 10, width - 10];
   const secondsAPixel = (end - begin) / (right - left);
@@ -57,17 +58,17 @@ function drawRowFrame(parent, { row, top }, { left, right }) {
   const across = (kind, y) => addSvg(group, "path", { class: kind, d: `M${left} ${y}H${right}` });
   const name = (kind, text, y, widening = 1) => {
     const shown = shortened(text, (left - 9) / widening);
-    addSvg(group, "text", { class: kind, x: left - 7, y, "data-tip": shown === text ? row.remark : text }, shown);
+    addSvg(group, "text", { class: kind, x: left - 7, y, "data-tip": row.remark ?? (shown === text ? null : text) }, shown);
   };
   const middle = (above + row.height - below) / 2;
   if (row.shaded) {
     addSvg(group, "rect", { class: "lane", x: left, y: above, width: right - left, height: row.height - above - below });
   }
-  // A row's remark gets a third line if there is room, and is otherwise only a tip on its name.
-  const lines = [["row-name", row.name, BOLD], ["row-note", row.note], ["row-remark", row.height >= 36 && row.remark]];
-  lines.filter(([, text]) => text).forEach(([kind, text, widening], index, all) => {
-    name(kind, text, middle + 12.5 * (index - (all.length - 1) / 2), widening);
-  });
+  // A remark takes the lines that are left. In a low row it takes that of the note.
+  const room = Math.max(1, Math.floor(row.height / LINE_HEIGHT));
+  const lines = [["row-name", row.name, BOLD], ["row-note", row.remark && room < 3 ? "" : row.note]].filter(([, text]) => text);
+  lines.push(...wrapped(row.remark ?? "", left - 9, room - lines.length).map((text) => ["row-remark", text]));
+  lines.forEach(([kind, text, widening], index) => name(kind, text, middle + LINE_HEIGHT * (index - (lines.length - 1) / 2), widening));
   for (const [y, text] of row.levels) {
     across("grid", y);
     name("row-note", text, y);
@@ -79,7 +80,7 @@ function drawRowFrame(parent, { row, top }, { left, right }) {
 // Draws the grid lines, and the shades that hold for all rows.
 function drawGrid(parent, scale, data, height) {
   for (const time of ticksOf(scale)) {
-    addSvg(parent, "path", { class: time % DAY ? "grid" : "grid midnight", d: `M${scale.x(time).toFixed(1)} 0V${height}` });
+    addSvg(parent, "path", { class: time % DAY ? "grid" : "grid midnight", d: `M${tenths(scale.x(time))} 0V${height}` });
   }
   for (const shade of data.shades) {
     if (isOnShow(scale, shade.begin, shade.end)) drawShade(parent, shade, scale, 0, height);
@@ -135,7 +136,7 @@ class Canvas {
     drawArrows(this.shafts, this.circles, this.placed, scale);
   }
 
-  drawRows(placed, scale, look) {
-    for (const { row, groups } of placed) new RowPainter(row, scale, ...groups, look).draw();
+  drawRows(placed, scale, look, isSketch = false) {
+    for (const { row, groups } of placed) new RowPainter(row, scale, ...groups, look).draw(isSketch);
   }
 }

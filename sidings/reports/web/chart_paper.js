@@ -4,7 +4,8 @@
 // labels, but smaller ones. A taller one repeats the axis less often, but no longer fits a page.
 const PANEL_WIDTH = 880;
 const TALLEST_PANEL = 1040;
-const LONGEST_PANEL = 2 * DAY;
+// Within these spans, a panel is as long as its labels allow.
+const [SHORTEST_PANEL, LONGEST_PANEL] = [13 * HOUR, 2 * DAY];
 
 // Returns whether a row has anything in a stretch of time.
 function hasShapes(row, scale) {
@@ -32,7 +33,7 @@ function pagesOf(rows, gap) {
 // Appends the panels of some rows between two times. A chart that is both too long and too tall
 // for a page shows a row only where it has something, or its size would be the product of the two.
 function drawPanels(parent, data, rows, { begin, end }, look) {
-  const count = Math.ceil((end - begin) / LONGEST_PANEL);
+  const count = Math.ceil((end - begin) / clamp(readableSpan(rows, PANEL_WIDTH), SHORTEST_PANEL, LONGEST_PANEL));
   const skipsEmpty = count > 1 && pagesOf(rows, data.gap).length > 1;
   for (let part = 0; part < count; part++) {
     const timeAt = (share) => begin + ((end - begin) * share) / count;

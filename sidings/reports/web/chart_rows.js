@@ -2,6 +2,8 @@
 
 // Pixels above a row for the numbers of its violations, which then cover nothing.
 const BADGE_STRIP = 20;
+// Pixels. At these widths a bar has room for a short label, and a band for one at each end.
+const [READABLE_BAR, READABLE_BAND] = [46, 95];
 
 // Returns a row for each lane. Each bar and line gets its `item`, which tells what it stands for.
 function rowsOf(data) {
@@ -39,6 +41,18 @@ function compareRows(rows, oldRows) {
     for (const bar of row.bars) bar.item.changed = Boolean(bar.item.kind) && !before.has(key(row, bar));
     row.ghosts = oldRowNamed.get(row.name)?.bars.filter((bar) => bar.item.kind && !now.has(key(row, bar))) ?? [];
   }
+}
+
+// Returns the most seconds that a width can show while half of the bars' area has room for labels.
+// It is at least three hours, or there would be little to see.
+function readableSpan(rows, width) {
+  // A bar whose label may be written after it can be read however short it is.
+  const labelled = rows.flatMap((row) => row.bars).filter((bar) => bar.labels && bar.item.kind && (bar.afterwards || !bar.roomUntil));
+  if (!labelled.length) return Infinity;
+  const lengths = labelled.map(({ item }) => item.end - item.begin).sort((one, other) => one - other);
+  let half = lengths.reduce((sum, length) => sum + length) / 2;
+  const typical = lengths.find((length) => (half -= length) <= 0);
+  return Math.max(3 * HOUR, (typical * width) / (labelled[0].margins ? READABLE_BAND : READABLE_BAR));
 }
 
 // Returns the rows one below the other, each with its `top`, and the height of them all.

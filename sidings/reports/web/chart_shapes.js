@@ -14,7 +14,8 @@ const MOST_GRIPS = 150;
 const ROOM_FOR_A_TAG = 14;
 
 const isOnShow = (scale, begin, end) => end >= scale.begin && begin <= scale.end;
-const pointList = (points) => points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L");
+const tenths = (number) => Math.round(10 * number) / 10;
+const pointList = (points) => points.map(([x, y]) => `${tenths(x)} ${tenths(y)}`).join("L");
 
 // Returns the pieces of a bar that are on show, cut to the chart, as pixels: left, right and top.
 function piecesOnShow(bar, scale) {
@@ -33,6 +34,9 @@ function outline(steps) {
   return `M${pointList([...above, ...below.reverse()])}z`;
 }
 
+// Returns the class of a bar that has no fill of the palette.
+const paintOf = (bar) => (bar.dark ? "dark" : bar.fill == null ? "blank" : "");
+
 const barOutline = (bar, pieces) => outline(pieces.map((piece) => [...piece, piece[2] + bar.thickness]));
 
 // Draws a shade between two heights, and returns its left and right edge.
@@ -50,7 +54,8 @@ class RowPainter {
     Object.assign(this, { row, scale, shapes, labels, look });
   }
 
-  draw() {
+  // A sketch has no labels, and one element for all bars that look alike, so it is quick to draw.
+  draw(isSketch) {
     const { row, scale } = this;
     const onShow = (shapes) => shapes.filter(({ item }) => isOnShow(scale, item.begin, item.end));
     this.shapes.replaceChildren();
@@ -58,6 +63,7 @@ class RowPainter {
     row.shades.filter((shade) => isOnShow(scale, shade.begin, shade.end)).forEach((shade) => this.#shade(shade));
     row.areas.forEach((area) => this.#area(area));
     this.#badges();
+    if (isSketch) return this.#sketch(onShow(row.bars), onShow(row.lines));
     onShow(row.bars).forEach((bar) => this.#bar(bar));
     this.#lines(onShow(row.lines));
     for (const ghost of onShow(row.ghosts)) {
@@ -65,8 +71,26 @@ class RowPainter {
     }
   }
 
+  #sketch(bars, lines) {
+    const dimming = ({ item }) => (this.look.classesOf(item).includes("dimmed") ? "dimmed" : "");
+    const merged = (shapes, lookOf, pathOf) => {
+      const paths = new Map();
+      for (const shape of shapes) paths.set(lookOf(shape), (paths.get(lookOf(shape)) ?? "") + pathOf(shape));
+      return [...paths].map(([look, d]) => [look.split("|"), d]);
+    };
+    const barLook = (bar) => `bar ${paintOf(bar)} ${dimming(bar)}|${bar.fill}`;
+    for (const [[classes, fill], d] of merged(bars, barLook, (bar) => barOutline(bar, piecesOnShow(bar, this.scale)))) {
+      addSvg(this.shapes, "path", { class: `${classes} sketched`, d, fill: fillUrl(fill) });
+    }
+    const frame = lines.length && this.#lineFrame();
+    const lineLook = (line) => `line ${line.tone ?? ""} ${line.dashed ? "dashed" : ""} ${dimming(line)}|${line.width}`;
+    for (const [[classes, width], d] of merged(lines, lineLook, (line) => `M${pointList(this.#pointsOf(line))}`)) {
+      addSvg(frame, "path", { class: classes, d, "stroke-width": width });
+    }
+  }
+
   #write(text, x, y, classes) {
-    if (text) addSvg(this.labels, "text", { class: `label ${classes}`, x: x.toFixed(1), y: y.toFixed(1) }, text);
+    if (text) addSvg(this.labels, "text", { class: `label ${classes}`, x: tenths(x), y: tenths(y) }, text);
   }
 
   // A shade is labelled only where no bar lies over it.
@@ -92,7 +116,7 @@ class RowPainter {
     const { item } = bar;
     const pieces = piecesOnShow(bar, this.scale);
     const classes = this.look.classesOf(item);
-    const paint = bar.dark ? "dark" : bar.fill == null ? "blank" : "";
+    const paint = paintOf(bar);
     const element = addSvg(this.shapes, "path", {
       class: ["bar", paint, ...classes].join(" "),
       d: barOutline(bar, pieces),
@@ -133,15 +157,24 @@ class RowPainter {
     this.#write(endText, last[1] - after, last[2] + bar.thickness / 2, `right ${tone}`);
   }
 
+  #pointsOf(line) {
+    return line.points.map(([time, level]) => [this.scale.x(time), level]);
+  }
+
+  // Returns a nested picture, which cuts off what sticks out. Its coordinates are the row's own.
+  #lineFrame() {
+    const { row, scale } = this;
+    const [x, y, width, height] = [scale.left, -10, scale.right - scale.left, row.height + 20];
+    return addSvg(this.shapes, "svg", { x, y, width, height, viewBox: `${x} ${y} ${width} ${height}` });
+  }
+
   #lines(lines) {
     if (!lines.length) return;
     const { row, scale } = this;
-    // A nested picture cuts off what sticks out of it. Its coordinates are the row's own.
-    const [x, y, width, height] = [scale.left, -10, scale.right - scale.left, row.height + 20];
-    const frame = addSvg(this.shapes, "svg", { x, y, width, height, viewBox: `${x} ${y} ${width} ${height}` });
+    const frame = this.#lineFrame();
     const tags = [];
     for (const line of lines) {
-      const points = line.points.map(([time, level]) => [scale.x(time), level]);
+      const points = this.#pointsOf(line);
       const [classes, d] = [this.look.classesOf(line.item), `M${pointList(points)}`];
       const group = addSvg(frame, "g", { class: ["line", line.tone, line.dashed ? "dashed" : "", ...classes].join(" ") });
       addSvg(group, "path", { d, "stroke-width": line.width });
@@ -151,7 +184,7 @@ class RowPainter {
       if (line.item.train && !classes.includes("dimmed")) tags.push([line.item.train, ...points[0], points.at(-1)[1]]);
     }
     // Among many lines, only the names above and below the row cover none of them.
-    const isCrowded = tags.length * ROOM_FOR_A_TAG > width;
+    const isCrowded = tags.length * ROOM_FOR_A_TAG > scale.right - scale.left;
     const levels = row.lines.flatMap((line) => (line.item.train ? [line.points[0][1], line.points.at(-1)[1]] : []));
     const outermost = isCrowded && [levels.reduce((a, b) => Math.min(a, b)), levels.reduce((a, b) => Math.max(a, b))];
     this.#tags(isCrowded ? tags.filter(([, , level]) => outermost.includes(level)) : tags);

@@ -47,3 +47,13 @@ function shortened(text, width) {
   while (letters.length > 1 && textWidth(`${letters.join("")}…`) > width) letters.pop();
   return `${letters.join("")}…`;
 }
+
+// Breaks a text between words into at most so many lines of a width. The last has all the rest.
+function wrapped(text, width, mostLines) {
+  const lines = [];
+  for (const word of mostLines > 0 ? text.split(" ").filter(Boolean) : []) {
+    const joins = lines.length === mostLines || (lines.length && textWidth(`${lines.at(-1)} ${word}`) <= width);
+    lines.push(joins ? `${lines.pop()} ${word}` : word);
+  }
+  return lines;
+}

@@ -3,6 +3,9 @@
 // Browsers grow slow with more suggestions than this. The search still finds every name.
 const MOST_SUGGESTIONS = 2000;
 
+// The report opens on no more time than this, since hours could otherwise not be told apart.
+const LONGEST_OPENING = 3 * DAY;
+
 // All charts zoom and pan together.
 const sharedView = new TimeView();
 
@@ -23,7 +26,7 @@ const charts = data.charts.map((chartData) => {
 function zoomToRead() {
   const { first, last } = sharedView;
   const opening = document.querySelector(".sidings-chart");
-  const span = Math.max(3 * HOUR, charts.find(({ element }) => element === opening).readableSpan());
+  const span = Math.min(charts.find(({ element }) => element === opening).readableSpan(), LONGEST_OPENING);
   if (span > 0.75 * (last - first)) return;
   const now = data.player?.stepTimes[data.player.firstFrame - 1] ?? first;
   sharedView.show(now - span / 2, now + span / 2);
