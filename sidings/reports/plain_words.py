@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 
 from sidings.reports.time_axis import HOUR, day_clock
 
@@ -36,6 +37,7 @@ _MOMENTS = re.compile(
     rf"(?:^|\b(?:at|from|until|before|after|since|between) ){_TIME}(?: (?:to|and|until) {_TIME})?"
 )
 """Times that the words around them show to be moments, and not durations or names."""
+_DATED = re.compile(rf"\b(\d{{4}}-\d\d-\d\d) ({_TIME})")
 
 
 def in_plain_words(objective: Mapping[str, float]) -> str:
@@ -61,19 +63,31 @@ def cost_in_plain_words(parts: Mapping[str, float]) -> tuple[str, ...]:
 
 
 def retimed(text: str, *, all_are_moments: bool = False) -> str:
-    """Turn the moments in a message that are past 24:00 into clock times with their day.
+    """Turn the moments in a message into clock times with their day, as `day_clock` writes them.
 
     A time such as `48:00` may also be a duration. So it is left as it is unless it begins the
     message or follows a word such as "at", or the caller knows that `all_are_moments`.
     """
 
-    def with_day(found: re.Match[str]) -> str:
-        hours, minutes, seconds, *_ = (*map(int, found[0].split(":")), 0)
-        return day_clock(hours * HOUR + minutes * 60 + seconds, None)
+    def undated(found: re.Match[str]) -> str:
+        return day_clock(_seconds(found[0]), None)
+
+    def dated(found: re.Match[str]) -> str:
+        try:
+            return day_clock(_seconds(found[2]), date.fromisoformat(found[1]))
+        except (ValueError, OverflowError):  # It is part of a name that only looks like a date.
+            return found[0]
 
     if all_are_moments:
-        return re.sub(rf"(?<![\w:]){_TIME}", with_day, text)
-    return _MOMENTS.sub(lambda found: re.sub(_TIME, with_day, found[0]), text)
+        text = re.sub(rf"(?<![\w:]){_TIME}", undated, text)
+    else:
+        text = _MOMENTS.sub(lambda found: re.sub(_TIME, undated, found[0]), text)
+    return _DATED.sub(dated, text)
+
+
+def _seconds(time: str) -> int:
+    hours, minutes, seconds, *_ = (*map(int, time.split(":")), 0)
+    return hours * HOUR + minutes * 60 + seconds
 
 
 def _number(value: float) -> str:

@@ -99,6 +99,7 @@ class _Painter:
         for top, lane in chart.placed_lanes():
             self._draw_background(lane, top)
             self._draw_shades(lane.shades, *(top + y for y in lane.background))
+            self._draw_stalks(lane, top)
             self._draw_areas_and_bars(lane, top)
             self._draw_bands(lane, top)
             self._draw_lines(lane, top)
@@ -166,6 +167,12 @@ class _Painter:
             text = first_that_fits(labels, (right - left) / seconds_a_character) if size else ""
             x, y = (left + right) / 2 / HOUR, self._y(top + 6)
             figures.write(self._ax, x, y, text, size, "center")
+
+    def _draw_stalks(self, lane: Lane, top: float) -> None:
+        """Draw a line behind the bars from the strip of the badges down to each violation."""
+        for badge in lane.badges:
+            ends = self._coordinates([(badge.time, -lane.headroom / 2), (badge.time, badge.y)], top)
+            self._ax.plot(*zip(*ends, strict=True), color=palette.FAULT, linewidth=1.2, zorder=1.5)
 
     def _draw_areas_and_bars(self, lane: Lane, top: float) -> None:
         """Draw all shapes of one fill as one collection, since a lane may have thousands."""

@@ -21,23 +21,6 @@ from tests.site import sites
 from tests.support.tables import NIGHT
 
 
-@pytest.fixture
-def show(browser, tmp_path):
-    page, trouble, file = browser.new_page(offline=True), [], tmp_path / "report.html"
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("request", lambda request: request.url == file.as_uri() or trouble.append(request.url))
-
-    def open_page(html):
-        file.write_text(html, encoding="utf-8")
-        page.goto(file.as_uri())
-        return page
-
-    yield open_page
-    page.close()
-    assert trouble == []
-
-
 def drawn(page):
     return page.locator("#yard > svg").evaluate_all(
         "rows => rows.map(row => [...row.querySelectorAll('[data-unit]')].map(u => u.dataset.unit))"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from sidings.circulation.report.depots import depot_charts
-from sidings.circulation.report.timeline import HEADER, Timeline
+from sidings.circulation.report.timeline import Timeline
 from sidings.reports import network, trip_lists
 from sidings.reports.drawing import Area, Badge, Chart, Lane
 from sidings.reports.overview import Overview
@@ -38,7 +38,7 @@ def overview(
         filters = trip_lists.filters(scenario.trips, (), scenario.station_named)
         return Overview(title=title, facts=facts, charts=[trains], filters=filters)
     timeline, legend = Timeline(scenario, plan, trace), list(scenario.type_named)
-    playback = playback_of(axis, HEADER, timeline.events, verdict.violations)
+    playback = playback_of(axis, timeline.header, timeline.events, verdict.violations)
     marks = playback.marks
     types = {name: unit.type.name for name, unit in trace.fleet.items()}
     runs = {trip: {u: types[u] for u in units} for trip, units in trace.compositions.items()}

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from attrs import evolve
+
 from sidings.reports import playback
 from sidings.reports.board import Board, Change, Item
 from sidings.reports.playback import Event
 from sidings.reports.table import Table, Time
 from sidings.scenarios.circulation import CirculationPlan, CirculationScenario, DepotPlan
 from sidings.scenarios.core.values import seconds
+from sidings.scenarios.shunting.notes import notes_on
 from sidings.sim import shunting
 from sidings.sim.circulation import Step, Trace
 from sidings.validators.circulation import depots
 from sidings.validators.core.verdict import Verdict
 
-HEADER = ("Time", "Action", "Trip", "Station", "Units", "Shunting")
+_HEADER = ("Time", "Action", "Trip", "Station", "Units", "Shunting", "Notes")
 
 _Entry = tuple[Event, Sequence[Change]]
 """A row of the work list, and what it changes on the board."""
@@ -26,13 +29,15 @@ def work_list(
     scenario: CirculationScenario, plan: CirculationPlan, verdict: Verdict[Trace]
 ) -> Table:
     """Make a table with a row for each departure, arrival, depot move and cancellation."""
-    return playback.work_list(HEADER, Timeline(scenario, plan, verdict.trace).events)
+    timeline = Timeline(scenario, plan, verdict.trace)
+    return playback.work_list(timeline.header, timeline.events)
 
 
 class Timeline:
     """The steps of a circulation's replay, merged with those of each depot's own replay.
 
     Attributes:
+        header: The headings of the work list. There is one for notes only if there are any.
         events: The departures, arrivals, depot moves and cancellations, in order of time.
         board: The units at each station, or on each track of a depot, after each of them.
         yards: Each depot as a shunting yard, by its station.
@@ -67,7 +72,9 @@ class Timeline:
                     moves.append(self._move(station, step, changes))
         entries = [*map(self._trip_end, trace.steps), *moves, *self._cancellations()]
         entries.sort(key=lambda entry: entry[0].time)
-        self.events = [event for event, _ in entries]
+        width = len(_HEADER) - (not any(event.row[-1] for event, _ in entries))
+        self.header = _HEADER[:width]
+        self.events = [evolve(event, row=event.row[:width]) for event, _ in entries]
         self.board = Board("Units at the stations", start, [changes for _, changes in entries])
 
     def _start(self, replays: Mapping[str, shunting.Trace]) -> dict[str, list[Item]]:
@@ -141,6 +148,7 @@ class Timeline:
             step.station,
             units,
             shunted,
+            self._notes(step.station, step.shunted, [each for each, _ in in_depot]),
         )
         couples = 0 < len(step.shunted) < len(step.units)
         names = [step.trip.name, step.station, *self._names(step.units)]
@@ -150,8 +158,24 @@ class Timeline:
         moved = self.yards[station].physical(step.units)
         units = " + ".join(moved)
         tracks = " -> ".join(passage.track for passage in (step.leaves, step.enters) if passage)
-        row = (Time.of(step.time, self._scenario.date), "move", "", station, units, tracks)
+        row = (
+            Time.of(step.time, self._scenario.date),
+            "move",
+            "",
+            station,
+            units,
+            tracks,
+            self._notes(station, moved, [step]),
+        )
         return Event(seconds(step.time), None, row, True, [station, *self._names(moved)]), changes
+
+    def _notes(self, station: str, units: Sequence[str], steps: Sequence[shunting.Step]) -> str:
+        """Return the notes on some units, and on the tracks that some steps in a depot use."""
+        fleet = self._trace.fleet
+        said = [f"{unit}: {fleet[unit].note}" for unit in units if fleet[unit].note]
+        if tracks := [way.track for step in steps for way in (step.leaves, step.enters) if way]:
+            said.append(notes_on(self.yards[station].scenario, tracks=tracks))
+        return "; ".join(filter(None, said))
 
     def _names(self, units: Sequence[str]) -> list[str]:
         """Return some units' ids and types, by which a search finds them."""
@@ -160,18 +184,9 @@ class Timeline:
     def _cancellations(self) -> Iterator[_Entry]:
         for trip in self._scenario.trips:
             if trip.name not in self._trace.compositions:
-                row = (
-                    Time.of(trip.departs, self._scenario.date),
-                    "cancel",
-                    trip.name,
-                    trip.origin,
-                    "",
-                    "",
-                )
-                yield (
-                    Event(seconds(trip.departs), trip.name, row, True, [trip.name, trip.origin]),
-                    (),
-                )
+                time, names = Time.of(trip.departs, self._scenario.date), [trip.name, trip.origin]
+                row = (time, "cancel", *names, "", "", "")
+                yield Event(time.seconds, trip.name, row, True, names), ()
 
 
 def _track_place(station: str, track: str) -> str:

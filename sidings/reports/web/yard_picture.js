@@ -74,7 +74,7 @@ class YardPicture {
       widestName = Math.max(widestName, BOLD * textWidth(row.name));
     }
     const isWide = width >= WIDE_COLUMN;
-    const left = clamp(widestName, isWide ? 44 : 62, 0.25 * width) + 8;
+    const left = Math.max(Math.min(widestName, 0.25 * width), isWide ? 44 : BOLD * textWidth("888 m over")) + 5;
     const right = width - (isWide ? 84 : 14);
     return { width, left, isWide, x: (metres) => left + 12 + ((right - left - 12) * (metres - least)) / (most - least) };
   }

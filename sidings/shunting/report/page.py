@@ -91,6 +91,7 @@ def _facts(scenario: ShuntingScenario, times: Sequence[int], lengths: Sequence[i
         counted(len({unit.name for unit in scenario.fleet.values()}), "unit"),
         counted(len(scenario.arrivals), "arrival"),
         counted(len(scenario.departures), "departure"),
+        *([counted(len(scenario.pins), "pin")] if scenario.pins else []),
         f"{100 * peak / room:.0f} % full at {when}",
     ]
 
