@@ -190,7 +190,9 @@ class _Painter:
                 x, y = (bar.begin + bar.end) / 2 / HOUR, self._y(top + (bar.top + bar.bottom) / 2)
                 text, align = bar.label(seconds_a_character), "center"
                 if not text and bar.room_until and not bar.afterwards:
-                    room = (bar.room_until - bar.end) / seconds_a_character - 1
+                    room = (
+                        self._chart.axis.clamp(bar.room_until) - bar.end
+                    ) / seconds_a_character - 1
                     text, align = first_that_fits(bar.labels, room), "left"
                     x = (bar.end + seconds_a_character / 2) / HOUR
                 figures.write(self._ax, x, y, text, size, align)

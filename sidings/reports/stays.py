@@ -5,7 +5,7 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from sidings.reports.drawing import About, Badge, Band, Chart, Lane, Piece
 from sidings.reports.playback import Mark
@@ -60,6 +60,7 @@ class Stay:
         leaves: What takes it away, or None if it is there at the end.
         places: Where it stands. There are several if it has to close up to make room for others.
         notes: What else to know of it and its trains.
+        trains: The trains that bring its unit to the yard and take it away, from whatever track.
     """
 
     unit: str
@@ -72,6 +73,7 @@ class Stay:
     leaves: Passing | None
     places: Sequence[Place]
     notes: Sequence[str] = ()
+    trains: Sequence[str] = ()
 
     @property
     def steps(self) -> tuple[int, float]:
@@ -81,12 +83,21 @@ class Stay:
     @property
     def names(self) -> list[str]:
         """The names by which a search finds it."""
-        trains = filter(None, map(_train, (self.comes, self.leaves)))
-        return [self.name, self.type, self.track, *trains]
+        return [self.name, self.type, self.track, *self.trains]
 
     def metres_in(self, frame: int) -> float:
         """Return where it stands in a frame in which it is on its track."""
         return next(place.metres for place in reversed(self.places) if place.step <= frame)
+
+
+def with_trains(stays: Sequence[Stay]) -> list[Stay]:
+    """Tell each stay its unit's trains, so that a search for a train finds where its units go."""
+    trains: dict[str, list[str]] = {}
+    for stay in stays:
+        trains.setdefault(stay.unit, []).extend(
+            filter(None, map(_train, (stay.comes, stay.leaves)))
+        )
+    return [evolve(stay, trains=trains[stay.unit]) for stay in stays]
 
 
 def band_of(stay: Stay, lane: Lane, axis: TimeAxis) -> Band:
@@ -135,7 +146,7 @@ def band_of(stay: Stay, lane: Lane, axis: TimeAxis) -> Band:
             step=stay.places[0].step,
             last_step=leaves.step if leaves else None,
             length=stay.length,
-            names=[stay.name] if stay.name != stay.unit else (),
+            names=[stay.name, *stay.trains],
         ),
     )
 

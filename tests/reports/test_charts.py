@@ -53,7 +53,8 @@ def test_every_view_is_on_the_page_and_can_be_plotted(name, views, view_without_
     case, plan = planned(name)
     for shown, expected in ((plan, views), (None, [view_without_plan])):
         page = sidings.report(case, shown).html
-        assert re.findall(r'id="view-(\w+)"', page) == expected
+        assert sorted(re.findall(r'id="view-(\w+)"', page)) == sorted(expected)
+        assert [chart.view for chart in charts_of(case, shown)] == expected
         for chart in charts_of(case, shown):
             ax = sidings.plot(case, shown, view=chart.view, ax=Figure().subplots())
             assert ax.get_title("left").endswith(chart.title.lower())

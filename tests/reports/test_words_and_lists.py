@@ -122,7 +122,7 @@ def test_a_depot_of_a_circulation_shows_its_rules_and_notes():
 def test_a_sites_moves_have_a_number_and_a_route_everywhere():
     tracks, work, _ = (shown := page_of(*sample("site")).overview).charts
     assert shown.playback.work_list.rows[1][2:6] == ("move 1", "x", "gate to 1", "gate → w1 → 1")
-    assert work.lanes[0].bars[0].labels == ["1: gate → 1 (x)", "1: gate → 1", "1"]
+    assert work.lanes[0].bars[0].labels == ["1: gate → 1 (x)", "1: gate → 1", "1: to 1", "1"]
     assert [[end.number for end in ends] for ends in tracks.placed_arrows()] == [
         [1, 1],
         [2, 2],

@@ -58,6 +58,7 @@ function applyFilter(allItems) {
   const names = [...new Set(allItems.flatMap((item) => item.names))];
   names.slice(0, MOST_SUGGESTIONS).forEach((value) => addHtml(byId("names"), "option", { value }));
   byId("finder").hidden = false;
+  byId("search").hidden = !names.length;
   byId("finder").addEventListener("input", () => applyFilter(allItems));
   addEventListener("keydown", (event) => {
     if (event.key !== "/" || event.target.matches("input[type=search], select")) return;

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from attrs import evolve, frozen
 
 from sidings.reports import palette
-from sidings.reports.stays import Passing, Place, Stay
+from sidings.reports.stays import Passing, Place, Stay, with_trains
 from sidings.scenarios.core.values import centimetres, seconds
 from sidings.scenarios.shunting import ShuntingScenario
 from sidings.shunting.report import notes
@@ -85,6 +85,7 @@ class Occupation:
         self._add_frame(trace.start, None)
         for step in trace.steps:
             self._add_step(step)
+        self.stays = with_trains(self.stays)
 
     @property
     def fullest_frame(self) -> int:

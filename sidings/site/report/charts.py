@@ -28,7 +28,7 @@ _ROW = 18
 
 _TRAINS_ACROSS = 16
 """How many boxes of the timetable fit side by side. More need fewer rows, but cut long names."""
-_LABELS_ACROSS = 14
+_LABELS_ACROSS = 11
 """A short bar keeps this share of the axis free for its label. A smaller share needs fewer rows."""
 
 _LEGEND = ("move", "service", "coupling or uncoupling")
@@ -88,7 +88,7 @@ def _activity(scenario: SiteScenario, step: Step, frame: int, number: int) -> Ba
     action, units = step.action, "+".join(step.action.units or ())
     if isinstance(action, Move):
         way = f"{number}: {action.route[0]} \u2192 {action.route[-1]}"
-        labels = [f"{way} ({units})", way, str(number)]
+        labels = [f"{way} ({units})", way, f"{number}: to {action.route[-1]}", str(number)]
         fill, tooltip = _MOVE, move_in_words(scenario, step, number)
     else:
         labels = [f"{action_name(step)} {units}", units]

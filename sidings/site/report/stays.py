@@ -7,7 +7,7 @@ from attrs import evolve
 from sidings.reports import palette
 from sidings.reports.drawing import ArrowEnd, Chart, Lane, Shade
 from sidings.reports.playback import Mark
-from sidings.reports.stays import Passing, Place, Stay, band_of, with_badges
+from sidings.reports.stays import Passing, Place, Stay, band_of, with_badges, with_trains
 from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.site import Arrive, Depart, Part, Service, SiteScenario
 from sidings.sim.site import Trace
@@ -61,13 +61,13 @@ def stays_of(scenario: SiteScenario, trace: Trace, frames: Sequence[Frame]) -> l
                     )
                 index = here[unit]
                 # The layout draws the units of an overfilled track shorter, but the chart does not.
-                metres = near * kind.length / (far - near)
+                metres = near * kind.length / (far - near) if near else 0
                 if not places[index] or abs(metres - places[index][-1].metres) > _STANDSTILL:
                     places[index].append(Place(number, passing.time if passing else None, metres))
         for track, unit, words in _services(scenario, trace, number):
             if (served := ongoing.get(track, {}).get(unit)) is not None:
                 stays[served] = evolve(stays[served], notes=[*stays[served].notes, words])
-    return stays
+    return with_trains(stays)
 
 
 def _passings(trace: Trace) -> Iterator[Passing | None]:
