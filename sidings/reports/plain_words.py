@@ -33,9 +33,8 @@ _PRICED = {
 """What the parts of a cost are paid for, where their keys do not say it."""
 
 _TIME = r"\d{2,6}:[0-5]\d(?::[0-5]\d)?(?!\w| hours)"
-_MOMENTS = re.compile(
-    rf"(?:^|\b(?:at|from|until|before|after|since|between) ){_TIME}(?: (?:to|and|until) {_TIME})?"
-)
+_BEFORE_A_MOMENT = r"^|\b(?:at|from|until|before|after|since|between|lost by) "
+_MOMENTS = re.compile(rf"(?:{_BEFORE_A_MOMENT}){_TIME}(?: (?:to|and|until) {_TIME})?")
 """Times that the words around them show to be moments, and not durations or names."""
 _DATED = re.compile(rf"\b(\d{{4}}-\d\d-\d\d) ({_TIME})")
 

@@ -26,6 +26,8 @@ _POINTS_A_PIXEL = 0.7
 """Turns the width of a line on the page into one that looks as heavy in a plot."""
 _BADGE_WIDTH = 14
 """The points that a badge of two digits takes."""
+_TALL_PLOT = 800
+"""A plot of more points than this has the times at its top too, since it needs scrolling."""
 _HEADROOM = 1.12
 """How much higher than its lane the axis of a quantity goes, to keep a limit off the edge."""
 _SHADES = {"closed": (palette.FAULT, "///"), "quiet": (palette.INK, "..")}
@@ -80,6 +82,7 @@ class _Painter:
     def __init__(self, ax: Axes, chart: Chart) -> None:
         self._ax, self._chart = ax, chart
         width, height = figures.size_in_points(ax)
+        self._is_tall = height > _TALL_PLOT
         self._seconds_a_point = (chart.axis.end - chart.axis.begin) / width
         self._points_a_pixel = height / (chart.height - TOP + chart.gap)
         self._font = min(
@@ -92,6 +95,8 @@ class _Painter:
         """Draw the axes, the legend and every shape."""
         chart = self._chart
         figures.set_time_axis(self._ax, chart.axis)
+        if self._is_tall:
+            self._ax.tick_params(axis="x", top=True, labeltop=True)
         self._set_y_axis()
         figures.add_legend(self._ax, chart.legend)
         if not chart.legend:

@@ -34,8 +34,8 @@ def test_the_work_list_has_numbers_lines_visits_and_the_rotation():
     table = KIND.work_list(DAILY, PLAN, sidings.validate(DAILY, PLAN))
     assert table.header[4:] == ("Next", "Trips", "Lines", "Diagram")
     assert [row[4:] for row in table.rows] == [
-        ("2", "3", "S1", "101 101 (empty) main back (Works)"),
-        ("1", "3", "S1 S2", "101 201 wing back (Yard)"),
+        ("2", "3", "S1", "101 (empty) main back (Works)"),
+        ("1", "3", "S1, S2", "101 201 wing back (Yard)"),
     ]
 
 

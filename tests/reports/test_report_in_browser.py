@@ -124,7 +124,8 @@ def test_a_circulation_shows_its_stock_and_its_faults(show):
     page.get_by_text("cannot take s").first.click()
     expect(page.locator("#clock")).to_have_text("08:30")
     expect(page.locator("#board .at-fault")).to_have_text("s")
-    assert page.locator("#view-trains .line").count() == len(LINE.trips)
+    page.get_by_role("tab", name="Time and distance").click()
+    expect(page.locator("#view-trains .line")).to_have_count(len(LINE.trips))
 
 
 def test_diagrams_show_where_the_units_wait(show):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from sidings.reports.board import Board, Change, Item
@@ -43,10 +44,12 @@ def work_list(scenario: DiagramsScenario, plan: DiagramsPlan, verdict: Verdict[T
             row["Ends"] = f"{scenario.when(last.arrives)} {last.destination}"
         words = [asides.get((name, None))]
         words += (w for trip in unit.trips for w in (shown_as(trip), asides.get((name, trip.name))))
+        # A through train is several trips under one number, and is named once.
+        trains = [word for word, _ in groupby(filter(None, words))]
         lines = dict.fromkeys(trip.line for trip in unit.trips if trip.line)
         row |= {"Next": after[name], "Trips": str(len(unit.trips))}
-        row |= {"Lines": _in_short(list(lines), _MOST_LINES_LISTED)}
-        rows.append(row | {"Diagram": _in_short(list(filter(None, words)), _MOST_TRIPS_LISTED)})
+        row |= {"Lines": _in_short(list(lines), _MOST_LINES_LISTED, ", ")}
+        rows.append(row | {"Diagram": _in_short(trains, _MOST_TRIPS_LISTED)})
     header = ["Unit", "Type", "Begins", "Ends", "Next", "Trips", "Lines", "Diagram"]
     if not (scenario.period or scenario.ends):
         header.remove("Next")
@@ -55,11 +58,11 @@ def work_list(scenario: DiagramsScenario, plan: DiagramsPlan, verdict: Verdict[T
     return Table(tuple(header), [tuple(row[column] for column in header) for row in rows])
 
 
-def _in_short(words: Sequence[str], most: int) -> str:
+def _in_short(words: Sequence[str], most: int, between: str = " ") -> str:
     """Join some words. Of more than `most`, only the first and the last few are kept."""
     if len(words) > most:
         words = [*words[: most // 2], "...", *words[-(most // 3) :]]
-    return " ".join(words)
+    return between.join(words)
 
 
 class _Movement(NamedTuple):

@@ -57,11 +57,13 @@ function readableSpan(rows, width) {
 
 // Returns the rows one below the other, each with its `top`, and the height of them all.
 function stacked(rows, gap) {
-  let height = 8;
+  // The margins have room for the names of the trains that set out from the outermost stations.
+  const margin = rows.some((row) => row.levels.length) ? 16 : 8;
+  let height = margin;
   const placed = rows.map((row) => {
     const top = height + (row.badges.length ? BADGE_STRIP : 0);
     height = top + row.height + gap;
     return { row, top };
   });
-  return { placed, height: height - gap + 10 };
+  return { placed, height: height - gap + margin };
 }
