@@ -17,7 +17,7 @@ from sidings.scenarios.core.words import counted, listed
 _Place = tuple[str | None, str, bool]
 """A pool, a station, and whether this is for the units that arrive there or those that depart."""
 
-_MOST_NAMED = 8
+_MOST_NAMED = 12
 """The most stations that are named on each side. More tells of more at once, and is longer."""
 
 
@@ -54,11 +54,12 @@ def imbalances(problem: Problem) -> Iterator[str]:
     for place, arc in own.items():
         left[place[2]][place[1]] += abs(surplus[place]) - flow.flow(arc)
     if left[True].total():
+        hint = "" if problem.runs else " (for a GTFS feed, import it with --empty-runs timetable)"
         yield (
             f"no plan can repeat: each period leaves {counted(left[True].total(), 'unit')} in the "
             f"wrong place, with too many at {_named(left[True])} and too few at "
-            f"{_named(left[False])}; add empty runs from the first to the second, or raise "
-            "max_units so that spare units can ride on trips"
+            f"{_named(left[False])}; add empty runs from the first to the second{hint}, or "
+            "raise max_units so that spare units can ride on trips"
         )
 
 
@@ -73,4 +74,5 @@ def _named(units: Counter[str]) -> str:
     """The stations with the most units, each with its number."""
     names = [f"{station} ({count})" for station, count in units.most_common() if count]
     rest = len(names) - _MOST_NAMED
-    return listed([*names[:_MOST_NAMED], counted(rest, "other station")] if rest > 0 else names)
+    names[_MOST_NAMED:] = [counted(rest, "other station")] * (rest > 0)
+    return listed([", ".join(names[:-1]), names[-1]] if names[1:] else names)

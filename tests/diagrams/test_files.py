@@ -160,3 +160,14 @@ def test_a_wrong_cell_in_a_plan_is_named(wrong, error, tmp_path):
     path.write_text(path.read_text("utf-8").replace(*wrong), "utf-8")
     with pytest.raises(sidings.InputError, match=error):
         sidings.load_plan(DAILY, path)
+
+
+def test_pools_and_platforms_that_differ_only_in_spelling_are_one(tmp_path):
+    (tmp_path / "types.csv").write_text("type\nEMU\n")
+    (tmp_path / "trips.csv").write_text(
+        "trip,from,to,departs,arrives,km,pool,from_platform,to_platform\n"
+        "a,P,Q,7:00,8:00,9,Rail,,1\nb,Q,P,9:00,10:00,9,rail,1.0,\n"
+    )
+    with pytest.warns(sidings.InputWarning, match="is taken to be"):
+        a, b = sidings.import_tables(tmp_path, kind="diagrams").trips
+    assert (a.pool, a.to_platform) == (b.pool, b.from_platform)

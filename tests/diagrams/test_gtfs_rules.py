@@ -274,6 +274,28 @@ def test_a_day_that_repeats_counts_every_unit(feed, trips, units):
         sidings.load_plan(scenario, path)
 
 
+def test_a_trip_that_is_moved_back_a_period_keeps_its_id_and_ends_its_block(feed):
+    path = feed("a W=0:10 H=0:50", "b H=1:30 W=2:00", "c W=23:00 H=23:30", "d H=24:20 W=24:50")
+    scenario = imported(path, cyclic=True)
+    assert list(scenario.trip_named) == ["a", "d (-1)", "b", "c"]
+    copy = exported(scenario, path)
+    assert [row["trip_id"] for row in table(copy, "trips")] == ["a", "b", "c", "d"]
+    assert blocks(imported(copy), copy).valid
+
+
+def test_a_day_that_cannot_repeat_names_the_stations_and_the_option(feed):
+    result = sidings.solve(imported(feed("a W=8:00 H=8:30"), cyclic=True), fallback=False)
+    assert "too many at Hub (1) and too few at West (1)" in result.reasons[0]
+    assert "--empty-runs timetable" in result.reasons[0]
+
+
+def test_what_a_spreadsheet_has_made_of_numbers_is_read_or_warned_of(feed):
+    calendar = CALENDAR.replace("20260501", "20260501.0")
+    path = feed("a W=8:00=0 H=8:30=12_0x0 number:3561.0", calendar=calendar)
+    with pytest.warns(InputWarning, match="1 value of shape_dist_traveled cannot be read"):
+        assert imported(path).trips[0].number == "3561"
+
+
 WEEK = (
     "a W=8:00 H=8:30 block:k",
     "b H=9:00 W=9:30 block:k service:early",

@@ -18,7 +18,7 @@ from sidings.scenarios.diagrams.tables import layouts, operating
 from sidings.scenarios.formats.tables import clocks, columns, networks, settings
 from sidings.scenarios.formats.tables.books import Book, built
 from sidings.scenarios.formats.tables.cells import Cell, Reading
-from sidings.scenarios.formats.tables.names import Names, optional_name
+from sidings.scenarios.formats.tables.names import Names, one_spelling, optional_name
 from sidings.scenarios.formats.tables.rows import Row
 
 _READERS = {
@@ -129,9 +129,10 @@ def read_scenario(book: Book) -> DiagramsScenario:
 
 def trip_readers() -> dict[str, columns.Column]:
     """The readers of the fields that only the trips of diagrams have."""
-    names = ("number", "line", "pool", "from_platform", "to_platform")
     return {
-        **dict.fromkeys(names, columns.every(optional_name)),
+        "number": columns.every(optional_name),
+        **{name: columns.every(one_spelling()) for name in ("line", "pool")},
+        **dict.fromkeys(("from_platform", "to_platform"), columns.every(one_spelling())),
         **dict.fromkeys(("from_side", "to_side"), columns.choices("A", "B")),
     }
 

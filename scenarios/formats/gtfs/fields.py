@@ -10,10 +10,10 @@ _TIME = re.compile(r"([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9])(?:\.0+)?)?")
 
 
 def day(text: str, column: str) -> date:
-    """Read a date such as 20260314, or one with dashes."""
-    if re.fullmatch(r"[0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
+    """Read a date such as 20260314, or one with dashes. A spreadsheet's `.0` may follow."""
+    if re.fullmatch(r"[0-9]{8}(\.0+)?|[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
         with suppress(ValueError):
-            return date.fromisoformat(text)
+            return date.fromisoformat(text.partition(".")[0])
     raise InputError(f"{quoted(text)} is not a date; write it as 20260314", column)
 
 

@@ -107,6 +107,7 @@ def read_journeys(
     if wrapped:
         words = f"{counted(len(wrapped), 'trip')} ({listed(wrapped)})"
         warn(f"the times of {words} go back at midnight, and are read as past 24:00", feed.source)
+    _warn_of_distances(feed, rows)
     return sorted(journeys, key=lambda journey: (journey.departs, journey.name))
 
 
@@ -176,6 +177,14 @@ def _distance(text: str) -> float | None:
         if math.isfinite(number := float(text.replace(",", "."))):
             return number
     return None
+
+
+def _warn_of_distances(feed: Feed, rows: Mapping[str, list[_Row]]) -> None:
+    """Warn of the distances that are no numbers."""
+    if bad := [row for own in rows.values() for row in own if row[5] and _distance(row[5]) is None]:
+        first = f"the first is {quoted(bad[0][5])} in line {bad[0][1]}"
+        problem = f"{counted(len(bad), 'value')} of shape_dist_traveled cannot be read ({first})"
+        warn(f"{STOP_TIMES}: {problem}, so some km may be straight lines", feed.source)
 
 
 def _past_midnight(calls: list[Call]) -> list[Call]:

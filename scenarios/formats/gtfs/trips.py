@@ -1,5 +1,6 @@
 """Turns a feed's journeys and links into the trips and connections of a scenario."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import timedelta
@@ -82,7 +83,7 @@ def _number(journey: Journey) -> str | None:
     """What people call a train, or None if its name will do."""
     listing = journey.listing
     if number := printable(listing.number):
-        return number
+        return re.sub(r"^([0-9]+)\.0$", r"\1", number)  # A spreadsheet makes 3561.0 of 3561.
     if len(journey.name) <= _LONGEST_PLAIN_NAME:
         return None
     return f"{printable(str(listing.route))} {fields.clock(journey.departs % DAY)[:5]}".strip()

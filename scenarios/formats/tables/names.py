@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, time, timedelta
 
 from sidings.scenarios.core import limits
@@ -74,6 +74,20 @@ def optional_name(cell: Cell) -> str | None:
         return name
     parts = split(cell, with_blanks=True)
     return (parts[0] if len(parts) == 1 else cell.text) or None
+
+
+def one_spelling() -> Callable[[Cell], str | None]:
+    """A reader of optional names, which gives each as it was first spelled, with a warning."""
+    first: dict[str, str] = {}
+
+    def read(cell: Cell) -> str | None:
+        if (name := optional_name(cell)) is None:
+            return None
+        if (known := first.setdefault(_spellings(name)[2], name)) != name:
+            cell.warn(f"{quoted(name)} is taken to be {quoted(known)}")
+        return known
+
+    return read
 
 
 class Names:

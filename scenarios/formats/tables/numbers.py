@@ -47,7 +47,8 @@ def numbers(
         least, most = min(by_mark.values()), max(by_mark.values())
         if least != most and most < absurd:
             raise cell.refusal(
-                f'could be {least:g} or {most:g}; give --decimal "." or --decimal ","'
+                f'could be {least:g} or {most:g}; give --decimal "." or --decimal "," to import '
+                "it, or write the number as here"
             )
         found[cell] = least
     return found
