@@ -10,9 +10,9 @@ A *place* here is counted from side A of the platform. The method is our own.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import permutations
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from sidings.cpmodels.diagrams.problem import Link
 from sidings.cpmodels.diagrams.roster import Roster
@@ -27,6 +27,21 @@ _Places = dict[tuple[Rider, bool], int]
 """The place of a portion's unit: after the arrival of its trip, or else before the next departs."""
 
 
+class OldOrder(Protocol):
+    """What a recovery knows of the order in the old plan.
+
+    Attributes:
+        old_orders: For some trips, the types of their units from front to rear.
+        has_left: For each trip, whether its order can no longer change.
+    """
+
+    old_orders: Mapping[int, Sequence[int]]
+    has_left: Sequence[bool]
+
+    def seats_for(self, rider: Rider) -> Sequence[int]:
+        """The places, from the front, of the units in a train that has left that can be a rider."""
+
+
 class _Move(NamedTuple):
     """How long after its arrival, or before its departure, a portion moves, and by which side."""
 
@@ -34,11 +49,16 @@ class _Move(NamedTuple):
     side: str | None
 
 
-def arrange(roster: Roster, control: Control) -> list[int]:
-    """Give a roster its lineups, or else return as few trips as can be that have no right order."""
+def arrange(roster: Roster, control: Control, old: OldOrder | None = None) -> list[int]:
+    """Give a roster its lineups, or else return as few trips as can be that have no right order.
+
+    The trips that have left keep their `old` order, and so do as many others as can be.
+    """
     platforms = _Platforms(roster)
     mixed = [trip for trip, choice in enumerate(roster.choices) if len(set(choice.train)) > 1]
-    places, conflicts = platforms.solve(mixed, control) if mixed else ({}, [])
+    if old:
+        mixed = sorted({*mixed, *(trip for trip in old.old_orders if old.has_left[trip])})
+    places, conflicts = platforms.solve(mixed, control, old) if mixed else ({}, [])
     if not conflicts:
         trips = control.each(range(len(roster.choices)))
         roster.lineups = [platforms.lineup(trip, places) for trip in trips]
@@ -63,7 +83,9 @@ class _Platforms:
 
         return riders(False), riders(True)
 
-    def solve(self, trips: Sequence[int], control: Control) -> tuple[_Places, list[int]]:
+    def solve(
+        self, trips: Sequence[int], control: Control, old: OldOrder | None
+    ) -> tuple[_Places, list[int]]:
         """Places for the units of some trips, and the trips whose two ends then disagree."""
         from sidings.cpmodels.backends import cpsat
 
@@ -98,11 +120,25 @@ class _Platforms:
             return types if self._problem.faces_a(trip, arriving) else types[::-1]
 
         is_broken = {trip: model.new_bool_var("") for trip in trips}
+        preferred, is_reordered = old.old_orders if old else {}, []
         for trip in control.each(trips):
+            if old and old.has_left[trip]:
+                last = len(types_from_the_front(trip, True)) - 1
+                for rider in (r for link in self._roster.sides[trip][True] for r in _riders(link)):
+                    seats = old.seats_for(rider)
+                    own = seats if self._problem.faces_a(trip, True) else [last - s for s in seats]
+                    for place in set(range(last + 1)).difference(own):
+                        model.add(places[rider, True] != place).only_enforce_if(~is_broken[trip])
+                continue
             ends = types_from_the_front(trip, False), types_from_the_front(trip, True)
             for one, other in zip(*ends, strict=True):
                 model.add(one == other).only_enforce_if(~is_broken[trip])
-        model.minimize(cpsat.total(is_broken.values()))
+            if tuple(sorted(preferred.get(trip, ()))) == self._roster.choices[trip].train:
+                is_reordered.append(model.new_bool_var(""))
+                for one, wanted in zip(ends[0], preferred[trip], strict=True):
+                    model.add(one == wanted).only_enforce_if(~is_reordered[-1])
+        weight = len(is_reordered) + 1
+        model.minimize(weight * cpsat.total(is_broken.values()) + cpsat.total(is_reordered))
         value = cpsat.run(model, control, _EFFORT, **cpsat.BY_CORES).value
         if value is None:
             return {}, list(trips)

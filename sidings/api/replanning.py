@@ -56,9 +56,10 @@ def replan(
     Args:
         scenario: What the plan was made for.
         plan: The plan that has been followed so far.
-        at: The moment. What begins earlier stays as it is. A yard needs none, and its plan may be
-            invalid: the result is then the nearest valid one. Text is read like a time in a table.
-        changes: What has gone wrong; for a hump yard, also the whole scenario as now known.
+        at: The moment. What begins earlier stays as it is. Yards and diagrams need none, and their
+            plans may be invalid: the result is then the nearest valid one. Text is read like a time
+            in a table.
+        changes: What has gone wrong; for hump yards and diagrams, also the whole new scenario.
         pins: For a yard: decisions that the new plan must keep, as for `solve`. All else in the old
             plan may be changed, though as little as can be.
 

@@ -124,7 +124,7 @@ def replan(
             terminal.print_json(result.to_dict() | {"scenario": to_dict(result.scenario)})
         else:
             if result.differences:
-                terminal.print_table(as_table(result.differences, scenario.when))
+                terminal.print_table(as_table(result.differences, result.scenario.when))
                 terminal.say("")
             elif result.plan is not None:
                 terminal.say("Nothing changes.")

@@ -14,6 +14,7 @@ from sidings.diagrams import (
     AddSpare,
     AddTrip,
     Cancel,
+    Composition,
     Connection,
     Delay,
     Diagram,
@@ -32,7 +33,7 @@ from sidings.diagrams import (
 from tests.diagrams.oracle import TooLarge
 from tests.diagrams.recovery_cases import recovery
 from tests.diagrams.recovery_oracle import RecoveryOracle
-from tests.diagrams.test_operating_solver import S, day, solved, trip
+from tests.diagrams.test_operating_solver import L, S, day, solved, trip
 
 SHUTTLE = day(
     *(trip("a1", "PQ", 6), trip("a2", "QP", 8), trip("a3", "PQ", 10), trip("a4", "QP", 12)),
@@ -154,6 +155,29 @@ def test_of_two_like_units_in_a_train_the_right_one_goes_on():
     ]
 
 
+@pytest.mark.parametrize("order", ["AB", "BA"])
+def test_a_mixed_train_keeps_its_order(order):
+    trips = trip("x", "PQ", 6), trip("y", "PQ", 9)
+    scenario = day(*trips, unit_types=[S, L], max_units=2, reorder_time="0:30")
+    diagrams = [
+        Diagram(*work, type=kind)
+        for *work, kind in (("A", ["x"], "S"), ("B", ["x"], "L"), ("C", ["y"], "S"))
+    ]
+    plan = DiagramsPlan(diagrams=diagrams, compositions=[Composition("x", list(order))])
+    result = replanned(Cancel("y"), scenario=scenario, plan=plan)
+    assert result.plan.compositions == plan.compositions
+
+
+@pytest.mark.parametrize(("failed", "extra"), [("A", 0), ("B", 1)])
+def test_a_failed_unit_at_the_rear_boxes_in_the_one_at_the_buffers(failed, extra):
+    trips = evolve(trip("in", "PQ", 6), demand=200), trip("out", "QP", 7.25)
+    scenario = day(*trips, max_units=2, reorder_time="0:30")
+    plan = evolve(plan_of(A="in", B="in out"), compositions=[Composition("in", ["A", "B"])])
+    result = replanned(FailUnit(failed), scenario=scenario, plan=plan, at="6:30", stall_limit=0.5)
+    assert result.plan.compositions == plan.compositions
+    assert (result.objective["extra_units"], result.bound["extra_units"]) == (extra, 0)
+
+
 def test_a_unit_that_has_not_begun_its_day_stays_where_it_is():
     scenario, plan = day(trip("x", "PQ", 9)), plan_of(A="x")
     changes = Cancel("x"), AddTrip(trip("y", "QP", 9))
@@ -197,11 +221,13 @@ def test_a_unit_cannot_be_fetched_from_its_yard_in_the_past():
 
 def test_a_through_train_carries_its_delay_on_and_is_released_when_it_fails():
     stop = [Stop("M", "7:30")]
-    trips = trip("in", "PQ", 6), trip("on", "QR", 7.25, stops=stop)
+    trips = trip("in", "PQ", 6, number="5"), trip("on", "QR", 7.25, number="5", stops=stop)
     scenario = day(*trips, connections=[Connection("in", "on", "through")])
     given = {"scenario": scenario, "plan": plan_of(A="in on"), "at": "6:30"}
-    late = replanned(Delay("in", "0:45"), **given).scenario.trip_named["on"]
-    assert late == trip("on", "QR", 7.75, stops=[Stop("M", "8:00")])
+    late = replanned(Delay("5", "0:45"), **given).scenario.trip_named["on"]
+    assert late == trip("on", "QR", 7.75, number="5", stops=[Stop("M", "8:00")])
+    with pytest.raises(InputError, match="train 5 could be 'in' at 06:00 or 'on' at 07:15"):
+        replanned(Cancel("5"), **given)
     with pytest.warns(InputWarning, match="on need no longer follow in"):
         assert work(replanned(FailUnit("A"), **given)) == {"A": "in", "X1": "on"}
     with pytest.warns(InputWarning, match="in is shortened"):
@@ -255,7 +281,6 @@ def test_changes_are_read_from_a_table_and_may_name_train_numbers(tmp_path):
         (Retime("a3", departs="7:00"), {}, "07:00 is past"),
         (FailUnit("Z"), {}, "unknown unit 'Z'"),
         (AddSpare(), {"maintenance": [Maintenance(max_km=999)]}, "maintenance.*not replanned"),
-        (AddSpare(), {"unit_types": [S], "max_units": 2, "reorder_time": "0:30"}, "reorder_time"),
     ],
 )
 def test_what_cannot_be_replanned_is_refused(change, rules, words):

@@ -21,7 +21,7 @@ from sidings.scenarios.diagrams import Composition, Diagram, DiagramsPlan, UnitA
 def to_plan(problem: RecoveryProblem, roster: Roster) -> DiagramsPlan:
     """The plan of a roster that keeps the past."""
     follower = _Follower(problem)
-    lineups = roster.lineups or follower.lineups(by_type(roster.sides))
+    lineups = follower.lineups(roster.lineups or by_type(roster.sides))
     plan = plan_of(problem, lineups)
     names, firsts = {}, {}
     for diagram, duty in zip(plan.diagrams, duties(problem, lineups), strict=False):
@@ -48,7 +48,6 @@ class _Follower:
     def __init__(self, problem: RecoveryProblem) -> None:
         self.units: dict[Rider, str] = {}
         self._problem = problem
-        self._ways_on = {(unit, way.before): way for unit, way in problem.old_ways}
         self._takers: dict[Link, list[str]] = defaultdict(list)
         for unit, way in problem.old_ways:
             self._takers[way].append(unit)
@@ -57,13 +56,22 @@ class _Follower:
             self._on_trip[way.before, way.block[0]].append(unit)
 
     def lineups(self, lineups: Sequence[Lineup]) -> list[Lineup]:
-        """The lineups, with the riders that go on from each trip in the seats that suit them."""
-        found, trips = list(lineups), self._problem.trips
+        """The lineups, with the riders that go on from each trip in the seats that suit them.
+
+        If the order of units is planned, they are in those seats already.
+        """
+        problem = self._problem
+        found, trips = list(lineups), problem.trips
         for trip in sorted(range(len(trips)), key=lambda trip: trips[trip].departs):
             coming, going = lineups[trip]
             units = self._units_in(trip, coming)
-            found[trip] = coming, self._onward(trip, coming, units, going)
-            for rider, unit in zip(found[trip][True], units, strict=True):
+            if problem.scenario.reorder_time is None:
+                going = self._onward(trip, coming, units, going)
+            elif problem.has_left[trip] and trip in problem.old_trains:
+                coming = [coming[units.index(unit)] for unit in problem.old_trains[trip]]
+                units = list(problem.old_trains[trip])
+            found[trip] = coming, going
+            for rider, unit in zip(going, units, strict=True):
                 if unit and not rider.link.periods:
                     self.units[rider] = unit
         return found
@@ -91,15 +99,12 @@ class _Follower:
         problem, left, seated = self._problem, list(going), dict[int, Rider]()
         has_left = problem.has_left[trip]
 
-        def keeps(unit: str, rider: Rider) -> bool:
-            # A failed unit may need the place of one that was to end its day.
-            is_fit = not has_left or problem.is_past(rider.link) or can_take(unit, rider)
-            return is_fit and self._ways_on.get((unit, trip)) == _way(rider)
-
         def can_take(unit: str, rider: Rider) -> bool:
-            if not has_left or rider.link.after is None or unit in problem.failed:
-                return False
-            return problem.moved.get((unit, trip)) == problem.place_of(rider.link)
+            # The places of units that end their day are given last, as a failed one may need any.
+            return has_left and rider.link.after is not None and problem.can_be(unit, rider)
+
+        def keeps(unit: str, rider: Rider) -> bool:
+            return problem.is_own_way(unit, rider) and (not has_left or can_take(unit, rider))
 
         for suits in (keeps, can_take, lambda unit, rider: True):
             for seat, unit in enumerate(units):

@@ -43,6 +43,12 @@ More finds changes that lie further apart, and takes longer.
 _NODES = 50
 """The search nodes for one neighbourhood. More solves it better, and tries fewer."""
 
+_THOROUGH = 0.2
+"""While the changes are open, the share of neighbourhoods that also try for less cost.
+
+More gives cheaper plans, and leaves less time to find fewer changes.
+"""
+
 _MOST_MENDINGS = 10
 """The rounds of mending one roster's order. More gives up less often, and delays the search."""
 
@@ -99,7 +105,7 @@ class Nearby:
             domains[trip] = including(own, best.choices[trip]) if best else own
         settled = self._far_from(seeds, free, links, size * _REACH)
         stages = Stages(job, self._problem, domains, nodes=_NODES, settled=settled)
-        yield from stages.run()
+        yield from stages.run(job.state.open_key > 1 or self._random.random() < _THOROUGH)
         yield IDLE / 10
         if job.state.solution is None and job.unordered is None:
             self._size *= 2
@@ -257,7 +263,7 @@ class Nearby:
     def _free_pairs(self, roster: Roster, trip: int) -> Iterator[tuple[int, int]]:
         """The connections of a trip that could be banned."""
         for before, after, *_ in (*roster.sides[trip][False], *roster.sides[trip][True]):
-            if before is None or after is None:
+            if before is None or after is None or self._problem.has_left[after]:
                 continue
             if after not in self._problem.required.get((before, True), ()):
                 yield before, after

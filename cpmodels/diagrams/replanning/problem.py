@@ -3,11 +3,12 @@
 import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from sidings.cpmodels.diagrams.problem import Link, Problem
 from sidings.cpmodels.diagrams.roster import Roster
+from sidings.cpmodels.diagrams.rotation import Rider
 from sidings.cpmodels.diagrams.stands import Stand
 from sidings.cpmodels.runtime.incumbent import Score
 from sidings.scenarios.core.values import seconds
@@ -30,6 +31,8 @@ class RecoveryProblem(Problem):
         old_ways: Each connection of a single unit in the old plan, with the name of its diagram.
             Those of trips that are no longer in the timetable are left out.
         wanted: How many units make each of those connections. Their blocks are single units.
+        old_trains: The units of each trip from front to rear, where the old plan gives that.
+        old_orders: The same for their types.
         stock: For the units at hand of each kind, the times from which they can depart, in order.
         failed: The names of the units that have failed.
         moved: Where a unit has gone, by its name and its latest trip.
@@ -43,12 +46,22 @@ class RecoveryProblem(Problem):
         assert scenario.recovery is not None
         recovery = self.recovery = scenario.recovery
         self.at = -math.inf if recovery.at is None else seconds(recovery.at)
-        self.has_left = [seconds(trip.departs) < self.at for trip in self.trips]
+        self.has_left: Sequence[bool] = [seconds(trip.departs) < self.at for trip in self.trips]
         self._numbers = {trip.name: number for number, trip in enumerate(self.trips)}
         self.type_numbers = {each.name: number for number, each in enumerate(scenario.unit_types)}
         named = {diagram.unit: diagram for diagram in recovery.diagrams}
         self.old_ways = [(name, way) for name in named for way in self._ways(name, named)]
         self.wanted = Counter(way for _, way in self.old_ways)
+        self.old_trains = {
+            self._numbers[each.trip]: each.units
+            for each in recovery.compositions
+            if each.trip in self._numbers and set(each.units) <= named.keys()
+        }
+        self.old_orders: Mapping[int, Sequence[int]] = {
+            trip: [self.type_numbers[named[unit].type or ""] for unit in units]
+            for trip, units in self.old_trains.items()
+        }
+        self._ways_on = {(unit, way.before): way for unit, way in self.old_ways}
         self._old_routes = {(way.before, way.after, way.yard) for way in self.wanted}
         self.stock: dict[Stock, list[int]] = defaultdict(list)
         for unit in sorted(recovery.units, key=lambda unit: unit.since):
@@ -114,6 +127,26 @@ class RecoveryProblem(Problem):
         """Where the units of a link from a trip that has left must have gone; None if nowhere."""
         station = self.waits_at(link)
         return station if (link.before, station) in self._moved_since else None
+
+    def is_own_way(self, unit: str, rider: Rider) -> bool:
+        """Whether a rider makes the connection that the old plan has for a unit."""
+        way = rider.link._replace(block=(rider.type,))
+        return self._ways_on.get((unit, way.before)) == way
+
+    def can_be(self, unit: str, rider: Rider) -> bool:
+        """Whether a unit of the right type, in a train that has left, can go on as a rider."""
+        trip, after, *_ = link = rider.link
+        if trip is None or after is None:
+            return True
+        if self.is_past(link):
+            return self.is_own_way(unit, rider)
+        return unit not in self.failed and self.moved.get((unit, trip)) == self.place_of(link)
+
+    def seats_for(self, rider: Rider) -> list[int]:
+        """The places, from the front, of the units in a train that has left that can be a rider."""
+        assert rider.link.before is not None
+        units, types = self.old_trains[rider.link.before], self.old_orders[rider.link.before]
+        return [n for n, u in enumerate(units) if types[n] == rider.type and self.can_be(u, rider)]
 
     def held(self, arrival: Stand, until: float) -> Stand:
         """An arrival's stand, made so long that an empty run after it cannot begin too early."""

@@ -8,6 +8,7 @@ reduced costs rule out most variables, so that the later stages are small. The s
 
 import math
 import threading
+from collections import defaultdict
 from itertools import count
 
 from attrs import evolve
@@ -50,9 +51,8 @@ def prepare(
     afresh = evolve(scenario, recovery=None)
     refuse_unknown_rules(afresh)
     problem = RecoveryProblem(scenario)
-    if scenario.reorder_time is not None and any(problem.has_left):
-        words = "can be replanned only before the first trip has left; remove it, or give no moment"
-        raise InputError(words, "reorder_time")
+    if scenario.reorder_time is not None:
+        _check_old_order(problem)
     job, may_prove = RecoveryJob(problem, control), threading.Event()
     if start is not None or not scenario.trips:
         with credited_to(PRECHECKS if start is None else START_PLAN):
@@ -105,3 +105,15 @@ def _is_refuted(job: RecoveryJob, afresh: DiagramsJob) -> bool:
     if afresh.state.reasons:
         job.incumbent.refute(afresh.state.reasons)
     return job.incumbent.is_decided
+
+
+def _check_old_order(problem: RecoveryProblem) -> None:
+    """Raise InputError unless the old plan has the order of each train that has left."""
+    trains = defaultdict(list)
+    for unit, way in problem.old_ways:
+        if way.after is not None and problem.is_past(way):
+            trains[way.after].append(unit)
+    for trip, units in trains.items():
+        if sorted(problem.old_trains.get(trip, units[:1])) != sorted(units):
+            words = f"lacks the order of {problem.trips[trip].name}, which has left; give it"
+            raise InputError(words, "recovery.compositions")

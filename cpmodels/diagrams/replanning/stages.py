@@ -2,9 +2,12 @@
 
 By duality, a solution that moves a variable by 1 from its value in the relaxation costs at least
 the relaxation's optimum plus that variable's reduced cost. So a variable whose reduced cost exceeds
-the gap to a known plan can be fixed, for this stage and for all later ones.
+the gap to a known plan can be fixed, for this stage and for all later ones. If the
+relaxation has fractions, a *kernel* is solved first, which has only the choices that it uses. That
+is quick and usually as good, but proves nothing.
 """
 
+import copy
 import math
 from collections.abc import Generator, Sequence
 
@@ -27,6 +30,9 @@ _CHANGES, _UNITS, _COST = 1, 2, 3
 
 _MARGIN = 1e-3
 """The error allowed for in a solver's figures. More is safer, and fixes fewer variables."""
+
+_KERNEL_NODES = 20
+"""The search nodes for a kernel. More finds better plans, and delays the whole model."""
 
 _MIP_EFFORT = 5
 """The effort of a stage, in times that of its relaxation."""
@@ -53,9 +59,14 @@ class RecoveryJob(Job[Roster]):
         if best is not None and best <= score:
             return
         if problem.scenario.reorder_time is not None:
-            roster.conflicts = arrange(roster, control or self.control)
+            roster.conflicts = arrange(roster, control or self.control, problem)
         if not roster.conflicts:
             self.incumbent.offer(roster, score)
+            # If this is the old plan, any other without changes has all its units and some more.
+            made = sum(len(link.block) for link in roster.links)
+            if not any(score[:_UNITS]) and made == problem.wanted.total():
+                self.incumbent.raise_key(_UNITS, roster.units)
+                self.incumbent.raise_key(_COST, roster.cost)
         elif self.unordered is None or score < self.unordered[0]:
             self.unordered = score, roster
 
@@ -88,10 +99,16 @@ class Stages:
         """What an extra unit counts for in the first stage: more than all changes together."""
         self._values: Sequence[float] | None = None
 
-    def run(self) -> Steps:
-        """Go through the stages, for as long as each leaves a plan to go on from."""
+    def run(self, is_thorough: bool = True) -> Steps:
+        """Go through the stages, for as long as each leaves a plan to go on from.
+
+        Unless it `is_thorough`, it goes beyond the first stage only if that has brought a gain.
+        """
+        before = self._best(_CHANGES)
         for stage in (_CHANGES, _UNITS, _COST):
             if not (yield from self._minimise(stage)):
+                return
+            if not is_thorough and self._best(_CHANGES) == before:
                 return
 
     def first(self) -> Steps:
@@ -123,16 +140,19 @@ class Stages:
         if relaxed.bound > self._best(stage) + _MARGIN:
             return False
         self._fix(program, relaxed, stage)
-        if not is_whole and relaxed.bound < self._best(stage) - 1.9 * grain:
-            best = job.state.solution
-            hint = self._values or (model.hint(best.choices) if best else None)
-            # HiGHS refuses a hint that is out of bounds, as some may be since they were fixed.
-            hint = hint and list(map(min, map(max, hint, program.lower), program.upper))
-            outcome = mip.run(program, job.control, grain=grain, nodes=self._nodes, hint=hint)
-            self.is_solved &= outcome.answer is not Answer.OPEN or stage != _CHANGES
+        for is_kernel in () if is_whole else (True, False):
+            if relaxed.bound >= self._best(stage) - 1.9 * grain:
+                break
+            own = _kernel(model, relaxed.values) if is_kernel else program
+            nodes = _KERNEL_NODES if is_kernel else self._nodes
+            outcome = mip.run(
+                own, job.control, grain=grain, nodes=nodes, hint=self._hint(model, own)
+            )
             if outcome.values:
                 self._offer(model, outcome.values)
-            self._prove(stage, min(outcome.bound, self._best(stage)))
+            if not is_kernel:
+                self.is_solved &= outcome.answer is not Answer.OPEN or stage != _CHANGES
+                self._prove(stage, min(outcome.bound, self._best(stage)))
             self._fix(program, relaxed, stage)
             yield _MIP_EFFORT * outcome.effort
         self._prove(stage, relaxed.bound)  # another task may have saved an extra unit meanwhile
@@ -140,6 +160,12 @@ class Stages:
             return False
         program.row(-mip.INFINITY, terms, self._best(stage))
         return True
+
+    def _hint(self, model: RecoveryModel, program: mip.Program) -> list[float] | None:
+        """The last solution, or else the incumbent's choices. HiGHS needs it within the bounds."""
+        best = self._job.state.solution
+        values = self._values or (model.hint(best.choices) if best else None)
+        return list(map(min, map(max, values, program.lower), program.upper)) if values else None
 
     def _best(self, stage: int) -> float:
         """The incumbent's value in a stage, or infinity without one."""
@@ -183,3 +209,13 @@ class Stages:
             incumbent.raise_key(0, least // self._weight)
             if score is not None:
                 incumbent.raise_key(1, least - self._weight * score[0])
+
+
+def _kernel(model: RecoveryModel, values: Sequence[float]) -> mip.Program:
+    """A model's programme with only the gatherings and partings that its relaxation uses."""
+    kernel = copy.copy(model.program)
+    kernel.upper = copy.copy(kernel.upper)
+    for _, variable in model.options:
+        if values[variable] < _MARGIN:
+            kernel.upper[variable] = kernel.lower[variable]
+    return kernel

@@ -212,6 +212,8 @@ def _release_failed_trains(timetable: Timetable, trace: Trace, failed: Collectio
 
 def _for_timetable(recovery: Recovery, old: DiagramsScenario, new: DiagramsScenario) -> Recovery:
     """A recovery whose old plan speaks of the trips and the types of a new scenario."""
+    if recovery.at is not None and new.date != old.date:
+        raise InputError("has another date than the old scenario; give both the same", "changes")
     names: Mapping[str, str] = namesakes(old, new)
 
     def renamed(trip: str) -> str:

@@ -40,7 +40,9 @@ class Timetable(ChangingTrips):
                 del self.trips[name]
                 self.connections = [c for c in self.connections if name not in (c.trip, c.next)]
             case Delay():
-                self._delay(self.not_arrived(change.trip), change.by)
+                # Of the trips with a train's number, the delay is for the next or the running one.
+                meant = self._numbered(change.trip)[:1] if self.at else []
+                self._delay(self.not_arrived(meant[0].name if meant else change.trip), change.by)
             case Retime():
                 self._retime(change)
             case Shorten():
@@ -62,9 +64,7 @@ class Timetable(ChangingTrips):
 
     def named(self, name: str, field: str = "trip") -> Trip:
         """The trip of this name, or else the only one with this number that has not arrived."""
-        runs = [] if name in self.trips else [t for t in self.trips.values() if t.number == name]
-        runs = [trip for trip in runs if trip.arrives >= self.at] or runs[-1:]
-        if len(runs) > 1:
+        if len(runs := self._numbered(name)) > 1:
             choice = listed((f"{quoted(t.name)} at {self._when(t.departs)}" for t in runs), "or")
             raise InputError(f"train {name} could be {choice}; give the trip's name", field)
         return runs[0] if runs else super().named(name, field)
@@ -78,6 +78,12 @@ class Timetable(ChangingTrips):
             else:
                 kept.append(each)
         self.connections = kept
+
+    def _numbered(self, number: str) -> list[Trip]:
+        """The trips with a number that is no name: those yet to arrive, or else the last one."""
+        own = (trip for trip in self.trips.values() if trip.number == number)
+        runs = [] if number in self.trips else sorted(own, key=lambda trip: trip.departs)
+        return [trip for trip in runs if trip.arrives >= self.at] or runs[-1:]
 
     def _delay(self, trip: Trip, by: timedelta) -> None:
         """Delay a trip, and those that must follow it by what their waits do not absorb."""

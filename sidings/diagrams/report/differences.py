@@ -8,7 +8,14 @@ from sidings.diagrams.replan.rescheduling import namesakes
 from sidings.reports.differences import Difference
 from sidings.reports.network import shown_as
 from sidings.scenarios.core.words import counted
-from sidings.scenarios.diagrams import Diagram, DiagramsPlan, DiagramsScenario, Recovery, Trip
+from sidings.scenarios.diagrams import (
+    Composition,
+    Diagram,
+    DiagramsPlan,
+    DiagramsScenario,
+    Recovery,
+    Trip,
+)
 from sidings.validators.diagrams.recovery import Working, workings
 
 Planned = tuple[DiagramsScenario, DiagramsPlan]
@@ -24,14 +31,15 @@ def differences(old: Planned, new: Planned) -> Iterator[Difference]:
     trips = {**were, **scenario.trip_named}
     recovery = scenario.recovery or Recovery()
     plans = recovery.diagrams, new[1].diagrams
-    types, ways = list(map(_types, plans)), [_ways(scenario, each) for each in plans]
+    types = list(map(_types, plans, (recovery.compositions, new[1].compositions)))
+    ways = [_ways(scenario, each) for each in plans]
     for name, trip in trips.items():
         was, now = were.get(name), scenario.trip_named.get(name)
         found = [(trip.departs, "timetable", _run(scenario, was), _run(scenario, now, "cancelled"))]
         if now:
             found.append((trip.departs, "demand", _seats(was or now), _seats(now)))
             if was or len(scenario.unit_types) > 1 or len(types[1][name]) > 1:
-                before, after = (" + ".join(sorted(each[name])) or "-" for each in types)
+                before, after = (" + ".join(each[name]) or "-" for each in types)
                 found.append((trip.departs, "composition", before, after))
             for time, aspect in ((trip.departs, "begins"), (trip.arrives, "next")):
                 own = [each[name, aspect] for each in ways]
@@ -58,12 +66,15 @@ def _seats(trip: Trip) -> str:
     return ", ".join(f"{seats} {name}" for name, seats in trip.demand.items())
 
 
-def _types(diagrams: Sequence[Diagram]) -> dict[str, list[str]]:
-    """The types of each trip's units."""
-    types = defaultdict(list)
-    for diagram in diagrams:
+def _types(diagrams: Sequence[Diagram], orders: Sequence[Composition]) -> dict[str, list[str]]:
+    """The types of each trip's units: from front to rear if the plan says so, or else by name."""
+    types, type_of = defaultdict(list), {each.unit: each.type or "" for each in diagrams}
+    for diagram in sorted(diagrams, key=lambda diagram: type_of[diagram.unit]):
         for trip in diagram.trips:
-            types[trip].append(diagram.type or "")
+            types[trip].append(type_of[diagram.unit])
+    for each in orders:
+        if sorted(order := [type_of.get(unit, "") for unit in each.units]) == types[each.trip]:
+            types[each.trip] = order
     return types
 
 
