@@ -2,9 +2,8 @@
 
 A *neighbourhood* is the trips that may choose their train and its blocks anew. It grows outwards
 from some seeds, along the work of their units and to the trips that are at the same stations at
-about the same time. In a timetable of many days, only the connections in the hours around
-the seeds are free. This is large neighbourhood search, and it proves
-nothing.
+about the same time. In a timetable of many days, only the connections in the hours around the seeds
+are free. This is large neighbourhood search, and it proves nothing.
 """
 
 import copy
