@@ -32,7 +32,11 @@ def _plan_of(state: State) -> Plan:
 
 
 def _report_on(state: State) -> Report:
-    return report(scenario_of(state), state.result or state.plan)
+    """The report on the plan, with the outcome of the search if that is about the same."""
+    scenario, result = scenario_of(state), state.result
+    if result and result.scenario == scenario and result.plan in (None, state.plan):
+        return report(scenario, result)
+    return report(scenario, state.plan)
 
 
 def _write_tables(state: State, path: Path) -> None:

@@ -29,7 +29,8 @@ class State:
         result: The outcome of the search that led to this state, if one did. It is not saved,
             since a claim such as "optimal" should come from a search and never from a file.
         notes: JSON data of the plan view, which is saved and undone with the rest.
-        workbook: The sheets that the scenario was read from; None if it came from elsewhere.
+        workbook: The sheets as they were last uploaded or edited, if they were. A pin, a cure or a
+            disruption may have changed the scenario since.
     """
 
     label: str = ""
@@ -48,7 +49,7 @@ class State:
     @cached_property
     def tables(self) -> Workbook:
         """The sheets that the grid shows. Raises InputError if there are none."""
-        if self.workbook is not None:
+        if self.workbook is not None and self.scenario in (None, read(self.workbook).scenario):
             return self.workbook
         if self.scenario is None:
             raise InputError("Nothing is open yet.")
@@ -78,14 +79,8 @@ class State:
     ) -> "State":
         """The state with another plan, and perhaps another scenario. Earlier notes are dropped."""
         scenario = self.scenario if scenario is None else scenario
-        workbook = self.workbook if scenario == self.scenario else None
-        return State(
-            label=label,
-            name=self.name,
-            scenario=scenario,
-            plan=plan,
-            notes=notes or {},
-            workbook=workbook,
+        return evolve(
+            self, label=label, scenario=scenario, plan=plan, result=None, notes=notes or {}
         )
 
     def with_result(

@@ -188,6 +188,14 @@ def test_an_edit_has_the_plan_judged_anew_even_after_an_error(client):
     assert tab.state.result is None
 
 
+def test_an_edit_keeps_what_a_cure_has_changed_since_the_upload(client):
+    tab, cured = client(), evolve(NIGHT, allow_unparked=True)
+    upload(tab, CSV_FILES)
+    tab.session.change(tab.session.view().revision, lambda state: evolve(state, scenario=cured))
+    edit(tab, "tracks", "type", row=0, column=1, cells=[["481"]])
+    assert (tab.state.scenario.tracks[0].length, tab.state.scenario.allow_unparked) == (481, True)
+
+
 def test_an_edit_keeps_the_past_of_a_replanned_night(client):
     replanned = sidings.replan(NIGHT, sidings.solve(NIGHT).plan, at="23:00")
     tab = client(replanned.scenario, replanned.plan)

@@ -13,7 +13,7 @@ let jobBegan = 0; // On this browser's clock, in seconds.
 function wordsFor({ job, summary, kind, isOpen }) {
   if (job) {
     const headline = `${job.isStopping ? "Stopping" : job.label}…`;
-    if (job.hasNoPlan) return ["busy", headline, "There is no plan. Looking for the cause and for cures."];
+    if (job.hasNoPlan) return ["busy", headline, "There is no plan. Looking for the cause."];
     const best = job.best ? `Best so far: ${job.best}.` : "No plan yet.";
     return ["busy", headline, job.bound ? `${best} Bound: ${job.bound}.` : best];
   }
@@ -35,8 +35,9 @@ function drawCourse() {
   const x = (time) => WIDTH * Math.min(1, time / seconds);
   const y = (value) => 2 + ((HEIGHT - 4) * (most - value)) / (most - least || 1);
   const line = (index, name) => {
-    const steps = job.course.map((step, n) => `${n ? "H" : "M"}${x(step[0])}${n ? "V" : " "}${y(step[index])}`);
-    return svg("path", { class: name, d: `${steps.join("")}H${WIDTH}` });
+    const [first] = job.course;
+    const stairs = job.course.map((step) => `H${x(step[0])}V${y(step[index])}`).join("");
+    return svg("path", { class: name, d: `M${x(first[0])} ${y(first[index])}${stairs}H${WIDTH}` });
   };
   byId("course").replaceChildren(...(values.length ? [line(2, "bound"), line(1, "best")] : []));
 }
@@ -49,7 +50,7 @@ function draw(now, before) {
   if (now.job) jobBegan = performance.now() / 1000 - now.job.seconds;
   drawCourse();
   byId("unsaved").hidden = !now.unsaved;
-  byId("unsaved").textContent = `Your work is not being kept, so download it before you end. ${now.unsaved}`;
+  byId("unsaved").textContent = `Your work is not being kept, so download it. ${now.unsaved}`;
   if (now.failure && now.failure !== before?.failure) notify(now.failure, "bad");
   if (now.greeting && !before) notify(now.greeting, "open");
 }

@@ -153,7 +153,8 @@ function onKey(event) {
   if (byId("tables").hidden || !data || data.whyNone) return;
   const step = event.altKey && { ArrowUp: -1, ArrowDown: 1 }[event.key];
   // The arrows would choose each option of a closed list in turn, and each choice is an edit.
-  if (event.key.startsWith("Arrow") && event.target.matches("#tables select")) event.target.showPicker();
+  const isInList = event.target.matches("#tables select");
+  if (isInList && event.key.startsWith("Arrow")) event.target.showPicker();
   else if (event.key === "F8") goToNextFinding();
   else if (step && event.target === grid.element) {
     choose((sheetIndex() + step + data.sheets.length) % data.sheets.length);
