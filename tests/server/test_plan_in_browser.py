@@ -22,6 +22,11 @@ def hold_over(page, unit, old, new):
     page.mouse.move(bar["x"] + bar["width"] / 2, lane["y"] + lane["height"] / 2, steps=3)
 
 
+def wait_until_idle(page):
+    """A new plan may be drawn just before the page hears that its search is over."""
+    expect(page.locator("#solve")).to_have_text("Solve")
+
+
 def press(page, *keys):
     for key in keys:
         page.keyboard.press(key)
@@ -47,6 +52,7 @@ def test_a_night_is_changed_by_mouse(visit):
     expect(page.locator("#plan-chart .ghost")).to_have_count(2)
     expect(page.locator("#plan-differences li")).to_have_count(4)
 
+    wait_until_idle(page)
     hold_over(page, "a2.1", "t1", "t3")
     page.mouse.up()
     page.get_by_role("button", name="Pin and replan").click()
@@ -70,9 +76,11 @@ def test_a_night_is_changed_by_keyboard_alone(visit):
     expect(said).to_contain_text("Violation 1 of 1")
     press(page, "r")
     expect(said).to_contain_text("The plan has no violations")
+    wait_until_idle(page)
     press(page, "Control+z", "Control+z")
     expect(stay(page, "a2.1", "t2")).to_be_visible()
 
+    expect(page.locator("#undo")).to_be_disabled()
     press(page, "t", *"00:55", "Enter", "Escape", "d", "Tab", "Tab", "Tab", *"45", "Enter")
     expect(page.locator("#plan-events")).to_contain_text("00:55: Train a1 is 45 min late")
     expect(page.locator("#plan-chart .shade.past")).to_have_count(1)

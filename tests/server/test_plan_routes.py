@@ -90,6 +90,17 @@ def test_a_pin_that_leaves_no_plan_is_explained_and_each_cure_gives_one(client):
         tab.act("undo")
 
 
+def test_a_night_without_a_plan_offers_the_nearest_that_can_be_worked(client):
+    tab = client(scenario([60], [("1:00", "S"), ("2:00", "S")], [("5:00", "S"), ("6:00", "S")]))
+    tab.act("solve")
+    data = view(tab)
+    assert not data["hasPlan"]
+    assert "must hold 100 m" in data["why"]["reasons"][0]
+    tab.act("plan/cure")
+    data = view(tab)
+    assert (data["violations"], len(data["editing"]["outside"])) == ([], 1)
+
+
 def test_disruptions_follow_one_another_and_the_past_stays(client):
     tab = client(YARD, YARD_PLAN)
     tab.act(

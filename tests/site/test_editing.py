@@ -38,6 +38,16 @@ def test_a_dragged_stay_gets_new_routes_in_time_and_takes_its_work_along():
     assert (codes, routes) == (set(), [ROUTES["in", "2"], ROUTES["2", "in"]])
 
 
+def test_work_waits_for_a_train_that_now_has_further_to_go():
+    plan = SitePlan(
+        actions=[evolve(a, time="1:02:30") if isinstance(a, Service) else a for a in PLAN.actions]
+    )
+    assert sidings.validate(NIGHT, plan).valid
+    plan, codes, _ = dragged(NIGHT, plan, "x", "2:00", "2")
+    assert codes == set()
+    assert [a.time for a in plan.actions if isinstance(a, Service)] == [at("1:03")]
+
+
 def test_what_the_new_track_cannot_do_is_left_to_the_replay():
     assert dragged(NIGHT, PLAN, "x", "2:00", "stub")[1] == {"not-electrified", "bad-service"}
 

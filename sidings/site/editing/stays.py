@@ -1,10 +1,11 @@
 """Put a stay at a site on another track, with new routes there and away.
 
 The train sets off when it did before, and reaches its next place when it did before. What was done
-to it during the stay is done on the new track. The replay then says what that breaks.
+to it during the stay is done on the new track, once it is there. The replay then says what that
+breaks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from itertools import product
 
@@ -17,6 +18,8 @@ from sidings.shunting.editing.stays import Edit, coupled, least_faulty, not_on_a
 from sidings.sim.site import Step, Trace, durations, replay
 from sidings.site.editing.journeys import Route, Router
 from sidings.validators.site import validate
+
+_Work = Split | Join | Service
 
 _BRIEF = 300
 """A train that stands at most so many seconds longer than its reversal is still on its way."""
@@ -208,12 +211,12 @@ def _plans(site: SiteScenario, trace: Trace, start: _Start, track: str) -> Itera
         if waiting.intersection(step.units) and others <= {track}:
             if isinstance(step.action, Move):
                 onward.append(_journey(site, trace, step, backwards=False))
-            elif isinstance(step.action, Split | Join | Service):
+            elif isinstance(step.action, _Work):
                 work[step] = _done_on(site, step.action, track)
         if step.leaving:
             waiting.difference_update(step.units)
     gone = {*start.replaces, *(step for journey in onward for step in journey)}
-    kept = [work.get(step, step.action) for step in trace.steps if step not in gone]
+    kept = [step for step in trace.steps if step not in gone]
     router = Router(site, trace, start.units, start.time)
     ways_in = [
         router.moves(routes, start.time, start.driver)
@@ -223,7 +226,21 @@ def _plans(site: SiteScenario, trace: Trace, start: _Start, track: str) -> Itera
     ranks = range(max(map(len, ways_on), default=1))
     for there, rank in product(ways_in if all(ways_on) else (), ranks):
         away = (move for ways in ways_on for move in ways[min(rank, len(ways) - 1)])
-        yield SitePlan(actions=[*kept, *start.before, *there, *away])
+        done = _after(work, there[-1].until if there else None)
+        rest = (done.get(step, step.action) for step in kept)
+        yield SitePlan(actions=[*rest, *start.before, *there, *away])
+
+
+def _after(work: Mapping[Step, _Work], ready: timedelta | None) -> dict[Step, Action]:
+    """Some work in turn, which is put off as far as it must be if its train now comes later."""
+    done: dict[Step, Action] = {}
+    for step, action in work.items():
+        if ready is not None and action.time < ready:
+            since, ready = ready, ready + timedelta(seconds=step.until - step.time)
+            done[step] = evolve(action, time=since, until=ready)
+        else:
+            done[step] = action
+    return done
 
 
 def _ways_on(
@@ -242,7 +259,7 @@ def _ways_on(
     return list(map(timed, router.journeys(track, last.action.route[-1], into=side)[:2]))
 
 
-def _done_on(site: SiteScenario, action: Split | Join | Service, track: str) -> Action:
+def _done_on(site: SiteScenario, action: _Work, track: str) -> _Work:
     """Some work on another track. A service changes to a facility there, if one can do it."""
     if not isinstance(action, Service):
         return evolve(action, track=track)

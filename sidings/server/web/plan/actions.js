@@ -5,15 +5,22 @@ import { mainChart, selectedItem } from "./charts.js";
 import { putOnTrack } from "./dragging.js";
 import { ask, canEdit, change, model, on, spotOf } from "./model.js";
 
-const HINT = "Drag a stay to another track. With Shift, that unit alone is moved, from where you hold it.";
+const HINT =
+  "Drag a stay to another track. With Shift, that unit alone is moved, from where you hold it.";
 const VERBS = { comes: "Enter", leaves: "Leave" };
 
 export const togglePin = () => canEdit() && selectedItem() && change("pin", model.spot);
-export const useOtherEnd = (way) => canEdit() && selectedItem() && change("turn", { ...model.spot, way });
+export const useOtherEnd = (way) =>
+  canEdit() && selectedItem() && change("turn", { ...model.spot, way });
 
 export function actionBar() {
   const [words, buttons] = [el("p"), el("div")];
-  const bar = el("div", { class: "plan-actions", role: "group", "aria-label": "The chosen stay" }, words, buttons);
+  const bar = el(
+    "div",
+    { class: "plan-actions", role: "group", "aria-label": "The chosen stay" },
+    words,
+    buttons,
+  );
 
   async function draw() {
     const [item, { spot, data }] = [selectedItem(), model];
@@ -33,7 +40,8 @@ export function actionBar() {
 function controls(item, { isPinned, isFixed, ends }) {
   const button = (text, title, onclick) => el("button", { type: "button", title, onclick }, text);
   const others = model.data.editing.tracks.filter((name) => name !== item.track);
-  const options = (prefix) => others.map((name) => el("option", { value: prefix + name }, `Track ${name}`));
+  const options = (prefix) =>
+    others.map((name) => el("option", { value: prefix + name }, `Track ${name}`));
   const tracks = el(
     "select",
     { "aria-label": "Another track", onchange: () => (go.disabled = !tracks.value) },
@@ -47,7 +55,9 @@ function controls(item, { isPinned, isFixed, ends }) {
   });
   go.disabled = true;
   const turns = Object.entries(ends).map(([way, end]) =>
-    button(`${VERBS[way]} by ${end === "A" ? "B" : "A"}`, way === "comes" ? "E" : "Shift+E", () => useOtherEnd(way)),
+    button(`${VERBS[way]} by ${end === "A" ? "B" : "A"}`, way === "comes" ? "E" : "Shift+E", () =>
+      useOtherEnd(way),
+    ),
   );
   return [...turns, tracks, go, button(isPinned ? "Release" : "Pin", "P", togglePin)];
 }

@@ -3,7 +3,16 @@
 import { el } from "../dom.js";
 import { announce } from "./announcer.js";
 import {
-  TimeChart, TimeView, canEdit, isAt, matcher, model, on, select, setMoment, spotOf,
+  TimeChart,
+  TimeView,
+  canEdit,
+  isAt,
+  matcher,
+  model,
+  on,
+  select,
+  setMoment,
+  spotOf,
 } from "./model.js";
 
 export const timeView = new TimeView();
@@ -39,7 +48,8 @@ export function reveal(item, chart = mainChart) {
 }
 
 /** The bar of the chosen stay, if there is one. */
-export const selectedItem = () => model.spot && mainChart.items.find((item) => isAt(item, model.spot));
+export const selectedItem = () =>
+  model.spot && mainChart.items.find((item) => isAt(item, model.spot));
 
 /** The bars of a stay and of the units that came with it. */
 export function trainOf(item) {
@@ -57,10 +67,14 @@ export function goTo(item, time = model.spot?.time ?? model.moment) {
 /** Show a moment, and choose the stay of one of some units there. */
 export function jumpTo({ time, units = [], train = null, track = null }, violation = null) {
   const isAbout = (item) =>
-    item.units.some((unit) => units.includes(unit)) || (train && [item.train, item.departure].includes(train));
+    item.units.some((unit) => units.includes(unit)) ||
+    (train && [item.train, item.departure].includes(train));
   const distance = (item) =>
-    (time === null ? 0 : Math.max(0, item.begin - time, time - item.end)) + (item.track === track ? 0 : 0.5);
-  const [item] = mainChart.items.filter(isAbout).sort((one, other) => distance(one) - distance(other));
+    (time === null ? 0 : Math.max(0, item.begin - time, time - item.end)) +
+    (item.track === track ? 0 : 0.5);
+  const [item] = mainChart.items
+    .filter(isAbout)
+    .sort((one, other) => distance(one) - distance(other));
   if (time !== null) {
     timeView.include(time);
     setMoment(time);
@@ -82,7 +96,9 @@ export function chartPane() {
   on("data", draw);
   on("search", filter);
   on("selection", () => restyle("selected"));
-  on("moment", () => frames.forEach(({ chart }) => chart.setCursor(model.data.hasPlan ? model.moment : null)));
+  on("moment", () =>
+    frames.forEach(({ chart }) => chart.setCursor(model.data.hasPlan ? model.moment : null)),
+  );
   for (const [name, test] of Object.entries(MARKS)) mainChart.mark(name, test);
   return pane;
 }
@@ -90,7 +106,10 @@ export function chartPane() {
 function frameAt(index) {
   if (!frames[index]) {
     const [title, hint] = [el("h2"), el("p", { class: "muted" })];
-    const drawing = el("div", { role: index ? "group" : "application", id: index ? null : "plan-chart" });
+    const drawing = el("div", {
+      role: index ? "group" : "application",
+      id: index ? null : "plan-chart",
+    });
     const element = el("section", {}, el("header", {}, title, hint), drawing);
     const canDrag = (item) => !index && isStay(item) && canEdit();
     const chart = new TimeChart(drawing, { view: timeView, canDrag });
@@ -117,7 +136,8 @@ function draw() {
     element.hidden = false;
     title.textContent = data.title;
     hint.textContent = hint.title = data.hint;
-    const keys = !index && editing && hasPlan ? " Arrow keys choose a stay, and Space picks it up." : "";
+    const keys =
+      !index && editing && hasPlan ? " Arrow keys choose a stay, and Space picks it up." : "";
     chart.element.ariaLabel = `${data.title}.${keys} Press question mark for all keys.`;
     chart.setData(withPast(data), { before: index ? null : before });
   });
@@ -129,8 +149,18 @@ function draw() {
 function withPast(data) {
   const now = model.data.editing?.now ?? null;
   if (now === null) return data;
-  const past = { kind: "past", begin: data.begin, end: now, labels: [], tooltip: "The past cannot change" };
-  return { ...data, shades: [...data.shades, past], shadeLegend: { ...data.shadeLegend, past: "past" } };
+  const past = {
+    kind: "past",
+    begin: data.begin,
+    end: now,
+    labels: [],
+    tooltip: "The past cannot change",
+  };
+  return {
+    ...data,
+    shades: [...data.shades, past],
+    shadeLegend: { ...data.shadeLegend, past: "past" },
+  };
 }
 
 function filter() {
@@ -142,12 +172,14 @@ function filter() {
 
 /** Bring one of the marks up to date. That is much quicker than drawing the chart again. */
 function restyle(name) {
-  for (const item of mainChart.items) mainChart.elementOf(item)?.classList.toggle(name, Boolean(MARKS[name](item)));
+  for (const item of mainChart.items)
+    mainChart.elementOf(item)?.classList.toggle(name, Boolean(MARKS[name](item)));
 }
 
 function isPinnedBy(item, pin) {
   if (item.kind !== "stay" || (pin.track ?? item.track) !== item.track) return false;
   if (pin.departure) return item.departure === pin.departure;
-  const isDuring = pin.time === null ? !item.step || item.train : item.begin <= pin.time && pin.time <= item.end;
+  const isDuring =
+    pin.time === null ? !item.step || item.train : item.begin <= pin.time && pin.time <= item.end;
   return Boolean(isDuring) && item.units.some((unit) => pin.units.includes(unit));
 }

@@ -12,7 +12,8 @@ const KINDS = {
   "fail-unit": ["A unit has failed", "unit"],
   "close-track": ["A track is closed", "track", "since", "until"],
 };
-const CLOSURE_HINT = "Without these times, the track closes at once for good, and the units on it may stay or leave.";
+const CLOSURE_HINT =
+  "Without these times, the track closes at once for good, and the units on it may stay or leave.";
 
 const timeField = (name) => el("input", { name, autocomplete: "off", placeholder: "hh:mm" });
 const fields = {
@@ -24,19 +25,37 @@ const fields = {
   since: timeField("since"),
   until: timeField("until"),
 };
-const TITLES = { at: "It is now", train: "Train", by: "Minutes late", unit: "Unit", track: "Track", since: "Empty from", until: "Open again" };
+const TITLES = {
+  at: "It is now",
+  train: "Train",
+  by: "Minutes late",
+  unit: "Unit",
+  track: "Track",
+  since: "Empty from",
+  until: "Open again",
+};
 const day = el("span", { class: "muted" });
 const hint = el("p", { class: "muted" });
 const problem = el("p", { class: "bad", role: "alert", hidden: true });
 const form = el("form", { onsubmit: submit, onchange: showFields });
-const dialog = el("dialog", { class: "plan-dialog", "aria-labelledby": "plan-disruption-title" }, form);
+const dialog = el(
+  "dialog",
+  { class: "plan-dialog", "aria-labelledby": "plan-disruption-title" },
+  form,
+);
 
 export function disruptionDialog() {
-  const choice = ([value, [title]], index) => el("label", {}, el("input", { type: "radio", name: "kind", value, checked: !index }), title);
-  const row = ([name, field]) => el("label", { class: "plan-field" }, el("span", {}, TITLES[name]), field, name === "at" && day);
+  const choice = ([value, [title]], index) =>
+    el("label", {}, el("input", { type: "radio", name: "kind", value, checked: !index }), title);
+  const row = ([name, field]) =>
+    el("label", { class: "plan-field" }, el("span", {}, TITLES[name]), field, name === "at" && day);
   form.append(
     el("h2", { id: "plan-disruption-title" }, "What has gone wrong?"),
-    el("div", { class: "plan-choices", role: "radiogroup", "aria-labelledby": "plan-disruption-title" }, Object.entries(KINDS).map(choice)),
+    el(
+      "div",
+      { class: "plan-choices", role: "radiogroup", "aria-labelledby": "plan-disruption-title" },
+      Object.entries(KINDS).map(choice),
+    ),
     ...Object.entries(fields).map(row),
     hint,
     problem,
@@ -57,9 +76,21 @@ export function openDisruption() {
   setMoment(60 * Math.ceil(Math.max(model.moment, now ?? 0) / 60));
   const coming = trains.filter((train) => train.time >= model.moment);
   const own = coming.find((train) => [item?.train, item?.departure].includes(train.name));
-  offer(fields.train, trains.map(({ name, verb, time }) => [name, `${name} ${verb} ${clock(time)}`]), (own ?? coming[0])?.name);
-  offer(fields.unit, units.map(({ id, type }) => [id, `${id} (${type})`]), item?.units[0]);
-  offer(fields.track, tracks.map((name) => [name, name]), item?.track);
+  offer(
+    fields.train,
+    trains.map(({ name, verb, time }) => [name, `${name} ${verb} ${clock(time)}`]),
+    (own ?? coming[0])?.name,
+  );
+  offer(
+    fields.unit,
+    units.map(({ id, type }) => [id, `${id} (${type})`]),
+    item?.units[0],
+  );
+  offer(
+    fields.track,
+    tracks.map((name) => [name, name]),
+    item?.track,
+  );
   fields.at.value = timeOfDay(model.moment);
   fields.since.value = fields.until.value = "";
   problem.hidden = true;
@@ -70,7 +101,9 @@ export function openDisruption() {
 }
 
 function offer(select, options, chosen) {
-  select.replaceChildren(...options.map(([value, text]) => el("option", { value, selected: value === chosen }, text)));
+  select.replaceChildren(
+    ...options.map(([value, text]) => el("option", { value, selected: value === chosen }, text)),
+  );
 }
 
 function readMoment() {
@@ -85,7 +118,9 @@ function showFields() {
   for (const [name, field] of Object.entries(fields)) {
     field.disabled = field.parentElement.hidden = name !== "at" && !names.includes(name);
   }
-  hint.textContent = names.includes("track") ? CLOSURE_HINT : "What has begun by then stays as it is.";
+  hint.textContent = names.includes("track")
+    ? CLOSURE_HINT
+    : "What has begun by then stays as it is.";
 }
 
 async function submit(event) {

@@ -76,7 +76,9 @@ export function listenForDrags() {
   const scroll = () => {
     if (!carried || !press) return;
     const { top, bottom } = pane.getBoundingClientRect();
-    const by = Math.max(0, pointer.clientY - bottom + SCROLLING_EDGE) - Math.max(0, top + SCROLLING_EDGE - pointer.clientY);
+    const by =
+      Math.max(0, pointer.clientY - bottom + SCROLLING_EDGE) -
+      Math.max(0, top + SCROLLING_EDGE - pointer.clientY);
     // Scrolling stops with the last track in view, though other charts follow.
     if (by < 0 || (by > 0 && element.getBoundingClientRect().bottom > bottom)) {
       pane.scrollTop += by / 4;
@@ -139,7 +141,8 @@ function begin(item, spot, byMove) {
   carried = { item, spot, track: undefined, byMove };
 }
 
-const rowOf = (track) => [...mainChart.element.querySelectorAll(".body .row")].find((row) => row.dataset.track === track);
+const rowOf = (track) =>
+  [...mainChart.element.querySelectorAll(".body .row")].find((row) => row.dataset.track === track);
 
 function hover(track, byMove) {
   if (carried.track === track && carried.byMove === byMove) return place();
@@ -147,7 +150,9 @@ function hover(track, byMove) {
   const items = byMove ? [now.item] : trainOf(now.item);
   carried = now;
   lift(items);
-  mainChart.markRow(track ? model.data.charts[0].lanes.findIndex((lane) => lane.track === track) : null);
+  mainChart.markRow(
+    track ? model.data.charts[0].lanes.findIndex((lane) => lane.track === track) : null,
+  );
   const names = items.map((item) => item.units.join(" + ")).join(" + ");
   const isElsewhere = track && track !== now.item.track;
   describe("", isElsewhere ? `${names} to track ${track}` : `${names}: choose another track`);
@@ -180,11 +185,23 @@ function place() {
   const [bar, row] = [mainChart.elementOf(item), track && rowOf(track)?.querySelector(".lane")];
   shadow.hidden = !(bar && row);
   if (shadow.hidden) return;
-  const [chart, from, lane] = [mainChart.element, bar, row].map((each) => each.getBoundingClientRect());
+  const [chart, from, lane] = [mainChart.element, bar, row].map((each) =>
+    each.getBoundingClientRect(),
+  );
   const { begin, span } = mainChart.view;
-  const left = byMove ? Math.max(from.left, lane.left + (lane.width * (spot.time - begin)) / span) : from.left;
-  const box = { left: left - chart.left, top: lane.top - chart.top, width: Math.max(4, from.right - left), height: lane.height };
+  const left = byMove
+    ? Math.max(from.left, lane.left + (lane.width * (spot.time - begin)) / span)
+    : from.left;
+  const box = {
+    left: left - chart.left,
+    top: lane.top - chart.top,
+    width: Math.max(4, from.right - left),
+    height: lane.height,
+  };
   for (const [side, pixels] of Object.entries(box)) shadow.style[side] = `${pixels}px`;
-  shadow.classList.toggle("low", lane.bottom + label.offsetHeight + 8 > pane.getBoundingClientRect().bottom);
+  shadow.classList.toggle(
+    "low",
+    lane.bottom + label.offsetHeight + 8 > pane.getBoundingClientRect().bottom,
+  );
   label.style.left = `${Math.min(0, chart.right - left - label.offsetWidth - 8)}px`;
 }

@@ -17,7 +17,11 @@ const pane = el("div", { class: "plan-findings" });
 export function findings() {
   on("data job", () => {
     const hadFocus = pane.contains(document.activeElement);
-    pane.replaceChildren(...[nextStep(), why(), violations(), differences(), outside(), pins(), events()].filter(Boolean));
+    pane.replaceChildren(
+      ...[nextStep(), why(), violations(), differences(), outside(), pins(), events()].filter(
+        Boolean,
+      ),
+    );
     if (hadFocus) mainChart.element.focus({ preventScroll: true });
   });
   on("data", () => (pane.scrollTop = 0));
@@ -33,7 +37,10 @@ export function findings() {
 /** Whether there is anything to pin or to mend. */
 export function canReplan() {
   const { editing, violations } = model.data;
-  return canEdit() && Boolean(editing.dragged.length || violations.length || editing.pins.some((pin) => !pin.is_kept));
+  return (
+    canEdit() &&
+    Boolean(editing.dragged.length || violations.length || editing.pins.some((pin) => !pin.is_kept))
+  );
 }
 
 /** Point out the next violation, or with -1 the one before. */
@@ -42,26 +49,51 @@ export function nextViolation(by) {
   const now = model.violation ? model.violation.number - 1 : Math.min(0, -by);
   const next = all[(now + by + all.length) % all.length];
   if (next) jumpTo(next, next);
-  announce(next ? `Violation ${next.number} of ${all.length}. ${next.message}` : "There are no violations.");
+  announce(
+    next
+      ? `Violation ${next.number} of ${all.length}. ${next.message}`
+      : "There are no violations.",
+  );
 }
 
 function button(text, onclick, attributes = {}) {
-  return el("button", { type: "button", disabled: Boolean(snapshot().job), onclick, ...attributes }, text);
+  return el(
+    "button",
+    { type: "button", disabled: Boolean(snapshot().job), onclick, ...attributes },
+    text,
+  );
 }
 
 function section(id, title, action, ...content) {
   const heading = el("h2", { id: `${id}-title` }, title);
-  return el("section", { id, "aria-labelledby": heading.id }, el("header", {}, heading, action), content.flat());
+  return el(
+    "section",
+    { id, "aria-labelledby": heading.id },
+    el("header", {}, heading, action),
+    content.flat(),
+  );
 }
 
 function rows(items, draw) {
   const rest = items.length - MOST_ROWS;
   const more = rest > 0 && el("li", { class: "muted" }, `and ${rest} more`);
-  return el("ul", { class: "plan-rows" }, items.slice(0, MOST_ROWS).map((item, index) => el("li", {}, draw(item, index))), more);
+  return el(
+    "ul",
+    { class: "plan-rows" },
+    items.slice(0, MOST_ROWS).map((item, index) => el("li", {}, draw(item, index))),
+    more,
+  );
 }
 
-const jumper = (onclick, ...content) => el("button", { type: "button", class: "plan-jump", onclick }, content);
-const bullets = (items) => items.length > 0 && el("ul", {}, items.map((item) => el("li", {}, item)));
+const jumper = (onclick, ...content) =>
+  el("button", { type: "button", class: "plan-jump", onclick }, content);
+const bullets = (items) =>
+  items.length > 0 &&
+  el(
+    "ul",
+    {},
+    items.map((item) => el("li", {}, item)),
+  );
 
 /** What the last step has done, and the button for the step that would follow. */
 function nextStep() {
@@ -73,11 +105,19 @@ function nextStep() {
     const title = "R: keep the pins, and change as little else as possible";
     buttons.push(button(text, () => change("replan"), { class: "primary", title }));
     const searchLonger = () => change("replan", { seconds: SECONDS_OF_LONG_SEARCH });
-    if (violations.length || !isDragged) buttons.push(button("Search for a minute", searchLonger, { title: "The same, with more time" }));
+    if (violations.length || !isDragged)
+      buttons.push(
+        button("Search for a minute", searchLonger, { title: "The same, with more time" }),
+      );
   }
   if (!outcome.length && !buttons.length) return null;
   const row = buttons.length > 0 && el("div", { class: "plan-buttons" }, buttons);
-  return el("section", { id: "plan-next" }, outcome.map((words) => el("p", {}, words)), row);
+  return el(
+    "section",
+    { id: "plan-next" },
+    outcome.map((words) => el("p", {}, words)),
+    row,
+  );
 }
 
 function why() {
@@ -99,7 +139,11 @@ function why() {
   const fallback = why.fallback && [
     el("h3", {}, "The nearest plan that can be worked"),
     point(why.fallback),
-    el("div", { class: "plan-buttons" }, button("Use this plan", () => change("cure"))),
+    el(
+      "div",
+      { class: "plan-buttons" },
+      button("Use this plan", () => change("cure")),
+    ),
   ];
   const title = why.isProven ? "Why there is no plan" : "No plan was found";
   return section("plan-why", title, null, el("div", {}, ...causes), el("div", {}, cures, fallback));
@@ -107,14 +151,22 @@ function why() {
 
 /** A sentence and its list. Beside a plan, a long list is folded, so that the cures stay in sight. */
 function point({ text, items }) {
-  if (items.length <= MOST_UNFOLDED || !model.data.hasPlan) return el("div", {}, el("p", {}, text), bullets(items));
+  if (items.length <= MOST_UNFOLDED || !model.data.hasPlan)
+    return el("div", {}, el("p", {}, text), bullets(items));
   return el("details", {}, el("summary", {}, text), bullets(items));
 }
 
 function violations() {
   const all = model.data.violations;
-  const row = (each) => jumper(() => jumpTo(each, each), el("b", { class: "plan-number" }, each.number), el("span", {}, each.message));
-  return all.length > 0 && section("plan-violations", `Violations (${all.length})`, null, rows(all, row));
+  const row = (each) =>
+    jumper(
+      () => jumpTo(each, each),
+      el("b", { class: "plan-number" }, each.number),
+      el("span", {}, each.message),
+    );
+  return (
+    all.length > 0 && section("plan-violations", `Violations (${all.length})`, null, rows(all, row))
+  );
 }
 
 function differences() {
@@ -133,14 +185,25 @@ function differences() {
         el("ins", {}, after === "none" && aspect === "move" ? "dropped" : after),
       ),
     );
-  const clear = !model.data.violations.length && button("Clear", () => change("accept"), { class: "quiet", "aria-label": "Clear the differences" });
-  return all.length > 0 && section("plan-differences", `Differences (${all.length})`, clear, rows(all, row));
+  const clear =
+    !model.data.violations.length &&
+    button("Clear", () => change("accept"), {
+      class: "quiet",
+      "aria-label": "Clear the differences",
+    });
+  return (
+    all.length > 0 &&
+    section("plan-differences", `Differences (${all.length})`, clear, rows(all, row))
+  );
 }
 
 /** The units that the charts lack, since they are on no track. */
 function outside() {
   const all = model.data.editing?.outside ?? [];
-  return all.length > 0 && section("plan-outside", `Outside the yard (${all.length})`, null, el("p", {}, all.join(", ")));
+  return (
+    all.length > 0 &&
+    section("plan-outside", `Outside the yard (${all.length})`, null, el("p", {}, all.join(", ")))
+  );
 }
 
 function pins() {
@@ -150,9 +213,13 @@ function pins() {
       () => jumpTo({ ...pin, train: pin.departure }),
       el("span", {}, pin.words, !pin.is_kept && el("b", { class: "plan-broken" }, " (not kept)")),
     ),
-    button("Release", () => change("release", { number }), { class: "quiet", "aria-label": `Release: ${pin.words}` }),
+    button("Release", () => change("release", { number }), {
+      class: "quiet",
+      "aria-label": `Release: ${pin.words}`,
+    }),
   ];
-  const releaseAll = all.length > 1 && button("Release all", () => change("release"), { class: "quiet" });
+  const releaseAll =
+    all.length > 1 && button("Release all", () => change("release"), { class: "quiet" });
   return all.length > 0 && section("plan-pins", `Pins (${all.length})`, releaseAll, rows(all, row));
 }
 

@@ -4,7 +4,8 @@
 import "../../api/plan/drawing.js";
 import { act, get, snapshot } from "../store.js";
 
-export const { TimeChart, TimeView, YardPicture, dayClock, matcher, zoomButtons } = globalThis.Sidings;
+export const { TimeChart, TimeView, YardPicture, dayClock, matcher, zoomButtons } =
+  globalThis.Sidings;
 
 const news = new EventTarget();
 

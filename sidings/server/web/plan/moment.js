@@ -3,12 +3,26 @@
 import { el } from "../dom.js";
 import { announce } from "./announcer.js";
 import { goTo, mainChart, timeView } from "./charts.js";
-import { YardPicture, clock, dayOf, isAt, matcher, model, on, setMoment, timeOfDay } from "./model.js";
+import {
+  YardPicture,
+  clock,
+  dayOf,
+  isAt,
+  matcher,
+  model,
+  on,
+  setMoment,
+  timeOfDay,
+} from "./model.js";
 import { drawWorkList, workList } from "./work_list.js";
 
 const DAY = 86400;
 
-const yard = el("div", { class: "plan-yard", tabindex: 0, role: "group", onclick: chooseInYard }, el("div"));
+const yard = el(
+  "div",
+  { class: "plan-yard", tabindex: 0, role: "group", onclick: chooseInYard },
+  el("div"),
+);
 const picture = new YardPicture(yard.firstChild);
 
 const views = [
@@ -22,7 +36,10 @@ let isFound = null;
 /** Go to the next step of the work list, or with -1 to the one before. */
 export function step(by) {
   const rows = model.data.workList?.rows.filter(({ time }) => time !== null) ?? [];
-  const row = by > 0 ? rows.find(({ time }) => time > model.moment) : rows.findLast(({ time }) => time < model.moment);
+  const row =
+    by > 0
+      ? rows.find(({ time }) => time > model.moment)
+      : rows.findLast(({ time }) => time < model.moment);
   if (!row) return;
   timeView.include(row.time);
   setMoment(row.time);
@@ -43,7 +60,9 @@ export function typedTime(text) {
   if (time >= DAY) return time;
   const nearest = time + DAY * Math.round((model.moment - time) / DAY);
   const outside = (each) => Math.max(0, begin - each, each - end);
-  return [nearest, nearest - DAY, nearest + DAY].filter((each) => each >= 0).sort((a, b) => outside(a) - outside(b))[0];
+  return [nearest, nearest - DAY, nearest + DAY]
+    .filter((each) => each >= 0)
+    .sort((a, b) => outside(a) - outside(b))[0];
 }
 
 export function momentPane() {
@@ -58,17 +77,42 @@ export function momentPane() {
     onkeydown: ({ key }) => key === "Escape" && mainChart.element.focus({ preventScroll: true }),
   });
   const day = el("span", { class: "muted" });
-  const slider = el("input", { type: "range", step: 60, "aria-label": "The moment", oninput: () => setMoment(Number(slider.value)) });
+  const slider = el("input", {
+    type: "range",
+    step: 60,
+    "aria-label": "The moment",
+    oninput: () => setMoment(Number(slider.value)),
+  });
   const stepper = (text, name, by) =>
-    el("button", { type: "button", class: "quiet", "aria-label": name, title: name, onclick: () => step(by) }, text);
+    el(
+      "button",
+      { type: "button", class: "quiet", "aria-label": name, title: name, onclick: () => step(by) },
+      text,
+    );
   views.forEach((view, index) => {
-    view.tab = el("button", { type: "button", class: "quiet", onclick: () => switchView(index) }, view.title);
+    view.tab = el(
+      "button",
+      { type: "button", class: "quiet", onclick: () => switchView(index) },
+      view.title,
+    );
   });
   const pane = el(
     "section",
     { class: "plan-moment", "aria-label": "The moment" },
-    el("header", {}, views.map((view) => view.tab), day, field),
-    el("div", { class: "plan-slider" }, stepper("‹", "Step back", -1), slider, stepper("›", "Step forward", 1)),
+    el(
+      "header",
+      {},
+      views.map((view) => view.tab),
+      day,
+      field,
+    ),
+    el(
+      "div",
+      { class: "plan-slider" },
+      stepper("‹", "Step back", -1),
+      slider,
+      stepper("›", "Step forward", 1),
+    ),
     views.map((view) => view.element),
   );
   on("data", () => {
@@ -82,8 +126,12 @@ export function momentPane() {
   on("data search", () => (isFound = matcher(model.search, mainChart.items)));
   on("moment selection search", drawView);
   on("selection", () => {
-    const [bar, top] = [yard.querySelector(".bar.selected")?.getBoundingClientRect(), yard.getBoundingClientRect().top];
-    if (bar && (bar.top < top || bar.bottom > top + yard.clientHeight)) yard.scrollTop += bar.top - top - yard.clientHeight / 2;
+    const [bar, top] = [
+      yard.querySelector(".bar.selected")?.getBoundingClientRect(),
+      yard.getBoundingClientRect().top,
+    ];
+    if (bar && (bar.top < top || bar.bottom > top + yard.clientHeight))
+      yard.scrollTop += bar.top - top - yard.clientHeight / 2;
   });
   return pane;
 }
@@ -91,11 +139,14 @@ export function momentPane() {
 function drawYard() {
   yard.ariaLabel = `The yard at ${clock(model.moment)}`;
   picture.show(model.data.charts[0], { time: model.moment, mark: model.violation, test: isFound });
-  for (const bar of yard.querySelectorAll(".bar")) bar.classList.toggle("selected", bar.dataset.unit === model.spot?.unit);
+  for (const bar of yard.querySelectorAll(".bar"))
+    bar.classList.toggle("selected", bar.dataset.unit === model.spot?.unit);
 }
 
 function chooseInYard({ target }) {
-  const item = mainChart.items.find((each) => isAt(each, { unit: target.dataset.unit, time: model.moment }));
+  const item = mainChart.items.find((each) =>
+    isAt(each, { unit: target.dataset.unit, time: model.moment }),
+  );
   if (item) goTo(item, model.moment);
 }
 

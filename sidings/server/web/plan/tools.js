@@ -23,8 +23,10 @@ export function toolRow() {
     },
     onkeydown: (event) => {
       if (event.key === "Enter" && !event.ctrlKey && !event.metaKey) next(event.shiftKey ? -1 : 1);
-      else if (event.key === "ArrowDown" && next(position < 0 ? 1 : 0)) mainChart.element.focus({ preventScroll: true });
-      else if (event.key === "Escape" && !search.value) mainChart.element.focus({ preventScroll: true });
+      else if (event.key === "ArrowDown" && next(position < 0 ? 1 : 0))
+        mainChart.element.focus({ preventScroll: true });
+      else if (event.key === "Escape" && !search.value)
+        mainChart.element.focus({ preventScroll: true });
       else return;
       event.preventDefault();
     },
@@ -39,7 +41,11 @@ export function toolRow() {
     return true;
   }
 
-  const disruption = el("button", { type: "button", title: "D", onclick: openDisruption }, "Disruption…");
+  const disruption = el(
+    "button",
+    { type: "button", title: "D", onclick: openDisruption },
+    "Disruption…",
+  );
   const facts = el("span", { class: "muted plan-facts" });
   on("data job", () => {
     disruption.hidden = !model.data.editing;
@@ -51,5 +57,14 @@ export function toolRow() {
   });
   on("search", () => announce(count.textContent));
   const help = el("button", { type: "button", title: "?", onclick: openHelp }, "Keys");
-  return el("div", { class: "plan-tools" }, search, count, facts, zoomButtons(timeView), disruption, help);
+  return el(
+    "div",
+    { class: "plan-tools" },
+    search,
+    count,
+    facts,
+    zoomButtons(timeView),
+    disruption,
+    help,
+  );
 }

@@ -68,6 +68,8 @@ function receive(data) {
   const opening = data.workList?.opening ?? data.charts[0].begin;
   setMoment(isOtherNight ? Math.max(opening, data.editing?.now ?? 0) : model.moment);
   if (before && before.revision !== data.revision && data.hasPlan) {
-    announce(`${data.outcome.join(" ")} The plan has ${counted(data.violations.length, "violation")}.`);
+    announce(
+      `${data.outcome.join(" ")} The plan has ${counted(data.violations.length, "violation")}.`,
+    );
   }
 }

@@ -7,7 +7,12 @@ import { matcher, model, setMoment, timeOfDay } from "./model.js";
 /** How many rows before and after the moment are in the page. A year has too many for all. */
 const REACH = 150;
 
-export const workList = el("div", { class: "plan-work", tabindex: 0, role: "group", "aria-label": "Work list" });
+export const workList = el("div", {
+  class: "plan-work",
+  tabindex: 0,
+  role: "group",
+  "aria-label": "Work list",
+});
 
 /** What the rows in the page were made from, and the index of the row that they lie around. */
 let drawn = {};
@@ -30,11 +35,18 @@ function fill(rows, search, middle) {
   drawn = { rows, search, middle };
   const test = matcher(search, rows) ?? (() => true);
   const matching = [...rows.keys()].filter((index) => test(rows[index]));
-  const place = Math.max(0, matching.findLastIndex((index) => index <= middle));
+  const place = Math.max(
+    0,
+    matching.findLastIndex((index) => index <= middle),
+  );
   const shown = matching.slice(Math.max(0, place - REACH), place + REACH);
   const note = shown.length < matching.length ? "Choose another moment to see more." : "";
   workList.replaceChildren(
-    el("ol", {}, shown.map((index) => drawRow(rows[index], index))),
+    el(
+      "ol",
+      {},
+      shown.map((index) => drawRow(rows[index], index)),
+    ),
     el("p", { class: "muted" }, matching.length ? note : "Nothing in the work list matches."),
   );
 }
@@ -48,6 +60,10 @@ function drawRow({ time, cells, isStressed }, index) {
     "li",
     { "data-index": index, class: isStressed && "stressed", onclick: go },
     el("time", {}, time === null ? "start" : timeOfDay(time)),
-    el("p", {}, cells.map((cell) => el("span", {}, cell))),
+    el(
+      "p",
+      {},
+      cells.map((cell) => el("span", {}, cell)),
+    ),
   );
 }
