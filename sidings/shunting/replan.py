@@ -29,7 +29,7 @@ from sidings.scenarios.shunting.changes import (
     Reform,
     ShuntingChanges,
 )
-from sidings.scenarios.shunting.pins import Pin, in_words, pins_of
+from sidings.scenarios.shunting.pins import Pin, decides_something, in_words
 from sidings.scenarios.shunting.recovery import Recovery
 from sidings.scenarios.shunting.scenario import last_moment
 from sidings.shunting.pinning import fitting
@@ -66,11 +66,8 @@ def disrupted(
         end = last_moment(scenario)
         at = None if end is None else min(at, end)
     old = evolve(earlier, unparked=plan.unparked, standing=plan.standing, actions=plan.actions)
-    plain = (
-        evolve(scenario, recovery=None, pins=())
-        if earlier is scenario.recovery or scenario.pins
-        else scenario
-    )
+    is_plain = scenario.recovery is None and not scenario.pins
+    plain = scenario if is_plain else evolve(scenario, recovery=None, pins=())
     editor = _Editor(plain, evolve(old, at=at), scenario.pins)
     with Problems() as problems:
         for index, change in enumerate(changes.changes):
@@ -123,7 +120,7 @@ class _Editor:
 
     def __init__(self, scenario: ShuntingScenario, recovery: Recovery, pins: Sequence[Pin]) -> None:
         self._scenario, self._recovery, self._pins = scenario, recovery, pins
-        self._had = {train.name: train.units for train in scenario.departures}
+        self._types = {train.name: _types_of(train) for train in scenario.departures if pins}
         self._indexed: ShuntingScenario | None = None
         self._trains: Mapping[str, Train] = {}
 
@@ -254,39 +251,29 @@ class _Editor:
             failed=[unit for unit in recovery.failed if unit in fleet],
             unparked=[unit for unit in recovery.unparked if unit in fleet],
         )
-        return evolve(self._scenario, recovery=recovery, pins=self._pins_still_possible(recovery))
+        return evolve(self._scenario, recovery=recovery, pins=self._pins_still_possible())
 
-    def _pins_still_possible(self, recovery: Recovery) -> list[Pin]:
-        """The pins, less those that the changes have left without a meaning. Each gets a warning.
-
-        A departure that is formed otherwise, or whose unit is lost, keeps its pinned track.
-        """
-        fleet, kept = self._scenario.fleet, list[Pin]()
-        failed = set(recovery.failed)
-
-        def is_outdated(pin: Depart) -> bool:
-            is_lost = any(u not in fleet or fleet[u].name in failed for u in pin.units or ())
-            now = [unit.type for unit in self.trains[pin.train].units]
-            return is_lost or now != [unit.type for unit in self._had.get(pin.train, ())]
-
-        for pin in self._pins:
-            own = pin
-            is_to_come = (
-                isinstance(pin, Depart)
-                and pin.train in self.trains
-                and not self._is_past(pin.train)
-            )
-            if isinstance(pin, Depart) and is_to_come and pin.units and is_outdated(pin):
-                own = evolve(pin, units=None)
-            left = fitting(
-                self._scenario, pins_of(ShuntingPlan(actions=[own])) if own is not pin else [pin]
-            )
-            if left != [pin]:
+    def _pins_still_possible(self) -> Iterator[Pin]:
+        """The pins, less what the changes have left without a meaning. That gets a warning."""
+        updated = [self._without_lost_units(pin) for pin in self._pins]
+        possible = set(fitting(self._scenario, filter(decides_something, updated)))
+        for pin, now in zip(self._pins, updated, strict=True):
+            if now in possible:
+                yield now
+            if now is not pin or now not in possible:
+                what = "no longer names units" if now in possible else "is released"
                 words = in_words(pin, self._scenario.when)
-                what = "keeps only its track" if left else "is released"
                 warn(f"the changes outdate the pin that {words}, so it {what}")
-            kept += left
-        return kept
+
+    def _without_lost_units(self, pin: Pin) -> Pin:
+        """A pin that names no units, if its departure is formed otherwise or one is lost."""
+        if not isinstance(pin, Depart) or not pin.units or self._is_past(pin.train):
+            return pin
+        fleet, failed = self._scenario.fleet, self._recovery.failed
+        is_lost = any(unit not in fleet or fleet[unit].name in failed for unit in pin.units)
+        train = self.trains.get(pin.train)
+        is_reformed = train is not None and _types_of(train) != self._types[pin.train]
+        return evolve(pin, units=None) if is_lost or is_reformed else pin
 
     def _named(self, name: str) -> Train:
         require("train", name, self.trains, "train")
@@ -327,6 +314,10 @@ class _Editor:
             supply = evolve(scenario, arrivals=arrivals, departures=())
             departures = [_without_lost_ids(train, scenario, supply) for train in departures]
         self._scenario = evolve(scenario, start=start, arrivals=arrivals, departures=departures)
+
+
+def _types_of(train: Train) -> list[str]:
+    return [unit.type for unit in train.units]
 
 
 def _without_lost_ids(train: Train, old: ShuntingScenario, supply: ShuntingScenario) -> Train:

@@ -95,6 +95,11 @@ def test_a_stabling_sheet_does_not_pin_the_order_in_a_train(tmp_path):
         ({"closures": [Closure("t2", "3:03", "3:30")]}, [ASIDE], "is closed then"),
         ({}, [Park("a2.1", "t1", "3:00"), Park("a2.1", "t2", "3:00")], "in two places"),
         ({}, [Park("a2.1", "t2", "2:04"), Arrive("a2", "t1")], "a2 must use track t2"),
+        (
+            {"tracks": [Track("t1", 120), Track("t2", 300)]},
+            [ASIDE, Park("a1.1", "t1", "3:00")],
+            "too short",
+        ),
         ({}, [Park("a2.1")], "allow_unparked is not set"),
         ({}, [Depart("d1", units=["a2.1"])], "no such place left for a L"),
         ({"allow_unparked": True, "closures": [Closure("t1")]}, TOGETHER, "cannot use that"),

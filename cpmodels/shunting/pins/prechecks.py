@@ -3,19 +3,25 @@
 On a real yard no search can rule out every sequence of moves, so these give the only quick answer.
 """
 
-from collections import Counter
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from sidings.cpmodels.shunting.pins.numbered import Parked, Pins
-from sidings.cpmodels.shunting.problem import ENDS, NONE, Problem
+from sidings.cpmodels.shunting.problem import ENDS, NONE, UNLIMITED, Problem
 from sidings.cpmodels.shunting.schedule import Move
+from sidings.scenarios.core.words import listed
+
+Due = Mapping[int, int]
+"""For each demanded unit, when it departs."""
 
 
 def precheck(problem: Problem, pins: Pins) -> list[str]:
     """A reason for each pin that plainly cannot be kept."""
-    faults = [(pin.words, _move_fault(problem, pin.move)) for pin in pins.moves]
-    faults += [(pin.words, _stand_fault(problem, pin)) for pin in pins.parked]
+    due = {slot.demands: problem.events[slot.departure].time for slot in problem.slots}
+    faults = [(pin.words, _move_fault(problem, pin.move, due)) for pin in pins.moves]
+    faults += [(pin.words, _stand_fault(problem, pin, due)) for pin in pins.parked]
     reasons = [f"the pin that {words} cannot be kept: {why}" for words, why in faults if why]
     return [*reasons, *_clashes(problem, pins)]
 
@@ -23,9 +29,17 @@ def precheck(problem: Problem, pins: Pins) -> list[str]:
 def can_move_before(problem: Problem, u: int, time: int) -> bool:
     """Whether the timetable leaves a chance to move a unit before a time. False rules it out."""
     unit = problem.units[u]
-    return unit.moves_made < problem.moves_per_unit and any(
-        gap.room and max(gap.earliest, unit.settled) <= min(gap.latest, time - 1)
-        for gap in problem.gaps[unit.arrival + 1 :]
+    has_moves_left = unit.moves_made < problem.moves_per_unit
+    return has_moves_left and _has_chance(problem, unit.settled, time - 1)
+
+
+def _has_chance(problem: Problem, first: int, last: int) -> bool:
+    """Whether a gap between the trains lets a move begin from one moment to another."""
+    begin = bisect_left(problem.events, first, key=lambda event: event.time)
+    end = bisect_right(problem.events, last, key=lambda event: event.time) + 1
+    return any(
+        gap.room and max(gap.earliest, first) <= min(gap.latest, last)
+        for gap in problem.gaps[begin:end]
     )
 
 
@@ -37,7 +51,7 @@ def has_place(problem: Problem, e: int) -> bool:
     return any(shortest <= min(track.length, track.longest_train) for track in tracks)
 
 
-def _move_fault(problem: Problem, move: Move) -> str | None:
+def _move_fault(problem: Problem, move: Move, due: Due) -> str | None:
     """What rules a move out by itself, if anything does."""
     time, ends = move.time, move.time + problem.move_time
     units = [problem.units[u] for u in move.units]
@@ -53,7 +67,7 @@ def _move_fault(problem: Problem, move: Move) -> str | None:
         return "one of its tracks is closed then"
     if any(time < unit.settled for unit in units):
         return "the unit has not yet arrived and been split from its train"
-    if not any(gap.room and gap.earliest <= time <= gap.latest for gap in problem.gaps):
+    if not _has_chance(problem, time, time):
         return "it is too close to a train, or comes before moves can begin"
     if len(units) > problem.units_per_move or len({unit.family for unit in units}) > 1:
         return "these units cannot be moved together"
@@ -62,13 +76,14 @@ def _move_fault(problem: Problem, move: Move) -> str | None:
     if all(length > route.longest for route in problem.routes_between(move.source, move.target)):
         return "no route takes so long a block"
     faults = (
-        _stand_fault(problem, Parked(u, move.source, time, "")) or _bar(problem, u, move.target)
+        _stand_fault(problem, Parked(u, move.source, time, ""), due)
+        or _bar(problem, u, move.target)
         for u in move.units
     )
     return next(filter(None, faults), None)
 
 
-def _stand_fault(problem: Problem, pin: Parked) -> str | None:
+def _stand_fault(problem: Problem, pin: Parked, due: Due) -> str | None:
     """What keeps a unit from standing where a pin has it, if anything does."""
     unit, time = problem.units[pin.unit], pin.time
     if pin.track == NONE:
@@ -79,8 +94,7 @@ def _stand_fault(problem: Problem, pin: Parked) -> str | None:
     first = unit.start_track if unit.arrival == NONE else problem.events[unit.arrival].track
     if time != NONE and unit.arrival != NONE and time < problem.events[unit.arrival].time:
         return "the unit has not arrived by then"
-    demanding = (slot for slot in problem.slots if slot.demands == pin.unit)
-    if unit.demanded and any(problem.events[slot.departure].time < time for slot in demanding):
+    if due.get(pin.unit, UNLIMITED) < time:
         return "the unit must have left by then"
     if unit.length > track.length:
         return "the track is too short"
@@ -97,7 +111,7 @@ def _bar(problem: Problem, u: int, f: int) -> str | None:
 
 
 def _clashes(problem: Problem, pins: Pins) -> Iterator[str]:
-    """A reason for each pair of pins that rule each other out, and each move too many."""
+    """A reason for each few pins that rule each other out, and each move too many."""
 
     def both(one: str, other: str, why: str) -> str:
         return f"the pins that {one} and that {other} cannot both be kept: {why}"
@@ -120,3 +134,11 @@ def _clashes(problem: Problem, pins: Pins) -> Iterator[str]:
         is_at_once = one.time == other.time or one.track == NONE
         if one.unit == other.unit and one.track != other.track and is_at_once:
             yield both(one.words, other.words, "the unit cannot be in two places")
+    together: defaultdict[tuple[int, int], dict[int, str]] = defaultdict(dict)
+    for pin in stands:
+        if pin.time != NONE:
+            together[pin.track, pin.time][pin.unit] = f"that {pin.words}"
+    for (f, _), own in together.items():
+        if len(own) > 1 and sum(problem.units[u].length for u in own) > problem.tracks[f].length:
+            pinned = listed(dict.fromkeys(own.values()))
+            yield f"the pins {pinned} cannot all be kept: the track is too short"

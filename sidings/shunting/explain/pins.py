@@ -15,6 +15,9 @@ from sidings.shunting.pinning import not_kept, without_pins
 
 RELEASE_PINS = "release-pins"
 
+_MOST_CONFLICTS = 4
+"""How many lists of conflicting pins are shown. More would bury the cures below them."""
+
 
 class Releases:
     """The search for pins to release, in a scenario that has no plan with all of them."""
@@ -41,9 +44,17 @@ class Releases:
 
     def points(self) -> tuple[Point, ...]:
         """The cause in words, once there is known to be a plan without the pins."""
-        lines = first_few([in_words(pin, self._scenario.when) for pin in self.conflict], "pin")
-        which = "This pin cannot be kept" if len(lines) == 1 else "These pins cannot all be kept"
-        return (Point(f"There is a plan without the pins. {which}:", tuple(lines)),)
+        conflicts = sorted(self._dropping.conflicts, key=len) or [self._scenario.pins]
+        alone = [each[0] for each in conflicts if len(each) == 1]
+        which = "This pin cannot be kept" if len(alone) == 1 else "None of these pins can be kept"
+        groups: list[tuple[str, Sequence[Pin]]] = [(which, alone)] if alone else []
+        groups += (("These pins cannot all be kept", each) for each in conflicts if len(each) > 1)
+        points = [
+            Point(f"{text}:", tuple(_lines(self._scenario, pins)))
+            for text, pins in groups[:_MOST_CONFLICTS]
+        ]
+        opening = f"There is a plan without the pins. {points[0].text}"
+        return evolve(points[0], text=opening), *points[1:]
 
 
 def releasing(scenario: ShuntingScenario, plan: ShuntingPlan, is_least: bool) -> YardCure:
@@ -62,8 +73,11 @@ def releasing(scenario: ShuntingScenario, plan: ShuntingPlan, is_least: bool) ->
 
 def release_in_words(scenario: ShuntingScenario, released: Sequence[Pin]) -> str:
     """A phrase that names each pin to release."""
-    lines = first_few([in_words(pin, scenario.when) for pin in released], "pin")
-    return f"release {counted(len(released), 'pin')}: {'; '.join(lines)}"
+    return f"release {counted(len(released), 'pin')}: {'; '.join(_lines(scenario, released))}"
+
+
+def _lines(scenario: ShuntingScenario, pins: Sequence[Pin]) -> Sequence[str]:
+    return first_few([in_words(pin, scenario.when) for pin in pins], "pin")
 
 
 def with_release(cure: YardCure, scenario: ShuntingScenario, kept: Sequence[Pin]) -> YardCure:
