@@ -285,12 +285,13 @@ class _SiteEditor(Editor[SitePin]):
 
     def repaired(self, progress: Listener, seconds: float | None = None) -> tuple[State, Result]:
         pinned = PinnedSite(self._site, self.plan, self.pins)
-        result = solve(
-            pinned.scenario,
-            progress=lambda step: progress(evolve(step, plan=None)),
-            fallback=False,
-            **limits(seconds),
-        )
+
+        def tell(step: Progress) -> None:
+            """Pass on figures only: the plans are not yet the site's, and no refusal is a proof."""
+            if step.plan is not None:
+                progress(evolve(step, plan=None))
+
+        result = solve(pinned.scenario, progress=tell, fallback=False, **limits(seconds))
         if result.plan is not None:
             state = self._state_with(self._site, pinned.real_plan(result.plan))
             if self._site.simple_shunting and not state.verdict:
