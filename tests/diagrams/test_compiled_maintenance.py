@@ -64,6 +64,13 @@ def test_a_free_visit_on_the_way_is_proven_optimal():
     assert (visit.after, visit.depot, visit.start) == ("out", "shed", timedelta(hours=12))
 
 
+def test_even_the_first_plan_has_no_needless_visit():
+    trips = [Trip(f"T{n}", "A", "A", f"{n}:00", f"{n}:30", km=1) for n in range(20)]
+    rules = {"maintenance": [Maintenance(max_km=19)], "depots": [Depot("shed", "A", "0:10")]}
+    _, plan, _ = searched(shuttle(trips=trips, period="24:00", **rules), lambda state: state.score)
+    assert len(plan.diagrams[0].visits) == 2
+
+
 def test_a_long_visit_takes_a_spare_unit():
     depots = [Depot("shed", "A", "20:00", cost=7)]
     scenario = shuttle(period="24:00", maintenance=[Maintenance(max_time="96:00")], depots=depots)

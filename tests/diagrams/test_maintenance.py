@@ -73,6 +73,12 @@ def test_the_model_proves_what_no_relaxation_sees(scenario, units, cost):
     assert sidings.validate(scenario, state.solution.to_plan()).valid
 
 
+def test_the_model_makes_no_needless_visit():
+    scenario = daily(1000, trips=THREE)
+    plan = modelled(evolve(scenario, period=None, stabling=500)).state.solution.to_plan()
+    assert [diagram.visits for diagram in plan.diagrams] == [()] * 3
+
+
 def test_trains_without_a_limit_are_proven_once_a_plan_limits_them():
     scenario = daily(depots=[Depot("Shed", "A", "20:00")], max_units=None)
     result = sidings.solve(scenario, workers=1)

@@ -14,7 +14,7 @@ from attrs import evolve
 
 from sidings.cpmodels.diagrams.domains import Trains
 from sidings.cpmodels.diagrams.maintenance.job import RotaJob
-from sidings.cpmodels.diagrams.maintenance.problem import RotaProblem, rule_for
+from sidings.cpmodels.diagrams.maintenance.problem import NONE, RotaProblem, rule_for
 from sidings.cpmodels.runtime.compositions import Composition
 from sidings.cpmodels.runtime.portfolio import Steps
 from sidings.cpmodels.runtime.results import Answer
@@ -23,6 +23,7 @@ from sidings.scenarios.core.values import clock
 from sidings.scenarios.core.words import counted, listed
 
 if TYPE_CHECKING:
+    from sidings.cpmodels.backends import cpsat
     from sidings.cpmodels.diagrams.maintenance.model import RotaModel
 
 _LARGEST = 25_000
@@ -121,10 +122,11 @@ class _Solver:
                 job.control,
                 effort,
                 attempt=attempt,
-                on_solution=lambda value: job.offer(self._model.rota(value)),
                 cp_model_presolve=False,
                 linearization_level=2 - attempt % 2 * 2,
             )
+            if outcome.value:
+                self._offer(outcome.value)
             bound = best if outcome.answer is Answer.IMPOSSIBLE else min(best, outcome.bound)
             if self._is_complete and bound == math.inf:
                 job.refute([_why_not(job.problem)])
@@ -134,6 +136,20 @@ class _Solver:
             if outcome.answer is not Answer.OPEN:
                 return
             effort = min(_MOST_EFFORT, effort * 2)
+
+    def _offer(self, value: "cpsat.Value") -> None:
+        """Offer a solution, without the visits that cost nothing and serve no purpose."""
+        from sidings.cpmodels.backends import cpsat
+
+        rota = self._model.rota(value)
+        try:
+            if any(way.place != NONE for way in rota.ways):
+                model = self._model.with_fewest_visits(value)
+                rota = self._model.rota(
+                    cpsat.find(model, self._job.control, _FIRST_EFFORT) or value
+                )
+        finally:
+            self._job.offer(rota)
 
 
 def _why_not(problem: RotaProblem) -> str:

@@ -44,6 +44,7 @@ Rota::Rota(Timetable timetable)
     runs_from_[each.origin].resize(table_.stations);
     runs_from_[each.origin][each.destination] = &each;
   }
+  for (Call& each : table_.calls) each.seats = 0;
   for (int seat = static_cast<int>(table_.seats.size()) - 1; seat >= 0; --seat) {
     Call& own = table_.calls[table_.seats[seat]];
     own.first_seat = seat;

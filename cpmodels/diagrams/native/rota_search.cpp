@@ -126,8 +126,9 @@ Score Search::rescore() {
   return rise;
 }
 
-// Tries one move, and returns whether it is kept.
-bool Search::decide(const Prices& prices) {
+// Tries one move, which returns whether it could be completed, and returns whether it is kept.
+template <typename Move>
+bool Search::decide(const Prices& prices, Move move) {
   int units = rota_.units();
   Long excess = rota_.excess();
   changes_.clear();
@@ -135,7 +136,7 @@ bool Search::decide(const Prices& prices) {
     flip();
     return false;
   };
-  if (!propose() || rota_.units() > std::max(units, prices.most_units)) return refuse();
+  if (!move() || rota_.units() > std::max(units, prices.most_units)) return refuse();
   for (const auto& [seat, old] : changes_) {
     if (!rota_.has_room(rota_.ways()[seat])) return refuse();
   }
@@ -185,9 +186,22 @@ bool Search::anneal(int moves, const Prices& prices) {
   bool has_improved = remember();
   for (int move = 1; move <= moves; ++move) {
     if (move % between_surveys == 0) survey();
-    if (decide(prices)) has_improved |= remember();
+    if (decide(prices, [&] { return propose(); })) has_improved |= remember();
   }
   return has_improved;
+}
+
+std::vector<Way> Search::best() const {
+  Search copy(rota_.timetable(), best_, 0);
+  constexpr double kForbidding = 1e30;
+  Prices strict{0, kForbidding, 0, 0, copy.rota_.units()};
+  for (int seat = 0; seat < static_cast<int>(best_.size()); ++seat) {
+    const Way& way = copy.rota_.ways()[seat];
+    if (way.place >= 0) copy.decide(strict, [&] { return copy.change(seat, way.next, -1, 0); });
+  }
+  std::vector<Way> found = copy.rota_.ways();
+  for (Way& way : found) way.out = way.back = nullptr;  // The runs are the copy's.
+  return found;
 }
 
 Troubles Search::troubles() {

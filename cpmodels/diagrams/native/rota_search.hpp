@@ -35,7 +35,8 @@ class Search {
   bool is_valid() const { return !total_.penalty && !wear_ && !rota_.excess(); }
   // Returns which limits the present rota exceeds.
   Troubles troubles();
-  const std::vector<Way>& best() const { return best_; }
+  // Returns the best valid rota, without the visits that it can do without at no cost.
+  std::vector<Way> best() const;
 
  private:
   // Seats in the order of a time, which lies within one period if there is one.
@@ -47,7 +48,8 @@ class Search {
   void flip();
   Long changed_wear();
   Score rescore();
-  bool decide(const Prices& prices);
+  template <typename Move>
+  bool decide(const Prices& prices, Move move);
   bool remember();
 
   // The moves that change ways and visits, in rota_moves.cpp.

@@ -44,6 +44,17 @@ class RotaModel:
             self.model.add(cpsat.total(used[kind]) <= most)
         self.objectives = cpsat.total(map(cpsat.total, used)), cpsat.total(variables.costs)
 
+    def with_fewest_visits(self, value: cpsat.Value) -> cpsat.Model:
+        """A model that keeps a solution's diagrams and its score, and minimises its visits."""
+        model, visits = self.model.clone(), list[cpsat.Bool]()
+        for berth in self._variables.berths():
+            model.add_bool_and(chosen for chosen in berth.nexts.values() if value(chosen))
+            visits += (chosen for course, chosen in berth.courses.items() if course.place != NONE)
+        for objective in self.objectives:
+            model.add(objective <= value(objective))
+        model.minimize(cpsat.total(visits))
+        return model
+
     def rota(self, value: cpsat.Value) -> Rota:
         """The rota of a solution."""
         variables = self._variables
