@@ -3,7 +3,7 @@
 A model of the whole day can be slow to solve, or too large to build. Two smaller ones still bound
 the units, because every optimal plan gives a solution of each that has no more units.
 
-- Keep only the trips in a stretch of time around the peak. Each unit's trips in it follow one
+- Keep only the trips in a stretch of time around a peak. Each unit's trips in it follow one
   another, so they are still a diagram. A period is dropped for this, since each diagram of a
   rotation is a day too. Required connections and nights do not allow it.
 - Let coupling take no time and be allowed everywhere. Then every train may as well part into single
@@ -52,24 +52,40 @@ def as_one_day(problem: Problem) -> Problem | None:
     return Problem(evolve(problem.scenario, period=None)) if problem.period else problem
 
 
-def around_the_peak(problem: Problem, domains: Sequence[Domain], share: float) -> list[Domain]:
-    """The domains with all emptied but those of a share of the trips, the nearest to the peak."""
-    _, time = peak(problem, range(len(domains)))
+def peaks(problem: Problem, share: float) -> list[int]:
+    """The time of the highest peak, and of the highest outside the stretch around that, if any.
+
+    The loads count each trip's shortest train, so the lower of the two may well need more units.
+    """
+    _, first = peak(problem, range(len(problem.trips)))
+    stretch = _stretch(problem, first, share)
+    others = [trip for trip in range(len(problem.trips)) if trip not in stretch]
+    return [first, peak(problem, others)[1]] if others else [first]
+
+
+def around(problem: Problem, domains: Sequence[Domain], time: int, share: float) -> list[Domain]:
+    """The domains with all emptied but those of a share of the trips, the nearest to a time."""
+    stretch = _stretch(problem, time, share)
+    return [domain if trip in stretch else {} for trip, domain in enumerate(domains)]
+
+
+def _stretch(problem: Problem, time: int, share: float) -> set[int]:
+    """All trips that run within some reach of a time. The reach takes in a share of the trips."""
     distances = [
         max(seconds(t.departs) - time, time - seconds(t.arrives), 0) for t in problem.trips
     ]
-    reach = sorted(distances)[int(share * (len(domains) - 1))]
-    return [domain if far <= reach else {} for domain, far in zip(domains, distances, strict=True)]
+    reach = sorted(distances)[int(share * (len(distances) - 1))]
+    return {trip for trip, distance in enumerate(distances) if distance <= reach}
 
 
-def by_relaxation(job: DiagramsJob, problem: Problem, domains: Sequence[Domain]) -> float:
-    """Bound the units by a linear relaxation, and return the effort.
+def by_relaxation(job: DiagramsJob, problem: Problem, domains: Sequence[Domain]) -> mip.Outcome:
+    """Bound the units by a linear relaxation, and return how that came out.
 
     The domains must hold every optimal plan, or the part of it that their trips have.
     """
     outcome = relax(Model(problem, domains, Objective(unit=1), job.control), job.control)
     job.prove_units(safe_bound(outcome), mip.INFINITY)
-    return outcome.effort
+    return outcome
 
 
 def by_branching(job: DiagramsJob, problem: Problem, domains: Sequence[Domain]) -> float:
@@ -79,7 +95,8 @@ def by_branching(job: DiagramsJob, problem: Problem, domains: Sequence[Domain]) 
     """
     most = job.least_units
     model = Model(problem, domains, Objective(unit=1, most_units=most), job.control)
-    outcome = mip.run(model.program, job.control, grain=0.9, nodes=_MOST_NODES)
+    # Any solution shows that these trips cannot raise the bound, so the first one ends the run.
+    outcome = mip.run(model.program, job.control, grain=most, nodes=_MOST_NODES)
     job.prove_units(outcome.bound, most)
     return outcome.effort
 
@@ -102,4 +119,4 @@ def with_free_coupling(job: DiagramsJob) -> float:
     for trains, longest in zip(all_trains, longest_trains(job), strict=True):
         singles = {t: [tuple((unit,) for unit in t)] for t in trains if len(t) <= longest}
         domains.append({train: Ways(own, own) for train, own in singles.items()})
-    return by_relaxation(job, eased, domains)
+    return by_relaxation(job, eased, domains).effort

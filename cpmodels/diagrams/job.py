@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sidings.cpmodels.backends import mip
 from sidings.cpmodels.diagrams.domains import Choice, Domain
@@ -14,6 +15,9 @@ from sidings.cpmodels.runtime.control import Control
 from sidings.cpmodels.runtime.job import Job
 from sidings.cpmodels.runtime.priced import PricedIncumbent
 from sidings.scenarios.diagrams import DiagramsScenario
+
+if TYPE_CHECKING:
+    from sidings.cpmodels.diagrams.guides import Guide
 
 _ROUTING_A_TRIP = 1e-4
 """The effort of routing, for each trip. More makes the search route its solutions less often."""
@@ -33,6 +37,7 @@ class DiagramsJob(Job[Roster]):
         roster: The best so far. It is not the incumbent if it needs more than the fleet, or if its
             units have no right order.
         has_choices: Whether there is more to decide than a flow can.
+        guides: The relaxations that have been solved, for the searches to dive from.
         routing_effort: About how much effort `route_and_offer` takes.
     """
 
@@ -43,6 +48,7 @@ class DiagramsJob(Job[Roster]):
         super().__init__(control, PricedIncumbent(("units", "cost"), self.problem.scale))
         self.roster: Roster | None = None
         self.has_choices = False
+        self.guides: list[Guide] = []
         self._claimed: set[int] = set()
         self.routing_effort = _ROUTING_A_TRIP * len(scenario.trips)
 

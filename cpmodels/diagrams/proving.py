@@ -3,8 +3,9 @@
 A small model is solved outright: first for the fewest units, then for the least cost with that
 many. A large one is first approached in cheaper steps.
 
-1. Models of the hours around the peak bound the units (see fleet_bounds.py).
-2. The relaxation of the whole day bounds the cost. A very large day is first planned by regions.
+1. Models of the hours around the two peaks bound the units (see fleet_bounds.py).
+2. The relaxation of the whole day bounds the cost, and dives from it find plans (see guides.py). A
+   very large day is first planned by regions.
 3. HiGHS looks for plans in ever larger *kernels*: the options that this relaxation uses, and some
    more with low reduced costs.
 
@@ -14,13 +15,14 @@ costs rule out (see relaxation.py). The scheme is our own.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from contextlib import suppress
 
 from sidings.cpmodels.backends import mip
 from sidings.cpmodels.diagrams import fleet_bounds
 from sidings.cpmodels.diagrams.domains import Domain, including, size_of
 from sidings.cpmodels.diagrams.graph import TooLarge
+from sidings.cpmodels.diagrams.guides import Guide
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.model import Model, Objective
 from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
@@ -35,8 +37,8 @@ from sidings.cpmodels.runtime.results import Answer
 _SMALL = 600
 """The most options that are solved outright. More saves the first steps, but risks a long wait."""
 
-_PEAK_SHARE = 0.25
-"""The share of the trips in the first bound on the units. More is tighter, and slower."""
+_PEAK_SHARE, _WIDER_SHARE = 0.2, 0.4
+"""The shares of the trips in the first bounds on the units. More is tighter, and slower."""
 
 _BRANCHING_SHARES = 0.12, 0.18
 """The shares that are tried in whole numbers. More can prove more, and takes far longer."""
@@ -65,6 +67,8 @@ class Proving:
         self._is_complete = False
         """Whether the domains hold every optimal plan. Otherwise the models can only find plans."""
         self._relaxation: Relaxation | None = None
+        self._peaks = fleet_bounds.peaks(job.problem, _WIDER_SHARE)
+        """Their times. Once they are compared, the one that needs the most units comes first."""
         self._one_day = fleet_bounds.as_one_day(job.problem)
 
     def run(self) -> Steps:
@@ -99,53 +103,63 @@ class Proving:
             with suppress(TooLarge):
                 yield fleet_bounds.with_free_coupling(self._job)
 
-    def _bound_units(self, share: float) -> Steps:
-        """Bound the units by a share of the trips, those around the peak."""
+    def _compare_peaks(self) -> Steps:
+        """Bound the units by the trips around each peak."""
+        bounds = {}
+        for time in self._peaks:
+            bounds[time] = yield from self._bound_units(time, _PEAK_SHARE)
+        self._peaks.sort(key=lambda time: -round(bounds[time], 3))
+
+    def _bound_units(self, time: int, share: float) -> Generator[float, None, float]:
+        """Bound the units by a share of the trips, those around a time. Return that bound, or 0."""
         job = self._job
         problem = job.problem if share == 1 else self._one_day
-        if self._is_complete and job.are_units_open and problem:
-            domains = fleet_bounds.around_the_peak(job.problem, self._domains, share)
-            yield fleet_bounds.by_relaxation(job, problem, domains)
+        if not (self._is_complete and job.are_units_open and problem):
+            return 0
+        domains = fleet_bounds.around(job.problem, self._domains, time, share)
+        outcome = fleet_bounds.by_relaxation(job, problem, domains)
+        yield outcome.effort
+        return outcome.bound
 
-    def _branch_on_units(self, share: float) -> Steps:
-        """Raise the bound on the units by a share of the trips, in whole numbers."""
-        job, before = self._job, -1
-        if self._is_complete and self._one_day:
-            domains = fleet_bounds.around_the_peak(job.problem, self._domains, share)
+    def _branch_on_units(self, times: Sequence[int], share: float) -> Steps:
+        """Raise the bound on the units by the trips around some times, in whole numbers."""
+        job = self._job
+        if not (self._is_complete and self._one_day):
+            return
+        for time in times:
+            domains, before = fleet_bounds.around(job.problem, self._domains, time, share), -1
             while job.are_units_open and before < job.least_units:
                 before = job.least_units
                 yield _MIP_EFFORT * fleet_bounds.by_branching(job, self._one_day, domains)
 
     def _search_kernels(self) -> Steps:
         """Take steps 1 to 3. Kernels grow for as long as the units are open."""
-        job = self._job
-        yield from stage("fleet bound", self._bound_units(_PEAK_SHARE))
-        shares = list(_BRANCHING_SHARES)
+        job, (few, more) = self._job, _BRANCHING_SHARES
+        yield from stage("fleet bound", self._compare_peaks())
+        highest, shares = self._peaks[0], [_WIDER_SHARE, 1]
         if sum(map(size_of, self._domains)) > LARGE:
             yield from stage("kernel search", plan_regions(job, self._domains))
-            yield from stage("fleet bound", self._branch_on_units(shares.pop(0)))
+            yield from stage("fleet bound", self._bound_units(highest, shares.pop(0)))
+        yield from stage("fleet bound", self._branch_on_units(self._peaks, few))
         objective = job.weighted()
         yield from stage("linear relaxation", self._relax(objective))
         first = self._relaxation
         if first is None:
             return
-        yield from self._try_kernel(first.kernel(0), objective)
+        yield from Guide(job, self._widened(self._domains, job.roster), first, objective).begin()
         for share in shares:
-            yield from stage("fleet bound", self._branch_on_units(share))
-        for share in (2 * _PEAK_SHARE, 1):
             # No relaxation can show that more units are needed than the first one uses.
             if job.least_units < first.units - 1e-3:
-                yield from stage("fleet bound", self._bound_units(share))
-        beyond = first.support // 2
-        if job.are_units_open:
-            yield from self._try_kernel(first.kernel(beyond), objective)
+                yield from stage("fleet bound", self._bound_units(highest, share))
+        yield from stage("fleet bound", self._branch_on_units(self._peaks, more))
         # Where the plan's units differ from the relaxation's, one for just those is tighter.
         if self._is_complete and job.state.score and abs(job.most_units - first.units) > 0.01:
             yield from stage(
                 "linear relaxation", self._relax(Objective(cost=1, most_units=job.most_units))
             )
-        if not job.are_units_open:
-            yield from self._try_kernel((self._relaxation or first).kernel(beyond), objective)
+        yield from self._try_kernel(first.kernel(0), objective)
+        beyond = first.support // 2
+        yield from self._try_kernel(first.kernel(beyond), objective)
         while job.are_units_open:
             beyond = 2 * beyond + 1
             if beyond >= first.size // 2:

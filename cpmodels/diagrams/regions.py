@@ -1,7 +1,7 @@
 """Plans a large day region by region, where the relaxation of the whole day would take too long.
 
 A *region* is some routes that share stations, and so most of their units. Each is solved as if it
-were the whole scenario: first its relaxation, and then the kernel of that. Its choices replace
+were the whole scenario: first its relaxation, and then dives from that. Its choices replace
 those of the best roster, and routing finds the connections between the regions again. This proves
 nothing.
 """
@@ -9,8 +9,8 @@ nothing.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from sidings.cpmodels.backends import mip
 from sidings.cpmodels.diagrams.domains import Domain, including, size_of
+from sidings.cpmodels.diagrams.guides import Guide
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.model import Model
 from sidings.cpmodels.diagrams.problem import Problem
@@ -23,9 +23,6 @@ LARGE = 30_000
 
 _MOST_OPTIONS = 12_000
 """The options in one region. More loses less between the regions, and each takes far longer."""
-
-_NODES, _GAP = 10, 2e-3
-"""When a region's kernel is left. More nodes and a smaller gap find better plans, but later."""
 
 
 def plan_regions(job: DiagramsJob, domains: Sequence[Domain]) -> Steps:
@@ -42,23 +39,14 @@ def _plan(job: DiagramsJob, domains: Sequence[Domain], region: Sequence[int]) ->
     problem, control, objective, inside = job.problem, job.control, job.weighted(), set(region)
     if job.roster is None:
         return
-    choices = job.roster.choices
-
-    def within(domains: Sequence[Domain]) -> Model:
-        own = [including(d, choices[t]) if t in inside else {} for t, d in enumerate(domains)]
-        return Model(problem, own, objective, control)
-
-    model = within(domains)
+    pairs = enumerate(zip(domains, job.roster.choices, strict=True))
+    own = [including(domain, choice) if trip in inside else {} for trip, (domain, choice) in pairs]
+    model = Model(problem, own, objective, control)
     outcome = relax(model, control)
     yield outcome.effort
-    if outcome.answer is not Answer.SOLVED or not outcome.values:
-        return
-    model = within(Relaxation(model, objective, outcome, len(domains)).kernel(0))
-    outcome = mip.run(model.program, control, hint=model.hint(choices), gap=_GAP, nodes=_NODES)
-    if outcome.values:
-        found = dict(zip(region, model.choices(outcome.values), strict=True))
-        job.route_and_offer([found.get(t, own) for t, own in enumerate(job.roster.choices)])
-    yield outcome.effort
+    if outcome.answer is Answer.SOLVED and outcome.values:
+        relaxation = Relaxation(model, objective, outcome, len(domains))
+        yield from Guide(job, own, relaxation, objective).begin()
 
 
 def _regions(problem: Problem, domains: Sequence[Domain]) -> Iterator[list[int]]:

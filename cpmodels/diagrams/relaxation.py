@@ -30,9 +30,15 @@ _USED = 1e-3
 
 
 def relax(model: Model, control: Control) -> mip.Outcome:
-    """Solve a model's relaxation. These are so degenerate that large ones need interior points."""
-    settings = _INTERIOR_POINT if len(model.program.costs) > _MOST_FOR_SIMPLEX else None
-    return mip.run(model.program, control, relaxed=True, settings=settings)
+    """Solve a model's relaxation. These are so degenerate that large ones need interior points.
+
+    That method is twice as quick without the variables' upper bounds. Leaving them out can only
+    lower the optimum, and no cost is negative, so there still is one.
+    """
+    if len(model.program.costs) <= _MOST_FOR_SIMPLEX:
+        return mip.run(model.program, control, relaxed=True)
+    program = model.program.without_upper_bounds()
+    return mip.run(program, control, relaxed=True, settings=_INTERIOR_POINT)
 
 
 def safe_bound(outcome: mip.Outcome) -> float:

@@ -9,6 +9,7 @@ neither break a rule of turning nor prove anything. The method is our own.
 """
 
 import math
+import random
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
@@ -39,11 +40,23 @@ _LONGEST_ROUND = 600_000
 _PATIENCE = 20_000
 """The work for each trip on removing one unit. More succeeds more often, but tries fewer units."""
 
-_ROUNDS_ALONE = 3
-"""The rounds before models join in. The compiled search is the quicker at removing spare units."""
+_ROUNDS_ALONE, _ROUNDS_WITHOUT_A_GUIDE = 3, 12
+"""The rounds before neighbourhoods join in, with a guide and without one.
 
-_HOT, _WARM, _COLD = 0.2, 0.05, 0.01
-"""Temperatures, in costs of a typical trip. Annealing goes from hot or warm down to cold.
+They are slow for as long as the best roster has many units to spare.
+"""
+
+_DIVES = 6
+"""The dives in each round. More leaves less time for the compiled search and the neighbourhoods."""
+
+_PROMISING = 10
+"""How much likelier a dive is where it may save a unit. More neglects the cost of other regions."""
+
+_AFTER_A_DIVE = 60_000
+"""The most work for each trip on polishing a dive's roster. More leaves time for fewer dives."""
+
+_HOT, _WARM, _MILD, _COLD = 0.2, 0.05, 0.03, 0.01
+"""Temperatures, in costs of a typical trip. Annealing goes from one of the others down to cold.
 
 Higher ones escape from deeper local optima, and undo more of a good roster.
 """
@@ -62,6 +75,7 @@ class Search:
         )
         seed = (job.control.seed << 16) + number
         self._native = _native.Search(_native.Problem(self._packed), seed)
+        self._random = random.Random(seed)
         self._has_unrouted_solution = False
         self._since_routing = 0.0
         self._domains: Sequence[Domain] = ()
@@ -85,16 +99,28 @@ class Search:
             yield from self._shrink(work if self._best.excess else work // (1 + failures))
             failures = failures + 1 if self._best.rank[:2] == before else 0
             if not self._best.excess:
-                yield from self._polish(work, _WARM if number % 2 and failures else _HOT)
+                heat = _WARM if number % 2 and failures else _HOT
+                yield from self._polish(work, _MILD if self._job.guides else heat)
+            yield from self._dive(work)
             yield from stage("neighbourhood search", self._solve_models(number))
             length = min(_LONGEST_ROUND, length * 3 // 2)
+
+    def _dive(self, work: int) -> Steps:
+        """Dive from the job's guides, and polish each roster that has as few units as the best."""
+        for _ in range(_DIVES if self._job.guides else 0):
+            guides = list(self._job.guides)
+            weights = [_PROMISING if guide.may_save_a_unit else 1 for guide in guides]
+            (guide,) = self._random.choices(guides, weights)
+            roster = yield from stage("kernel search", guide.dive_again(self._random))
+            if roster and roster.rank[:2] == (0, self._best.units):
+                yield from self._polish(min(work, _AFTER_A_DIVE * self._trips), _MILD, roster)
 
     def _solve_models(self, rounds: int) -> Steps:
         """Mend the best roster's order, and after the first rounds search its neighbourhoods."""
         try:
             if self._neighbourhoods:
                 yield from self._neighbourhoods.mend()
-                if rounds >= _ROUNDS_ALONE:
+                if rounds >= (_ROUNDS_ALONE if self._job.guides else _ROUNDS_WITHOUT_A_GUIDE):
                     yield from self._neighbourhoods.descend()
         except TooLarge:
             self._neighbourhoods = None
@@ -109,9 +135,9 @@ class Search:
         """Whether another task has found a roster with fewer units, or fewer beyond the fleet."""
         return self._best.rank[:2] < self._base.rank[:2]
 
-    def _adopt(self) -> None:
-        """Go on from the job's best roster."""
-        self._base, self._has_unrouted_solution = self._best, False
+    def _adopt(self, roster: Roster | None = None) -> None:
+        """Go on from a roster, or else from the job's best."""
+        self._base, self._has_unrouted_solution = roster or self._best, False
         self._native.adopt(self._packed.days(self._base.days))
 
     def _shrink(self, work: int) -> Steps:
@@ -126,10 +152,10 @@ class Search:
             yield self._account(step, has_shrunk)
         self._route()
 
-    def _polish(self, work: int, heat: float) -> Steps:
-        """Anneal the cost for so much work, cooling from the temperature `heat`."""
+    def _polish(self, work: int, heat: float, roster: Roster | None = None) -> Steps:
+        """Anneal the cost of a roster, or of the best, for so much work. It cools from `heat`."""
         steps, done = max(8, math.ceil(work / _LONGEST_SLICE)), 0
-        self._adopt()
+        self._adopt(roster)
         while done < steps:
             if self._is_overtaken:
                 self._adopt()

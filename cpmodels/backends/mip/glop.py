@@ -6,7 +6,7 @@ proof should rest on it, and it would throw away the basis that a repeated solve
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,7 @@ from sidings.cpmodels.runtime.results import Answer, SolverBug
 
 if TYPE_CHECKING:
     from ortools.math_opt.model_pb2 import ModelProto
+    from ortools.math_opt.model_update_pb2 import ModelUpdateProto
 
 _SECONDS_A_COEFFICIENT = 3e-6  # An estimate of effort. More gives other tasks more turns.
 _LONGEST_RUN = 1e7  # These seconds stand for no limit, which a protocol buffer cannot hold.
@@ -28,6 +29,32 @@ def relax(program: Program, control: Control) -> Outcome:
     control.check()
     glop = _Glop(model_proto(vars(program), relaxed=True), use_dual_simplex=True)
     return glop.solve(control, _SECONDS_A_COEFFICIENT * len(program.coefficients))
+
+
+class DivingProgram:
+    """A programme's relaxation in which variables are held at 0 and freed again, as in a dive.
+
+    Each solve starts from the basis of the one before.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        model = model_proto(vars(program), relaxed=True)
+        # The coefficients are small whole numbers, and scaling them only adds pivots.
+        self._glop = _Glop(model, use_dual_simplex=True, use_scaling=False)
+        self._held: Set[int] = frozenset()
+
+    def solve(self, held: Set[int], control: Control) -> Outcome:
+        """Solve with just these variables held at 0. Raises Stopped if the solve ends first."""
+        from ortools.math_opt import model_update_pb2
+
+        update, changed = model_update_pb2.ModelUpdateProto(), sorted(held ^ self._held)
+        limits = update.variable_updates.upper_bounds
+        limits.ids.extend(changed)
+        limits.values.extend(0 if each in held else self._program.upper[each] for each in changed)
+        self._glop.update(update)
+        self._held = frozenset(held)
+        return self._glop.solve(control, _SECONDS_A_COEFFICIENT * len(self._program.coefficients))
 
 
 class ColumnProgram:
@@ -98,8 +125,7 @@ class ColumnProgram:
         self._send_update()
 
     def _send_update(self) -> None:
-        if not self._glop.solver.update(self._update):
-            raise SolverBug("GLOP refused a change to a linear programme")
+        self._glop.update(self._update)
         self._update.Clear()
 
 
@@ -116,6 +142,11 @@ class _Glop:
         self._parameters = parameters_pb2.SolveParametersProto(
             glop={"use_preprocessing": False, **settings}
         )
+
+    def update(self, changes: "ModelUpdateProto") -> None:
+        """Change the model, and keep the basis."""
+        if not self.solver.update(changes):
+            raise SolverBug("GLOP refused a change to a linear programme")
 
     def solve(self, control: Control, effort: float) -> Outcome:
         """Solve the model as it stands, and book `effort` for it. Raises Stopped if time is up."""

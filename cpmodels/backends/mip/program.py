@@ -1,5 +1,6 @@
 """A programme to be minimised, kept as flat arrays so that it is quick to build and to send."""
 
+import copy
 import math
 from array import array
 from collections.abc import Iterable, Sequence
@@ -58,6 +59,12 @@ class Program:
     def clear_costs(self) -> None:
         """Set the cost of every variable to 0, so that another objective can be given."""
         self.costs = array("d", [0]) * len(self.costs)
+
+    def without_upper_bounds(self) -> "Program":
+        """A view of the programme in which only `ONE` has an upper bound. Add nothing to it."""
+        view = copy.copy(self)
+        view.upper = array("d", [1]) + array("d", [INFINITY]) * (len(self.upper) - 1)
+        return view
 
     def named(self, terms: Terms, upper: float = INFINITY) -> int:
         """Add a variable that equals an expression, which must then lie between 0 and `upper`."""
