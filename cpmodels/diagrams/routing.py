@@ -76,15 +76,20 @@ def _cheapest(graph: Graph, arcs: Sequence[Arc], control: Control) -> tuple[Rost
 
 
 def cheapest_flow(
-    graph: Graph, arcs: Sequence[Arc], supplies: Mapping[int, int], control: Control
+    graph: Graph,
+    arcs: Sequence[Arc],
+    supplies: Mapping[int, int],
+    control: Control,
+    priced: int = 2,
 ) -> tuple[list[int], bool]:
     """The largest flow that passes the fewest periods, and then costs least at the arcs' prices.
 
-    The second result is whether those prices could be used without rounding.
+    No block's way may have more than `priced` arcs with a price. The second result is whether the
+    prices could be used without rounding.
     """
     dearest = max(map(itemgetter(2), arcs), default=0)
-    # No block's way has more than two arcs with a price, so a period outweighs them all.
-    ways = 2 * sum(supply for supply in supplies.values() if supply > 0)
+    # A period must outweigh the prices of all blocks' ways together.
+    ways = priced * sum(supply for supply in supplies.values() if supply > 0)
     weight = 1 + ways * max(graph.periods.values(), default=0)
     coarseness = 1 + dearest * weight * (len(graph.nodes) + 3) // _LARGEST_PRODUCT
     if coarseness > 1 or graph.periods:
