@@ -137,7 +137,7 @@ def _decisions(problem: Problem, model: Model) -> tuple[list[_Decision], list[_D
         sides[option.arriving].add(variable)
     cars = {trip: min(map(problem.cars, own)) for trip, own in trains.items()}
     mean = fmean(cars.values())
-    on_trains, on_options = [], []
+    on_trains, on_options = list[_Decision](), list[_Decision]()
     for trip, own in trains.items():
         urgency = cars[trip] / mean
         every = frozenset(variable for sides in own.values() for variable in sides[0] | sides[1])

@@ -106,7 +106,7 @@ def test_no_trips_need_no_units():
 
 
 def test_a_model_that_is_too_large_leaves_a_plan_and_says_so(monkeypatch):
-    monkeypatch.setattr(model, "_MOST_ARCS", 10)
+    monkeypatch.setattr(model, "MOST_ARCS", 10)
     result = sidings.solve(regional(40, 1), time_limit=1)
     assert result.status == "feasible"
     assert "too large for the exact model" in result.warnings[-1]
