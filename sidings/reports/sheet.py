@@ -16,6 +16,7 @@ from sidings.reports.time_axis import DAY, HOUR
 MOST_SHEETS = 31
 """The nights after so many get no sheet, or the size of a page would be nights times units."""
 _FEWEST_ACROSS, _MOST_ACROSS = 3, 8
+"""With fewer units side by side their boxes are needlessly wide, and with more too narrow."""
 _SHORTEST_NIGHT = 10 * HOUR
 """A noon that is nearer than this to the first or the last step does not begin a new sheet."""
 

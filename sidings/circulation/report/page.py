@@ -38,6 +38,11 @@ def overview(
         filters = trip_lists.filters(scenario.trips, (), scenario.station_named)
         return Overview(title=title, facts=facts, charts=[trains], filters=filters)
     timeline, legend = Timeline(scenario, plan, trace), list(scenario.type_named)
+    # A depot may move units before the first trip, or after the last.
+    if any(event.time not in axis for event in timeline.events):
+        axis = TimeAxis.around(
+            [axis.begin, axis.end, *(e.time for e in timeline.events)], scenario.date
+        )
     playback = playback_of(axis, timeline.header, timeline.events, verdict.violations)
     marks = playback.marks
     types = {name: unit.type.name for name, unit in trace.fleet.items()}

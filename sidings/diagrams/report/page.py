@@ -9,9 +9,9 @@ from attrs import evolve
 from sidings.diagrams.report.lines import lanes_by_line
 from sidings.diagrams.report.timeline import HEADER, following, timeline
 from sidings.reports import network, trip_lists
-from sidings.reports.drawing import About, Bar
+from sidings.reports.drawing import About, Bar, Chart
 from sidings.reports.overview import Overview
-from sidings.reports.playback import playback_of
+from sidings.reports.playback import Mark, playback_of
 from sidings.reports.time_axis import TimeAxis, day_clock
 from sidings.scenarios.core.values import clock, seconds
 from sidings.scenarios.core.words import counted
@@ -54,7 +54,7 @@ def overview(
         units = "\n" + " + ".join(trace.compositions.get(trip.name, ["no unit"])) if trace else ""
         return network.trip_in_words(trip, scenario.date) + units
 
-    if verdict is None or trace is None:
+    if plan is None or verdict is None or trace is None:
         trains = network.time_distance(scenario.trips, axis, None, in_words, (), lanes)
         filters = trip_lists.filters(scenario.trips, (), scenario.station_named)
         return Overview(title=title, facts=facts, charts=[trains], filters=filters)
@@ -63,56 +63,60 @@ def overview(
     playback = playback_of(axis, HEADER, events, verdict.violations)
     marks = playback.marks
     types = {name: unit.type.name for name, unit in trace.fleet.items()}
-    # Where all units are alike, the fills tell the lines apart instead.
-    lines = sorted({trip.line for trip in scenario.trips if trip.line})
-    by_line = len(legend) == 1 and 1 < len(lines) <= _MOST_LINES_WITH_FILLS
-    fill_of = {name: number for number, name in enumerate(lines if by_line else legend)}
-    days = {
-        name: [
-            network.trip_bar(
-                trip,
-                name,
-                types[name],
-                fill_of.get(trip.line or "" if by_line else types[name]),
-                in_words(trip),
-            )
-            for trip in unit.trips
-        ]
-        for name, unit in trace.fleet.items()
-    }
-    for link in trace.links:
-        for units, bar in _between_trips(link, partial(day_clock, first_day=scenario.date)):
-            for name in units:
-                days[name].append(evolve(bar, about=About("between", [name], types[name])))
-    hint = _HINT + _VISIT_HINT * any(link.depot for link in trace.links)
-    rows = network.unit_days(
-        days, axis, list(fill_of), marks, hint + _ROTATION_HINT * bool(scenario.period)
-    )
-    if scenario.period and plan:
-        after = following(plan)
-        for lane in rows.lanes:
-            lane.name += f" \u2192 {after[lane.name]}"
+    rows = _unit_days(scenario, plan, trace, axis, marks, in_words)
     if verdict.valid and any(repeat_warnings(scenario, trace)):
         facts.append("does not repeat")
     runs = {trip: {u: types[u] for u in units} for trip, units in trace.compositions.items()}
     distance = network.time_distance(scenario.trips, axis, runs, in_words, marks, lanes)
     legs = [*trip_lists.trip_legs(scenario.trips, trace.compositions), *_other_legs(trace)]
     used = Counter(unit.type.name for unit in trace.in_service.values())
+    spare = len(trace.fleet) - used.total()
     by_type = (
         f" ({', '.join(f'{used[name]} {name}' for name in legend)})" if len(legend) > 1 else ""
     )
     return Overview(
         title=title,
-        facts=[*facts, counted(len(days), "unit") + by_type],
-        charts=[
-            rows,
-            evolve(distance, tab=distance.title),
-        ],
+        facts=[*facts, counted(used.total(), "unit") + by_type, *[f"{spare} spare"] * bool(spare)],
+        charts=[rows, evolve(distance, tab=distance.title)],
         playback=playback,
         board=evolve(board, legend=legend if len(legend) > 1 else ()),
         lists=trip_lists.lists(legs, types, scenario.station_named, scenario.date),
         filters=trip_lists.filters(scenario.trips, legend, scenario.station_named),
     )
+
+
+def _unit_days(
+    scenario: DiagramsScenario,
+    plan: DiagramsPlan,
+    trace: Trace,
+    axis: TimeAxis,
+    marks: Sequence[Mark],
+    in_words: Callable[[Trip], str],
+) -> Chart:
+    """Make the chart with a row for each unit. If all are of one type, the fills show the lines."""
+    lines = sorted({trip.line for trip in scenario.trips if trip.line})
+    by_line = len(scenario.type_named) == 1 and 1 < len(lines) <= _MOST_LINES_WITH_FILLS
+    legend = lines if by_line else list(scenario.type_named)
+    fill_of: dict[str | None, int] = {name: number for number, name in enumerate(legend)}
+    days: dict[str, list[Bar]] = {name: [] for name in trace.fleet}
+    for name, unit in trace.fleet.items():
+        for trip in unit.trips:
+            fill = fill_of.get(trip.line if by_line else unit.type.name)
+            days[name].append(network.trip_bar(trip, name, unit.type.name, fill, in_words(trip)))
+    for link in trace.links:
+        for units, bar in _between_trips(link, partial(day_clock, first_day=scenario.date)):
+            for name in units:
+                about = About("between", [name], trace.fleet[name].type.name)
+                days[name].append(evolve(bar, about=about))
+    hint = _HINT + _VISIT_HINT * any(link.depot for link in trace.links)
+    chart = network.unit_days(
+        days, axis, legend, marks, hint + _ROTATION_HINT * bool(scenario.period)
+    )
+    if scenario.period:
+        after = following(plan)
+        for lane in chart.lanes:
+            lane.name += f" \u2192 {after[lane.name]}"
+    return chart
 
 
 def _other_legs(trace: Trace) -> Iterator[trip_lists.Leg]:
