@@ -134,7 +134,8 @@ class RowPainter {
     const [inside, beside] = [right - left - 3, Math.min(this.scale.right, this.scale.x(bar.roomUntil ?? 0)) - right - 6];
     const text = firstThatFits(labels, bar.afterwards ? inside : Math.max(inside, beside));
     if (bar.afterwards && !classes.includes("dimmed")) this.#write(firstThatFits([bar.afterwards], beside), right + 3, y, "faint");
-    if (textWidth(text) <= inside) this.#write(text, (left + right) / 2, y, `centred ${tone}`);
+    if (!text) this.#write(lastIfSmall(labels, inside + 2), (left + right) / 2, y, `centred small ${tone}`);
+    else if (textWidth(text) <= inside) this.#write(text, (left + right) / 2, y, `centred ${tone}`);
     else this.#write(text, right + 3, y, `plain ${tone}`);
   }
 

@@ -40,6 +40,12 @@ function textWidth(text) {
 // Returns the first of some texts that fits a width, or an empty one if none does.
 const firstThatFits = (texts, width) => texts.find((text) => textWidth(text) <= width) ?? "";
 
+// A small label, which chart.css also knows, is this much as wide as any other.
+const SMALL = 9.5 / 11;
+
+// Returns the last and shortest of some texts if it fits a width as a small label, or an empty one.
+const lastIfSmall = (texts, width) => firstThatFits(texts.slice(-1), width / SMALL);
+
 // Cuts a text to a width, with an ellipsis if anything is lost.
 function shortened(text, width) {
   if (textWidth(text) <= width) return text;

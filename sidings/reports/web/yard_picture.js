@@ -110,7 +110,8 @@ class YardPicture {
       const box = { x: x(from), y: 5, width: x(from + metres) - x(from), height: 20, rx: 5 };
       addSvg(svg, "rect", { class: `bar ${classes}`, ...box, fill: fillUrl(bar.fill), "data-unit": item.units[0], "data-tip": bar.tooltip });
       const text = firstThatFits(bar.labels.slice(-2), box.width - 1);
-      addSvg(svg, "text", { class: `label centred ${classes.includes("dimmed") ? "dimmed" : ""}`, x: box.x + box.width / 2, y: middle }, text);
+      const look = `label centred ${text ? "" : "small"} ${classes.includes("dimmed") ? "dimmed" : ""}`;
+      addSvg(svg, "text", { class: look, x: box.x + box.width / 2, y: middle }, text || lastIfSmall(bar.labels, box.width));
     }
   }
 }
