@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from itertools import product
 from pathlib import Path
+from random import Random
 from typing import Any
 
 from attrs import evolve, frozen
 
 import sidings
-from benchmarks import sites
+from benchmarks import depot_rules, sites
 from benchmarks.running import BRANCH_AND_PRICE, DIRECT, FIXED_CHARGE, NETWORK_RIVALS, SIDINGS
 from benchmarks.timetables import regional, week
 from sidings import ShuntingScenario
@@ -64,6 +65,24 @@ def _thesis_sizes() -> Cases:
 def _horizons() -> Cases:
     for days in (2, 4, 8, 16, 32):
         yield f"days-{days}", _night(28, seed=1, fill=0.65, days=days)
+
+
+def _pinned_nights() -> Cases:
+    for name, night in _files("binckhorst-[234][0-9]-?")():
+        plan = sidings.solve(night, workers=1).plan
+        yield name, depot_rules.with_depot_rules(night, seed=1, plan=plan)
+
+
+def _nights_with_any_tracks() -> Cases:
+    for name, night in _files("binckhorst-[234][0-9]-?")():
+        yield name, depot_rules.with_depot_rules(night, seed=1)
+
+
+def _days_with_rules() -> Cases:
+    for days in (1, 4, 16):
+        traffic = _night(28, seed=1, fill=0.65, days=days)
+        yield f"quiet-{days}", depot_rules.with_quiet_nights(traffic)
+        yield f"returns-{days}", depot_rules.with_returns(traffic, Random(1))
 
 
 def _closed_lines() -> Cases:
@@ -122,6 +141,9 @@ SUITES = {
     ),
     "parking": Suite(_files("parking-*"), (SIDINGS, "compact"), 20, 30),
     "binckhorst": Suite(_files("binckhorst-[234][0-9]-?"), (SIDINGS,), 30, 5, 1),
+    "depot rules": Suite(_pinned_nights, (SIDINGS,), 30, 5),
+    "any tracks": Suite(_nights_with_any_tracks, (SIDINGS,), 30),
+    "quiet and returns": Suite(_days_with_rules, (SIDINGS,), 30),
     "utrecht": Suite(_files("utrecht-*"), (SIDINGS,), 30, 5, 1),
     "matching": Suite(_files("matching-*"), (SIDINGS,), 30, 10),
     "deep": Suite(_files("deep-*"), (SIDINGS,), 30, first_plan_within=1),

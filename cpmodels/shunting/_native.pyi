@@ -117,6 +117,9 @@ class Beam:
     def finished(self) -> bool:
         """Return whether the pass is over, so that its plan and bound can be read."""
 
+    def dead_end(self) -> int:
+        """Return the event that no yard of the finished pass could handle, or -1."""
+
     def schedule(self) -> PlainSchedule | None:
         """Return the best plan of the finished pass, or None if it found none."""
 

@@ -28,6 +28,7 @@ class ShuntingJob(Job[Schedule]):
     Attributes:
         scenario: As given.
         problem: The scenario in numbers.
+        dead_end: The latest event at which a beam has run out of yards, or NONE.
     """
 
     def __init__(
@@ -48,6 +49,7 @@ class ShuntingJob(Job[Schedule]):
             NO_CEILING,
         )
         super().__init__(control, Incumbent(self.problem.keys, ceilings[: len(self.problem.keys)]))
+        self.dead_end = NONE
         self._compiled: dict[int, _native.Problem] = {}
 
     @cached_property

@@ -23,6 +23,7 @@ _TEMPERATURES = (0.08, 0.05, 0.035, 0.025)
 # gets fewer, since there the prices only steer, and the bound comes from its stretches.
 _SWEEPS = 20
 _SWEEPS_IF_LONG = 8
+_SWEEPS_FOR_A_PROOF = 40
 
 _MOST_LINEUPS = 40_000
 """Over all tracks. More would take on longer tracks and more types, but these need 100 MB."""
@@ -36,11 +37,17 @@ _LINEUPS_A_SECOND = 1.3e8
 _SLICE = 0.04
 """In seconds. A task may wait 5 ms for Python's lock after a slice, so short ones waste time."""
 
-_SETBACK = 2.5
-"""After a round that gained nothing, the task's share is divided by this."""
+_SETBACK, _SETBACK_IF_LEADING = 2.5, 1.3
+"""After a round that gained nothing, the task's share is divided by this.
+
+Where tracks are restricted, prices lead: their next round is still the likeliest to gain.
+"""
 
 _FIRST_WIDTH = 24
 """A narrower first beam ends sooner, but more often runs empty and has to go back."""
+
+_FIRST_WIDTH_OF_A_PROOF = 1500
+"""Such a beam is rarely full, so a narrower one saves little time, and proves less."""
 
 _FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG = 3, 8
 """The first pass through a long timetable is hasty, since stretches.py mends its faults."""
@@ -111,8 +118,9 @@ def priced_beam(job: ShuntingJob) -> Steps:
     if not can_be_priced(job.problem, compiled):
         return
     pricing, handicap = Pricing(compiled, job.control), 1.0
+    setback = _SETBACK_IF_LEADING if job.problem.restricts_tracks else _SETBACK
     for run in count():
-        if job.state.open_key > MOVES or (job.state.lower_bound[UNPARKED] and not long):
+        if _has_fewest_moves(job) or (job.state.lower_bound[UNPARKED] and not long):
             return
         bound_before = job.state.lower_bound
         sweeps, width, retries = _settings(run, long)
@@ -125,9 +133,46 @@ def priced_beam(job: ShuntingJob) -> Steps:
         has_raised_bound = (0, pricing.bound) > bound_before[: MOVES + 1]
         yield from _scaled(search.run_beam(job, job.views[-1], beam, pricing.signal), handicap)
         has_helped = has_raised_bound or beam.schedule() is not None
-        handicap = 1 if has_helped else _SETBACK * handicap
+        handicap = 1 if has_helped else setback * handicap
         if long and job.state.solution and not job.state.solution.unparked:
             handicap = max(handicap, _HANDICAP_IF_LONG)
+
+
+def priced_proofs(job: ShuntingJob) -> Steps:
+    """Raise the bound on moves one at a time, with priced beams that look for exactly that many.
+
+    Such a beam drops every state whose bound is higher, which loses nothing. So few states are left
+    that it can often keep them all. It then finds an optimal plan, or proves that none has so few
+    moves. Which direction of time leaves fewer states differs, so the views take turns.
+    """
+    if not can_be_priced(job.problem, job.compiled(job.problem)):
+        return
+    pricings = [Pricing(job.compiled(view.problem), job.control) for view in job.views]
+    widest, width, handicap = search.widest_beam(job.problem), _FIRST_WIDTH_OF_A_PROOF, 1.0
+    for run in count():
+        moves = job.state.lower_bound[MOVES]
+        for view, pricing in zip(job.views, pricings, strict=True):
+            if _has_fewest_moves(job) or job.state.lower_bound[UNPARKED]:
+                return
+            while not pricing.is_cold:
+                yield from pricing.improve(_SWEEPS_FOR_A_PROOF)
+            if width >= widest:
+                yield from _scaled(pricing.improve(_SWEEPS_FOR_A_PROOF), handicap)
+            job.raise_bound((0, pricing.bound))
+            beam = pricing.beam(min(width, widest), (job.control.seed << 16) + run)
+            one_more = (0, job.state.lower_bound[MOVES] + 1)
+            yield from _scaled(search.run_beam(job, view, beam, pricing.signal, one_more), handicap)
+        if job.state.lower_bound[MOVES] > moves:
+            handicap = 1
+        elif width < widest:
+            width *= 4
+        else:
+            handicap *= _SETBACK
+
+
+def _has_fewest_moves(job: ShuntingJob) -> bool:
+    """Whether a job has a plan whose unparked units and moves are proven fewest."""
+    return job.state.score is not None and job.state.open_key > MOVES
 
 
 def _settings(run: int, long: bool) -> tuple[int, int, int]:

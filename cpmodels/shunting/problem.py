@@ -236,6 +236,12 @@ class Problem:
         """The units that are there at the start."""
         return [u for u, unit in enumerate(self.units) if unit.arrival == NONE]
 
+    @cached_property
+    def restricts_tracks(self) -> bool:
+        """Whether some track bars a type or closes, or some train is given its track."""
+        is_restricted = any(track.barred or track.closures for track in self.tracks)
+        return is_restricted or any(event.track != NONE for event in self.events)
+
     def given_start(self) -> list[list[int]]:
         """For each track, the units that the scenario puts there, from the A end."""
         lines: list[list[int]] = [[] for _ in self.tracks]

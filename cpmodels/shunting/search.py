@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from itertools import accumulate, count
 
 from sidings.cpmodels.runtime.control import Control
+from sidings.cpmodels.runtime.incumbent import Score
 from sidings.cpmodels.runtime.portfolio import Steps
 from sidings.cpmodels.shunting import _native
 from sidings.cpmodels.shunting.job import ShuntingJob
@@ -64,11 +65,21 @@ def beam(job: ShuntingJob, view: View) -> Steps:
         yield from run_beam(job, view, search, signal)
 
 
-def run_beam(job: ShuntingJob, view: View, search: _native.Beam, signal: _native.Signal) -> Steps:
-    """Take one beam through the timetable, and hand its plan and bound to the job."""
+def run_beam(
+    job: ShuntingJob,
+    view: View,
+    search: _native.Beam,
+    signal: _native.Signal,
+    below: Score | None = None,
+) -> Steps:
+    """Take one beam through the timetable, and hand its plan and bound to the job.
+
+    It looks only for plans that beat the job's best, and that score less than `below` if given.
+    """
     work = max(_BEAM_SLICE, _SLICE_FOR_AN_EVENT * len(job.problem.events))
     while not search.finished():
-        effort = slice_of(search, signal, job.control, job.state.score, work)
+        to_beat = min(filter(None, (job.state.score, below)), default=None)
+        effort = slice_of(search, signal, job.control, to_beat, work)
         if search.finished():
             _report(job, view, search)
         yield effort
@@ -96,6 +107,8 @@ def _report(job: ShuntingJob, view: View, search: _native.Beam) -> None:
     """Hand the plan and the bound of a finished beam search to the job."""
     if found := search.schedule():
         job.offer(view.restore(from_plain(found)))
+    elif view.problem is job.problem:
+        job.dead_end = max(job.dead_end, search.dead_end())
     if (lower_bound := search.bound()) is None:
         job.incumbent.refute([job.searched_in_vain])
     else:

@@ -16,6 +16,7 @@ from sidings.cpmodels.backends.compiled import NOT_COMPILED, is_compiled
 from sidings.cpmodels.runtime.control import Control, Stopped
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.portfolio import Steps, Task
+from sidings.cpmodels.shunting import known
 from sidings.cpmodels.shunting.bounds.needs import Needs
 from sidings.cpmodels.shunting.bounds.packing import pack_peaks
 from sidings.cpmodels.shunting.job import ShuntingJob
@@ -88,14 +89,29 @@ def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task
         # Mirroring a large problem takes a while, so it waits until the task begins.
         yield from search.beam(job, job.views[view])
 
+    def dead_ends() -> Steps:
+        if job.state.score is None:
+            from sidings.cpmodels.shunting.bounds import windows
+
+            yield from windows.refute_dead_ends(job)
+
     views = 2 if can_mirror(job.problem) else 1
+    # On a long timetable with a depot's own rules, the priced beam can be stuck at one hard night.
+    may_stick = prices.is_long(job.problem) and not job.problem.rules <= known.RULES_1_TO_8
     for view in range(views):
-        yield Task(beam(view), share=1 / views, name="beam search")
+        yield Task(beam(view), share=(4 if may_stick else 1) / views, name="beam search")
+    yield Task(dead_ends(), share=2, spent=0.2, name="time windows")
     if not prices.is_long(job.problem):
-        # Most nights are settled before this task begins.
-        yield Task(prices.priced_beam(job), share=6, spent=0.25, name="priced beam")
+        # Most nights need hardly a move, and are settled before this task begins. A depot's own
+        # rules call for several, and prices are then far ahead of the other methods.
+        share, spent = (16, 0.005) if job.problem.restricts_tracks else (6, 0.25)
+        yield Task(prices.priced_beam(job), share=share, spent=spent, name="priced beam")
+        if job.problem.restricts_tracks:
+            yield Task(prices.priced_proofs(job), share=share, spent=0.02, name="priced beam")
         return
-    yield Task(prices.priced_beam(job), share=100, spent=0.02, name="priced beam")
+    yield Task(
+        prices.priced_beam(job), share=12 if may_stick else 100, spent=0.02, name="priced beam"
+    )
     for steps in stretches.improvers(job, needs, threads):
         yield Task(steps, share=12, spent=0.04, name="stretch search")
 
@@ -141,11 +157,13 @@ def _model_tasks(job: ShuntingJob, workers: int, needs: Needs) -> Iterator[Task]
         yield from windows.sum_over_days(job, needs)
 
     yield Task(pack_peaks(job), spent=0.02, name="peak packing")
-    yield Task(climb(), share=3, spent=0.03, name="exact model")
+    # A model with several moves holds a core for seconds, which is longer than prices mostly take.
+    delay = 0.1 if job.problem.restricts_tracks and is_compiled("shunting") else 0
+    yield Task(climb(), share=3, spent=0.03 + delay, name="exact model")
     # Over many days, nearly all of the bound comes from the windows.
     share = min(8, max(3, len(job.problem.events) / 40))
     yield Task(windows(), share=share, spent=0.15, name="time windows")
-    yield Task(descend(), share=0.3, spent=0.4, name="improving model")
+    yield Task(descend(), share=0.3, spent=0.4 + 3 * delay, name="improving model")
 
 
 def _parking_tasks(job: ShuntingJob, parking: Parking) -> Iterator[Task]:

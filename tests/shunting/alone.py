@@ -81,12 +81,21 @@ def the_priced_beam_proves_the_optimum(scenario, best, plan):
     assert_decided(job, best)
 
 
-def the_annealer_finds_only_valid_plans(scenario, best, plan):
+def priced_proofs_reach_the_fewest_moves(scenario, best, plan):
+    job = new_job(scenario)
+    if not precheck(job) and prices.can_be_priced(job.problem, job.compiled(job.problem)):
+        work_on(job, prices.priced_proofs(job), slices=600)
+        assert_sound(job, best)
+        assert best is None or best["unparked"] or job.state.score[:2] == (0, best["moves"])
+
+
+def the_annealer_finds_only_valid_plans(scenario, best, plan, edits=3000):
+    """Returns whether it reaches the optimum, which it need not."""
     job = new_job(scenario)
     annealer = _native.Annealer(job.compiled(job.problem), 0)
     if plan is not None and len(plan.actions) % 2:
         annealer.adopt(from_plan(scenario, job.problem, plan))
-    while found := annealer.search(3000, job.state.score, [0], _native.Signal()):
+    while found := annealer.search(edits, job.state.score, [0], _native.Signal()):
         job.offer(from_plain(found))
         replayed(job)
     return job.state.objective == (best or {})
@@ -104,6 +113,8 @@ def counting_and_packing_prove_nothing_false(scenario, best, plan):
     job = new_job(scenario)
     assert best is None or not precheck(job)
     work_on(job, packing.pack_peaks(job), windows.refute_rigid_stretches(job))
+    job.dead_end = len(job.problem.events) - 1
+    work_on(job, windows.refute_dead_ends(job), slices=2)
     assert_sound(job, best)
 
 
@@ -149,4 +160,3 @@ def branch_and_price_proves_the_optimum(scenario, best, plan):
 def one_pass_makes_only_valid_drafts(scenario, best, plan):
     draft = first_draft(evolve(scenario, allow_unparked=True))
     assert sidings.validate(draft.scenario, draft.plan).violations == ()
-    return best is None or draft.scenario.closures == scenario.closures

@@ -6,7 +6,8 @@ plan for each window. It follows that a window without a plan forces a unit to b
 may be forbidden, and that the moves which disjoint windows need add up. The method is our own.
 """
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator
 from itertools import accumulate, groupby, pairwise
 
@@ -42,6 +43,9 @@ _HANDICAP_WITHOUT_A_PLAN = 4
 # refutes more scenarios, but takes time from the other tasks.
 _MOST_RIGID_STRETCHES = 30
 _FIRST_EFFORT = 0.5
+
+_MOST_MOVES_AT_A_DEAD_END = 6
+"""More lets the windows reach further back, but their models are then rarely refuted."""
 
 
 def window(problem: Problem, first: int, stop: int) -> Problem:
@@ -125,6 +129,58 @@ def refute_rigid_stretches(job: ShuntingJob) -> Steps:
                 "them, and there is no way to stand the units that lets them all arrive and leave",
             )
         yield outcome.effort
+
+
+def refute_dead_ends(job: ShuntingJob) -> Steps:
+    """While there is no plan, ask whether the few trains before the beams' dead end have any.
+
+    Only windows with time for few moves are asked, since the model must allow them all.
+    """
+    problem = job.problem
+    efforts: defaultdict[tuple[int, int], float] = defaultdict(lambda: _FIRST_EFFORT)
+    while (
+        problem.rules <= KNOWN and job.state.score is None and not job.state.lower_bound[UNPARKED]
+    ):
+        stop = job.dead_end + 1
+        moves_from = _short_runs_before(problem, stop)
+        first = min(moves_from, key=lambda first: efforts[first, stop], default=None)
+        if first is None or efforts[first, stop] == math.inf:
+            yield IDLE
+            continue
+        part, moves = window(problem, first, stop), moves_from[first]
+        if not is_manageable(part, moves):
+            efforts[first, stop] = math.inf
+            continue
+        outcome = has_plan(part, moves, job.control, efforts[first, stop])
+        efforts[first, stop] *= 4 if outcome.answer is Answer.OPEN else math.inf
+        if outcome.answer is Answer.IMPOSSIBLE:
+            _refute(job, first, stop)
+        yield outcome.effort
+
+
+def _short_runs_before(problem: Problem, stop: int) -> dict[int, int]:
+    """By their first event, the moves that fit between some trains that end at `stop - 1`.
+
+    Of the runs with as many moves, only the longest is listed. The layout is free when a window
+    opens, so moves in the gap before it add nothing.
+    """
+    moves_from, moves = {}, 0
+    for first in range(stop - 1, max(0, stop - _SHORTEST_WINDOW), -1):
+        if moves > _MOST_MOVES_AT_A_DEAD_END:
+            break
+        if problem.gaps[first].room:
+            moves_from[first] = moves
+        moves += problem.gaps[first].room
+    return moves_from
+
+
+def _refute(job: ShuntingJob, first: int, stop: int) -> None:
+    """Record that a window has no plan, so that a unit would have to be unparked."""
+    trains = f"the trains from {job.train(first)} to {job.train(stop - 1)} have"
+    if stop - first == 1:
+        trains = f"{job.train(first)} has"
+    reason = f"{job.time(first)} {trains} no plan, however the yard stands before then"
+    job.incumbent.raise_bound([1], reason)
 
 
 def _rigid_stretches(problem: Problem) -> Iterator[tuple[int, int]]:
@@ -244,11 +300,7 @@ def _ask_about(job: ShuntingJob, part: _Part) -> Generator[float, None, float]:
     elif part.moves < problem.most_moves:
         part.moves += 1
     else:
-        job.incumbent.raise_bound(
-            [1],
-            f"{job.time(part.first)} the trains from {job.train(part.first)} to "
-            f"{job.train(part.stop - 1)} have no plan, however the yard stands before them",
-        )
+        _refute(job, part.first, part.stop)
     return outcome.effort
 
 

@@ -77,6 +77,11 @@ Beam::Beam(const Problem& problem, int width, uint64_t seed, const std::atomic<b
 void Beam::draw_ranking() {
   estimate_weight_ = 1 + 0.6 * random_.fraction();
   noise_ = 0.3 + 0.9 * random_.fraction();
+  // Prices know bars, closures and fixed tracks exactly, and the lookahead only roughly.
+  priced_estimate_weight_ = kPricedEstimateWeight;
+  if (prices_ && problem_.restricts_tracks()) priced_estimate_weight_ *= random_.fraction();
+  // But only the lookahead knows which units must leave first.
+  if (lookahead_.minds_returns()) priced_estimate_weight_ = estimate_weight_;
 }
 
 int64_t Beam::advance(int64_t work, const Score& to_beat) {
@@ -224,7 +229,7 @@ std::vector<Beam::Node> Beam::expand(std::vector<Node>& parents, int gap, Succes
       }
       // Prices see each track alone. The lookahead adds what they miss, and leads in some retries.
       const double weight =
-          is_priced && retries_ % 3 != 2 ? kPricedEstimateWeight : estimate_weight_;
+          is_priced && retries_ % 3 != 2 ? priced_estimate_weight_ : estimate_weight_;
       rank += weight * lookahead_.moves_to_come(yard, gap);
       if (!is_priced) rank += noise_ * random_.fraction();
       if (rank >= threshold) return prune(least);

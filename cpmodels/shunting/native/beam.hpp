@@ -52,6 +52,13 @@ class Beam {
   // Whether the last event has been handled, or no yard is left.
   bool finished() const { return nodes_.empty() || next_event_ == gaps_to_pass_; }
 
+  // Returns the event that no yard could handle, or kNone if the beam did not end that way. It
+  // must have finished.
+  int dead_end() const {
+    const bool is_stuck = nodes_.empty() && !beaten_ && !stop_;
+    return is_stuck && next_event_ <= count(problem_.events) ? next_event_ - 1 : kNone;
+  }
+
   // Returns the best plan found, if any. The search must have finished.
   std::optional<Schedule> schedule() const;
   // Returns a score that no plan is below, or kNoPlan if no plan exists. The search must have
@@ -100,7 +107,7 @@ class Beam {
   const int usual_width_;
   int width_;  // Above the usual width while a hard stretch is retried.
   Random random_;
-  double estimate_weight_, noise_;
+  double estimate_weight_, priced_estimate_weight_, noise_;
   Rules rules_;
   // One for each event. Where tracks close, the gap after the last event counts too.
   const int gaps_to_pass_;

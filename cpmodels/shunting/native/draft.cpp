@@ -32,6 +32,7 @@ Draft::Draft(const Problem& problem, const std::vector<int>& wanted_times)
     : problem(problem),
       timeline(problem, wanted_times),
       occupancy(problem, timeline.keys, page_bits(problem, timeline)),
+      units_can_trespass_(problem.restricts_tracks()),
       entries_(problem.units.size()),
       positions_(problem.units.size()),
       served_by_(problem.slots.size()),
@@ -51,11 +52,6 @@ Draft::Draft(const Problem& problem, const std::vector<int>& wanted_times)
       trains_can_fail_ |= unit.settled > problem.events[unit.arrival].time;
     }
   }
-  for (const Track& track : problem.tracks) {
-    const bool bars = std::count(track.barred.begin(), track.barred.end(), true) > 0;
-    units_can_trespass_ |= bars || !track.closures.empty();
-  }
-  for (const Event& event : problem.events) units_can_trespass_ |= event.track != kNone;
   choices_.places.resize(problem.events.size() + standing_.size());
   choices_.itineraries.resize(problem.units.size());
 }

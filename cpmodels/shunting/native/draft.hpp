@@ -163,7 +163,7 @@ class Draft {
   int penalty_ = 0;
   // False if the editor alone keeps all rules about whole trains, so that judging them is skipped.
   bool trains_can_fail_;
-  bool units_can_trespass_ = false;       // False if every track is open to all at any time.
+  const bool units_can_trespass_;         // False if every track is open to all at any time.
   std::vector<int> entries_, positions_;  // By unit: its first train, and its place in that.
   std::vector<int> standing_;             // The units that do not arrive.
   std::vector<int> served_by_;            // By slot.

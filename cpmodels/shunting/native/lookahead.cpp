@@ -20,8 +20,12 @@ constexpr double kMovesPerMisfit = 1.5;
 
 Lookahead::Lookahead(const Problem& problem)
     : problem_(problem),
+      held_back_(count(problem.type_lengths) + count(problem.units)),
       next_arrivals_(problem.events.size() + 1),
-      loose_(problem.type_lengths.size() + problem.units.size()) {
+      loose_(held_back_ + 1) {
+  const std::vector<int> dues = due_events(problem);
+  if (std::count(dues.begin(), dues.end(), kNoEvent) < count(dues))
+    windows_ = departure_windows(problem);
   const int types = count(problem.type_lengths);
   for (int u = 0; u < count(problem.units); ++u) {
     unit_labels_.push_back(problem.units[u].demanded ? types + u : problem.units[u].type);
@@ -39,9 +43,9 @@ Lookahead::Lookahead(const Problem& problem)
   }
 }
 
-// Returns the moves needed to serve the coming departures greedily. A unit that is unparked, has
-// been moved out of the way or is still to arrive is "loose": it is taken to be wherever it is
-// needed.
+// Returns the moves needed to serve the coming departures greedily, and to clear closing tracks. A
+// unit that is unparked, has been moved out of the way or is still to arrive is "loose": it is
+// taken to be wherever it is needed.
 double Lookahead::blockers(const Yard& yard, int gap) {
   const int tracks = count(problem_.tracks);
   labels_.clear();
@@ -49,13 +53,25 @@ double Lookahead::blockers(const Yard& yard, int gap) {
   low_.assign(yard.starts.begin(), yard.starts.begin() + tracks);
   high_.assign(yard.starts.begin() + 1, yard.starts.begin() + tracks + 1);
   on_tracks_ = yard.starts[tracks];
+  last_departure_ = gap;
   for (int k = on_tracks_; k < count(labels_); ++k) loosen(labels_[k]);
   double moves = 0, chances = 0, late = 0;
+  int first_closure = kUnlimited;
+  for (const Track& track : problem_.tracks) {
+    if (!track.closures.empty())
+      first_closure = std::min(first_closure, track.closes_after(yard.clock));
+  }
   const int last = std::min(count(problem_.events), gap + kEventsAhead);
   for (int e = gap; e < last && on_tracks_; ++e) {
     const Event& event = problem_.events[e];
     if (e > gap) chances += problem_.gaps[e].room;
+    for (int f = 0; first_closure < event.time && f < tracks; ++f) {
+      if (low_[f] == high_[f] || problem_.tracks[f].closes_after(yard.clock) >= event.time)
+        continue;
+      for (; low_[f] < high_[f]; ++moves) loosen(take(f, 0));
+    }
     if (event.departs) {
+      if (!windows_.empty()) moves += mind_returns(yard, e);
       moves += serve(event);
       late = std::max(late, moves - chances);
     } else {
@@ -66,6 +82,22 @@ double Lookahead::blockers(const Yard& yard, int gap) {
   loosened_.clear();
   // Moves for which the gaps have no time count double.
   return moves + late;
+}
+
+// Labels the units on the tracks by whether they may leave with event e. Those that should have
+// left before are charged a move each, once, and their number is returned.
+int Lookahead::mind_returns(const Yard& yard, int e) {
+  int overdue = 0;
+  for (int f = 0; f < count(low_); ++f) {
+    for (int k = low_[f]; k < high_[f]; ++k) {
+      const int u = yard.cells[k].unit;
+      overdue += windows_[u].last >= last_departure_ && windows_[u].last < e;
+      labels_[k] =
+          windows_[u].first > e && !problem_.units[u].demanded ? held_back_ : unit_labels_[u];
+    }
+  }
+  last_departure_ = e;
+  return overdue;
 }
 
 // Takes the units for one departure from where that needs the fewest moves, and returns those
@@ -92,6 +124,7 @@ double Lookahead::serve(const Event& event) {
   int best = price(lacking(false, size), size);
   int best_track = kNone, best_end = 0, best_depth = 0, best_outer = size;
   for (int f = 0; f < count(problem_.tracks) && best; ++f) {
+    if (event.track != kNone && event.track != f) continue;
     const int filled = high_[f] - low_[f];
     for (int end : event.ends) {
       if (!filled || !problem_.tracks[f].open[end]) continue;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "problem.hpp"
+#include "windows.hpp"
 #include "yard.hpp"
 
 namespace sidings {
@@ -22,8 +23,12 @@ class Lookahead {
     return blockers(yard, gap) + misfits(yard, gap);
   }
 
+  // Whether some unit has to hurry because it comes back, which the estimate then allows for.
+  bool minds_returns() const { return !windows_.empty(); }
+
  private:
   double blockers(const Yard& yard, int gap);
+  int mind_returns(const Yard& yard, int e);
   double serve(const Event& event);
   int fetch(int label);
   int take(int track, int end);
@@ -34,6 +39,9 @@ class Lookahead {
   // A unit fits a slot if their labels are equal. The label is the type, except that a demanded
   // unit and its slot share a label of their own.
   std::vector<int> unit_labels_, slot_labels_;
+  const int held_back_;  // The label of a unit that may not leave yet. No slot has it.
+  // By unit. They are empty unless some unit has to hurry because it comes back.
+  std::vector<Window> windows_;
   // By gap: the lengths of the trains that arrive before the next departure, longest first.
   std::vector<std::vector<int>> next_arrivals_;
   std::vector<int> labels_;      // By cell of the yard.
@@ -41,6 +49,7 @@ class Lookahead {
   std::vector<int> loose_;       // By label: how many units are loose, as `blockers` explains.
   std::vector<int> loosened_;    // The labels whose count must be reset.
   std::vector<int> rooms_;       // By track: its free length.
+  int last_departure_ = 0;       // The last one that was played.
   int on_tracks_ = 0;            // How many units have not left their tracks yet.
 };
 

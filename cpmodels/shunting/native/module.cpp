@@ -236,6 +236,7 @@ PYBIND11_MODULE(_native, module) {
           },
           Unlocked())
       .def("finished", &Beam::finished)
+      .def("dead_end", &Beam::dead_end)
       .def("schedule", [](const Beam& self) { return to_plain(self.schedule()); })
       .def("bound", [](const Beam& self) {
         return self.bound() == kNoPlan ? std::nullopt : std::optional(self.bound());

@@ -5,6 +5,7 @@
 // indices, which the code calls f, u, s and e. The ends of a track are 0 (A) and 1 (B).
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <map>
@@ -140,6 +141,16 @@ struct Problem : Setting {
 
   // Returns how many moves fit in a gap, which may be the one after the last event.
   int room_in(int gap) const { return gap < count(gaps) ? gaps[gap].room : 0; }
+
+  // Whether some track bars a type or closes, or some train is given its track.
+  bool restricts_tracks() const {
+    const auto is_restricted = [](const Track& track) {
+      return !track.closures.empty() || std::count(track.barred.begin(), track.barred.end(), true);
+    };
+    const auto is_fixed = [](const Event& train) { return train.track != kNone; };
+    return std::any_of(tracks.begin(), tracks.end(), is_restricted) ||
+           std::any_of(events.begin(), events.end(), is_fixed);
+  }
 
   // Returns the type of one of a train's members.
   int type_of(const Event& train, int member) const {

@@ -6,6 +6,9 @@
 namespace sidings {
 namespace {
 
+// The most slots in a run that is looked at. More narrow a few more windows, and take longer.
+constexpr int kLongestRun = 300;
+
 // A demanded unit leaves with the train that demands it. The other units of a type are taken in
 // the order of the events. Whenever as many have left as have come, all of those have left, so that
 // departure closes their windows.
@@ -49,6 +52,36 @@ std::vector<Window> counted_windows(const Problem& problem) {
   return windows;
 }
 
+// Lets the windows of some units of one type begin later, where others need all the slots before.
+//
+// If as many units must leave within a run of slots as it has slots, no other unit can take one.
+// The runs are found by their ends, in order. `slots` has the event of each slot that these units
+// may fill, and the units must be in the order in which their windows end.
+void yield_to_urgent_units(const std::vector<int>& slots, const std::vector<int>& units,
+                           std::vector<Window>& windows) {
+  const auto slots_before = [&](int e) {
+    return static_cast<int>(std::lower_bound(slots.begin(), slots.end(), e) - slots.begin());
+  };
+  // By slot: how many of the units so far begin there, and the slot after a full run over it.
+  std::vector<int> beginning(slots.size() + 1), after_run(slots.size() + 1, kNone);
+  for (int u : units) {
+    Window& window = windows[u];
+    int first = slots_before(window.first);
+    while (after_run[first] != kNone) first = after_run[first];
+    const int last = slots_before(window.last + 1) - 1;
+    if (window.last != kNoEvent && first > last) continue;  // No plan exists.
+    window.first = first < count(slots) ? slots[first] : kNoEvent;
+    if (window.last == kNoEvent) continue;
+    ++beginning[first];
+    int within = 0, run_begins = last + 1;
+    for (int s = last; s >= std::max(0, last - kLongestRun); --s) {
+      within += beginning[s];
+      if (within > last - s) run_begins = s;
+    }
+    std::fill(after_run.begin() + run_begins, after_run.begin() + last + 1, last + 1);
+  }
+}
+
 }  // namespace
 
 std::vector<int> due_events(const Problem& problem) {
@@ -84,6 +117,17 @@ std::vector<Window> departure_windows(const Problem& problem) {
   for (int u = 0; u < count(windows); ++u) {
     // A unit that is due before it can leave has no plan, so any window holds for it.
     if (windows[u].first <= dues[u]) windows[u].last = std::min(windows[u].last, dues[u]);
+  }
+  if (std::count(dues.begin(), dues.end(), kNoEvent) == count(dues)) return windows;
+  const std::vector<std::vector<int>> slots = open_slots(problem);
+  std::vector<std::vector<int>> of_type(slots.size());
+  for (int u = 0; u < count(windows); ++u) {
+    if (!problem.units[u].demanded) of_type[problem.units[u].type].push_back(u);
+  }
+  for (int type = 0; type < count(slots); ++type) {
+    std::stable_sort(of_type[type].begin(), of_type[type].end(),
+                     [&](int u, int v) { return windows[u].last < windows[v].last; });
+    yield_to_urgent_units(slots[type], of_type[type], windows);
   }
   return windows;
 }

@@ -61,6 +61,8 @@ def moves_off(
         if times is None or yard.times_moved[u] >= problem.moves_per_unit:
             continue
         unit = problem.units[u]
+        if times[0] >= unit.returns:
+            continue  # It was left behind, and a plan has no name for it now that it is back.
         targets = [
             g
             for g in yard.some_tracks()
