@@ -71,7 +71,7 @@ class Model:
         self._most = min(
             objective.most_units, sum(max(map(len, domain), default=0) for domain in domains)
         )
-        self._flows: dict[int, int] = {}
+        self.flows: dict[int, int] = {}
         """The variable of each arc that has one."""
         self._day_ends: list[tuple[int, int, int]] = []
         """Each node where days begin or end, with a variable for that, and 1 or -1."""
@@ -114,7 +114,7 @@ class Model:
         supplies = supplies_of(taken)
         for node, variable, sign in self._day_ends:
             supplies[node] += sign * round(values[variable])
-        flows = [round(values[self._flows[arc]]) for arc in range(len(self._graph.arcs))]
+        flows = [round(values[self.flows[arc]]) for arc in range(len(self._graph.arcs))]
         return roster_of(self._graph, taken, flows, supplies, self._control)
 
     def hint(self, choices: Sequence[Choice]) -> list[float]:
@@ -142,7 +142,7 @@ class Model:
                 merged[end] = other
             else:
                 price = cost * self._weight_a_point
-                variable = self._flows[arc] = self.program.variable(price, self._most, is_whole)
+                variable = self.flows[arc] = self.program.variable(price, self._most, is_whole)
                 balances[tail].append((variable, -1))
                 balances[head].append((variable, 1))
         return merged
@@ -190,7 +190,7 @@ class Model:
             balances[node].append((variable, sign))
         for arc, periods in graph.periods.items():
             for unit_type in graph.nodes[graph.arcs[arc][0]].block:
-                starting[unit_type].append((self._flows[arc], periods))
+                starting[unit_type].append((self.flows[arc], periods))
         # A block passes periods on its way into a timeline, once round it, and on its way out.
         passes = 1 + 2 * max(graph.periods.values(), default=0)
         most = min(objective.most_units, self._most * passes)
@@ -221,7 +221,7 @@ class Model:
                     rows[station, night].append((variable, length))
 
         for arc, (tail, head, _) in enumerate(self._control.each(graph.arcs)):
-            count(self._flows[arc], graph.nodes[tail], graph.nodes[head], graph.periods.get(arc, 0))
+            count(self.flows[arc], graph.nodes[tail], graph.nodes[head], graph.periods.get(arc, 0))
         for number, variable, sign in self._day_ends:
             node = graph.nodes[number]
             if sign > 0:

@@ -5,7 +5,7 @@ many. A large one is first approached in cheaper steps.
 
 1. Models of the hours around the two peaks bound the units (see fleet_bounds.py).
 2. The relaxation of the whole day bounds the cost, and dives from it find plans (see guides.py). A
-   very large day is first planned by regions.
+   very large day is first planned by regions. The morning in whole numbers raises that bound.
 3. HiGHS looks for plans in ever larger *kernels*: the options that this relaxation uses, and some
    more with low reduced costs.
 
@@ -25,6 +25,7 @@ from sidings.cpmodels.diagrams.graph import TooLarge
 from sidings.cpmodels.diagrams.guides import Guide
 from sidings.cpmodels.diagrams.job import DiagramsJob
 from sidings.cpmodels.diagrams.model import Model, Objective
+from sidings.cpmodels.diagrams.morning import bound_with_whole_trains, morning_trips
 from sidings.cpmodels.diagrams.neighbourhoods import Neighbourhoods
 from sidings.cpmodels.diagrams.regions import LARGE, plan_regions
 from sidings.cpmodels.diagrams.relaxation import Relaxation, relax
@@ -42,6 +43,9 @@ _PEAK_SHARE, _WIDER_SHARE = 0.2, 0.4
 
 _BRANCHING_SHARES = 0.12, 0.18
 """The shares that are tried in whole numbers. More can prove more, and takes far longer."""
+
+_WIDE_GAP = 0.01
+"""The gap in the cost from which the morning is solved. Less delays proofs by the exact model."""
 
 _KERNEL_NODES = 30
 """The search nodes for one kernel. More finds better plans, and delays the next step."""
@@ -67,6 +71,8 @@ class Proving:
         self._is_complete = False
         """Whether the domains hold every optimal plan. Otherwise the models can only find plans."""
         self._relaxation: Relaxation | None = None
+        self._relaxed: tuple[Model, Objective, mip.Outcome] | None = None
+        """What the latest relaxation was made from, until the morning has been solved."""
         self._peaks = fleet_bounds.peaks(job.problem, _WIDER_SHARE)
         """Their times. Once they are compared, the one that needs the most units comes first."""
         self._one_day = fleet_bounds.as_one_day(job.problem)
@@ -157,6 +163,7 @@ class Proving:
             yield from stage(
                 "linear relaxation", self._relax(Objective(cost=1, most_units=job.most_units))
             )
+        yield from stage("linear relaxation", self._bound_by_the_morning())
         yield from self._try_kernel(first.kernel(0), objective)
         beyond = first.support // 2
         yield from self._try_kernel(first.kernel(beyond), objective)
@@ -173,9 +180,23 @@ class Proving:
         outcome = relax(model, job.control)
         if outcome.answer is Answer.SOLVED and outcome.values:
             self._relaxation = Relaxation(model, objective, outcome, len(self._domains))
+            self._relaxed = model, objective, outcome
             job.route_and_offer(model.choices(outcome.values))
             self._bound_cost()
         yield outcome.effort
+
+    def _bound_by_the_morning(self) -> Steps:
+        """Where the relaxation leaves a wide gap in the cost, narrow it as morning.py says."""
+        job, relaxed, self._relaxed = self._job, self._relaxed, None
+        if not (self._is_complete and relaxed and job.state.score):
+            return
+        (model, objective, outcome), (units, cost) = relaxed, job.state.score
+        trips = morning_trips(job.problem, min(self._peaks))
+        if trips and job.state.lower_bound[1] < (1 - _WIDE_GAP) * cost:
+            bound, effort = bound_with_whole_trains(model, outcome, trips, job.control)
+            if math.isfinite(bound):
+                job.incumbent.prove(bound - objective.unit * units)
+            yield _MIP_EFFORT * effort
 
     @credited_to("linear relaxation")
     def _bound_cost(self) -> None:

@@ -3,14 +3,17 @@
 import math
 import random
 
+import pytest
 from attrs import evolve
 
 import sidings
 from benchmarks.timetables import regional
+from sidings.cpmodels.backends import mip
 from sidings.cpmodels.diagrams import fleet_bounds, proving
 from sidings.cpmodels.diagrams.diving import Diver
 from sidings.cpmodels.diagrams.guides import Guide
 from sidings.cpmodels.diagrams.model import Model, Objective
+from sidings.cpmodels.diagrams.morning import bound_with_whole_trains
 from sidings.cpmodels.diagrams.relaxation import Relaxation, relax
 from tests.diagrams.test_proofs import SHUTTLE, begun, day, full_domains
 
@@ -57,3 +60,34 @@ def test_the_lower_peak_may_give_the_higher_bound():
     task._renew_domains()
     list(task._compare_peaks())
     assert job.least_units == 4
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_whole_trains_in_the_morning_bound_between_the_relaxation_and_the_optimum(seed):
+    job = begun(regional(10, seed))
+    model = Model(job.problem, full_domains(job)[0], WEIGHTED, job.control)
+    relaxed, best = relax(model, job.control), mip.run(model.program, job.control).bound
+    order = sorted(range(10), key=lambda trip: job.problem.trips[trip].departs)
+    none, some, every = (
+        bound_with_whole_trains(model, relaxed, order[:count], job.control)[0]
+        for count in (0, 4, 10)
+    )
+    slack = 3e-4 * best
+    assert relaxed.bound - slack <= none <= best
+    assert relaxed.bound - slack <= some <= best
+    assert best - slack <= every <= best
+
+
+def test_any_prices_give_a_lagrangian_bound():
+    program, chance = mip.Program(), random.Random(1)
+    x, y, z = (program.variable(cost, 3, integer=True) for cost in (2, 3, 1))
+    program.row(3, [(x, 2), (y, 2)], mip.INFINITY)
+    program.row(-mip.INFINITY, [(x, 1), (z, -1), (mip.ONE, -1)], 0)
+    program.equal([(y, 1), (z, 1)], [(mip.ONE, 2)])
+    control = begun(SHUTTLE).control
+    assert mip.run(program, control).bound == pytest.approx(6)
+    for _ in range(10):
+        smaller, constant = program.lagrangian({0}, [chance.uniform(-4, 4) for _ in range(3)])
+        assert constant + mip.run(smaller, control).bound <= 6 + 1e-6
+    smaller, constant = program.lagrangian({0}, [0, 0, 1])
+    assert constant + mip.run(smaller, control).bound == pytest.approx(6)

@@ -50,8 +50,8 @@ def least(job, objective):
     return mip.run(Model(job.problem, domains, objective, job.control).program, job.control).bound
 
 
-def test_the_flow_is_never_above_the_optimum_and_often_meets_it(seeds=range(30)):
-    possible = met = 0
+def test_the_flow_is_never_above_the_optimum_and_often_meets_it():
+    seeds, possible, met = range(30), 0, 0
     for seed in seeds:
         job = begun(repeating(seed))
         flow, units = _Flow(job.problem, job.control), least(job, Objective(unit=1))

@@ -3,7 +3,8 @@
 import copy
 import math
 from array import array
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence, Set
 
 INFINITY = math.inf
 ONE = 0
@@ -65,6 +66,34 @@ class Program:
         view = copy.copy(self)
         view.upper = array("d", [1]) + array("d", [INFINITY]) * (len(self.upper) - 1)
         return view
+
+    def lagrangian(self, kept: Set[int], duals: Sequence[float]) -> tuple["Program", float]:
+        """A programme with only some rows, in which the others are charged for at these prices.
+
+        Its optimum, plus the constant that is returned, is at most this programme's. Variables that
+        are in no row any more are left out, at whichever bound is the cheaper.
+        """
+        prices, constant = [0.0] * len(duals), 0.0
+        for row, dual in enumerate(duals):
+            side = self.row_lower[row] if dual > 0 else self.row_upper[row]
+            if row not in kept and math.isfinite(side):
+                prices[row] = dual
+                constant += dual * side
+        costs, terms = list(self.costs), defaultdict[int, Terms](list)
+        for row, column, each in zip(self.rows, self.columns, self.coefficients, strict=True):
+            costs[column] -= prices[row] * each
+            if row in kept:
+                terms[row].append((column, each))
+        smaller, numbers = Program(), {ONE: ONE}
+        constant += costs[ONE]
+        for row, own in terms.items():
+            for column in (column for column, _ in own if column not in numbers):
+                is_whole = bool(self.integer[column])
+                numbers[column] = smaller.variable(costs[column], self.upper[column], is_whole)
+            renumbered = [(numbers[column], each) for column, each in own]
+            smaller.row(self.row_lower[row], renumbered, self.row_upper[row])
+        gaining = (v for v, cost in enumerate(costs) if cost < 0 and v not in numbers)
+        return smaller, constant + sum(costs[v] * self.upper[v] for v in gaining)
 
     def named(self, terms: Terms, upper: float = INFINITY) -> int:
         """Add a variable that equals an expression, which must then lie between 0 and `upper`."""

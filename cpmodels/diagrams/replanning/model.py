@@ -90,12 +90,12 @@ class RecoveryModel(Model):
         for arc, periods in graph.periods.items():
             tail = graph.arcs[arc][0]
             for unit_type in graph.nodes[tail].block:
-                yield (unit_type, pools[tail], None), 0, self._flows[arc], periods
+                yield (unit_type, pools[tail], None), 0, self.flows[arc], periods
         for arc, link in graph.links.items():
             if link.before is None and link.after is not None:
                 departs = seconds(problem.trips[link.after].departs)
                 for unit_type in link.block:
-                    yield problem.stock_of(link, unit_type), departs, self._flows[arc], 1
+                    yield problem.stock_of(link, unit_type), departs, self.flows[arc], 1
 
     def _kept(self) -> Iterator[int]:
         """Add a variable for the units that keep each old connection. In the past, all must."""
@@ -104,7 +104,7 @@ class RecoveryModel(Model):
         for arc, link in self._control.each(self._graph.links.items()):
             for unit_type in link.block:
                 if (way := link._replace(block=(unit_type,))) in problem.wanted:
-                    making[way].append((self._flows[arc], 1))
+                    making[way].append((self.flows[arc], 1))
         for way, units in self._control.each(problem.wanted.items()):
             kept = program.variable(0, units, integer=True)
             program.lower[kept] = units * problem.is_past(way)
@@ -120,6 +120,6 @@ class RecoveryModel(Model):
             if trip is None or link.after is None or problem.is_past(link):
                 continue
             for unit_type in link.block if problem.is_restricted[trip] else ():
-                going[trip, unit_type, problem.place_of(link)].append((self._flows[arc], 1))
+                going[trip, unit_type, problem.place_of(link)].append((self.flows[arc], 1))
         for (trip, unit_type, place), terms in going.items():
             self.program.row(0, terms, problem.available.get(trip, Counter())[unit_type, place])
