@@ -37,7 +37,8 @@ wheel-check: .venv/installed
 	CFLAGS=-O0 CXXFLAGS=-O0 bash .ci/wheel
 
 benchmark: .venv/installed
-	missed=0; for part in benchmarks benchmarks.horizons benchmarks.delays benchmarks.limits; do \
+	missed=0; for part in benchmarks benchmarks.horizons benchmarks.delays benchmarks.limits \
+			benchmarks.disruptions benchmarks.page; do \
 		$(BIN)/python -m $$part || missed=1; \
 	done; exit $$missed
 
