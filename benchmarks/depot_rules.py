@@ -119,9 +119,9 @@ def with_returns(scenario: ShuntingScenario, chance: Random) -> ShuntingScenario
     """
     present: defaultdict[str, list[str]] = defaultdict(list)
     away: defaultdict[str, list[str]] = defaultdict(list)
-    for unit in scenario.fleet.values():
-        if unit.arrival is None:
-            present[unit.type.name].append(unit.id)
+    for standing in scenario.fleet.values():
+        if standing.arrival is None:
+            present[standing.type.name].append(standing.id)
     arrivals = []
     for train in trains_in_order(scenario):
         comes = train.name in scenario.cargo

@@ -95,6 +95,9 @@ class Stretches:
     def schedule(self) -> PlainSchedule:
         """Return the whole plan."""
 
+WIDTHS_OF_A_PROOF: int
+"""So many times as wide as others may a beam be that only proves."""
+
 LONG_HORIZON: int
 """With more events than this, a beam that runs empty goes back and tries again."""
 
@@ -116,6 +119,9 @@ class Beam:
 
     def finished(self) -> bool:
         """Return whether the pass is over, so that its plan and bound can be read."""
+
+    def prove_only(self) -> None:
+        """Make the pass end once it drops a state, so that it can be wider in the same memory."""
 
     def dead_end(self) -> int:
         """Return the event that no yard of the finished pass could handle, or -1."""

@@ -148,26 +148,26 @@ def priced_proofs(job: ShuntingJob) -> Steps:
     if not can_be_priced(job.problem, job.compiled(job.problem)):
         return
     pricings = [Pricing(job.compiled(view.problem), job.control) for view in job.views]
-    widest, width, handicap = search.widest_beam(job.problem), _FIRST_WIDTH_OF_A_PROOF, 1.0
+    widest = _native.WIDTHS_OF_A_PROOF * search.widest_beam(job.problem)
+    narrow = min(_FIRST_WIDTH_OF_A_PROOF, search.widest_beam(job.problem))
+    failures = 0
     for run in count():
-        moves = job.state.lower_bound[MOVES]
+        moves, handicap = job.state.lower_bound[MOVES], _SETBACK ** min(max(0, failures - 1), 20)
         for view, pricing in zip(job.views, pricings, strict=True):
             if _has_fewest_moves(job) or job.state.lower_bound[UNPARKED]:
                 return
             while not pricing.is_cold:
                 yield from pricing.improve(_SWEEPS_FOR_A_PROOF)
-            if width >= widest:
+            if failures > 1:
                 yield from _scaled(pricing.improve(_SWEEPS_FOR_A_PROOF), handicap)
             job.raise_bound((0, pricing.bound))
-            beam = pricing.beam(min(width, widest), (job.control.seed << 16) + run)
+            # A narrow beam that has to drop states may still find a plan. A wide one is for proofs.
+            beam = pricing.beam(widest if failures else narrow, (job.control.seed << 16) + run)
+            if failures:
+                beam.prove_only()
             one_more = (0, job.state.lower_bound[MOVES] + 1)
             yield from _scaled(search.run_beam(job, view, beam, pricing.signal, one_more), handicap)
-        if job.state.lower_bound[MOVES] > moves:
-            handicap = 1
-        elif width < widest:
-            width *= 4
-        else:
-            handicap *= _SETBACK
+        failures = 0 if job.state.lower_bound[MOVES] > moves else failures + 1
 
 
 def _has_fewest_moves(job: ShuntingJob) -> bool:

@@ -107,7 +107,8 @@ def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task
         share, spent = (16, 0.005) if job.problem.restricts_tracks else (6, 0.25)
         yield Task(prices.priced_beam(job), share=share, spent=spent, name="priced beam")
         if job.problem.restricts_tracks:
-            yield Task(prices.priced_proofs(job), share=share, spent=0.02, name="priced beam")
+            # This task gives up its large share by itself once its proofs fail.
+            yield Task(prices.priced_proofs(job), share=60, spent=0.02, name="priced beam")
         return
     yield Task(
         prices.priced_beam(job), share=12 if may_stick else 100, spent=0.02, name="priced beam"

@@ -75,8 +75,11 @@ def the_priced_beam_proves_the_optimum(scenario, best, plan):
     job = new_job(scenario)
     pricing = priced(job.compiled(job.problem), job)
     job.raise_bound((0, pricing.bound))
-    for width in (1, 2, 20_000):
-        work_on(job, search.run_beam(job, job.views[-1], pricing.beam(width, 0), pricing.signal))
+    for width, proves_only in ((1, True), (3, True), (1, False), (2, False), (20_000, True)):
+        beam = pricing.beam(width, 0)
+        if proves_only:
+            beam.prove_only()
+        work_on(job, search.run_beam(job, job.views[-1], beam, pricing.signal))
         assert_sound(job, best)
     assert_decided(job, best)
 

@@ -98,6 +98,7 @@ int64_t Beam::advance(int64_t work, const Score& to_beat) {
     if (count(checkpoints_) > kCheckpoints) checkpoints_.pop_front();
     beaten_ = false;
     add_moves(e);
+    if (gives_up()) break;
     seen_.clear();
     const int next_gap = std::min(e + 1, count(problem_.events));
     nodes_ = expand(nodes_, next_gap, [&](const Yard& yard, const Rules::Visit& visit) {
@@ -133,7 +134,9 @@ void Beam::add_moves(int gap) {
   std::vector<Node> layer = nodes_;
   double best_ready = kInfinity;
   const double threshold = threshold_for_moves(gap);
+  const int most_nodes = kNodesPerWidth * width_ / (proves_only_ ? kWidthsOfAProof : 1);
   for (int made = 0; made < problem_.gaps[gap].room && !layer.empty(); ++made) {
+    if (gives_up()) return;
     if (!exhaustive()) prune_unpromising(layer, gap, made, best_ready);
     // On a wide yard, only a sample of the tracks is tried as targets.
     const int stride = exhaustive() ? 1 : std::min(tracks, 1 + tracks * tracks / kMostTrackPairs);
@@ -145,7 +148,7 @@ void Beam::add_moves(int gap) {
         },
         threshold);
     nodes_.insert(nodes_.end(), layer.begin(), layer.end());
-    if (count(nodes_) > kNodesPerWidth * width_) trim(nodes_, kNodesPerWidth * width_ / 2);
+    if (count(nodes_) > most_nodes) trim(nodes_, most_nodes / 2);
   }
 }
 
@@ -244,6 +247,14 @@ std::vector<Beam::Node> Beam::expand(std::vector<Node>& parents, int gap, Succes
     child.history = count(records_) - 1;
   }
   return children;
+}
+
+// Prunes all yards if only a proof is wanted and that has failed. Returns whether it has.
+bool Beam::gives_up() {
+  if (!proves_only_ || exhaustive()) return false;
+  for (const Node& node : nodes_) prune(node.least);
+  nodes_.clear();
+  return true;
 }
 
 // Whether the tracks hold what the problem's goal asks for, if it has one.

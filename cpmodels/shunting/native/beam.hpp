@@ -36,6 +36,9 @@ namespace sidings {
 // keeping checkpoints.
 constexpr int kLongHorizon = 200;
 
+// See `Beam::prove_only`. More allows wider proofs, but fewer moves in one gap.
+constexpr int kWidthsOfAProof = 4;
+
 // One pass through the timetable, which can be made in slices.
 class Beam {
  public:
@@ -44,6 +47,10 @@ class Beam {
   // On a long horizon, a stretch that needs a move is tried again `retries_before_a_move` times.
   Beam(const Problem& problem, int width, uint64_t seed, const std::atomic<bool>& stop,
        Prices* prices, int retries_before_a_move);
+
+  // Makes the search end as soon as it prunes a yard, and lets fewer yards pile up in a gap. It can
+  // then be kWidthsOfAProof times as wide in the same memory. Call this before `advance`.
+  void prove_only() { proves_only_ = true; }
 
   // Handles events until about `work` is done, and returns the work done. Work counts the units in
   // the yards visited, so it measures time but repeats exactly. Only plans better than `to_beat`
@@ -55,7 +62,7 @@ class Beam {
   // Returns the event that no yard could handle, or kNone if the beam did not end that way. It
   // must have finished.
   int dead_end() const {
-    const bool is_stuck = nodes_.empty() && !beaten_ && !stop_;
+    const bool is_stuck = nodes_.empty() && !beaten_ && !stop_ && !proves_only_;
     return is_stuck && next_event_ <= count(problem_.events) ? next_event_ - 1 : kNone;
   }
 
@@ -93,6 +100,7 @@ class Beam {
   void prune(const Score& least) { least_pruned_ = std::min(least_pruned_, least); }
   // Whether nothing has been pruned so far.
   bool exhaustive() const { return least_pruned_ == kNoPlan; }
+  bool gives_up();
   bool is_at_goal(const Yard& yard) const;
   Outlook::Worth worth(const Yard& yard, int gap);
   bool should_retry_a_move();
@@ -122,6 +130,7 @@ class Beam {
   Score to_beat_ = kNoPlan, least_pruned_ = kNoPlan;
   // Whether the current event has lost a yard for being no better than `to_beat_`.
   bool beaten_ = false;
+  bool proves_only_ = false;
   int64_t work_ = 0;
   std::vector<Record> records_;
   int living_records_ = 0;  // How many were left after the last collection.

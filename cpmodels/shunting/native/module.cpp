@@ -226,6 +226,7 @@ PYBIND11_MODULE(_native, module) {
       .def("settle", &Prices::settle, Unlocked());
 
   module.attr("LONG_HORIZON") = kLongHorizon;
+  module.attr("WIDTHS_OF_A_PROOF") = kWidthsOfAProof;
   py::class_<Beam>(module, "Beam", py::module_local())
       .def(py::init<const Problem&, int, uint64_t, const std::atomic<bool>&, Prices*, int>(),
            py::keep_alive<1, 2>(), py::keep_alive<1, 5>(), py::keep_alive<1, 6>())
@@ -236,6 +237,7 @@ PYBIND11_MODULE(_native, module) {
           },
           Unlocked())
       .def("finished", &Beam::finished)
+      .def("prove_only", &Beam::prove_only)
       .def("dead_end", &Beam::dead_end)
       .def("schedule", [](const Beam& self) { return to_plain(self.schedule()); })
       .def("bound", [](const Beam& self) {
