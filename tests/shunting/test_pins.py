@@ -22,6 +22,7 @@ from sidings import (
     Unit,
 )
 from sidings.scenarios.formats.documents import to_dict
+from sidings.scenarios.shunting.recovery import Recovery
 from sidings.shunting import Cancel, CloseTrack, FailUnit, ShuntingChanges, ShuntingModel
 from tests.shunting.yards import scenario
 
@@ -234,3 +235,36 @@ def test_generated_nights_have_no_pins_and_no_unit_that_every_track_bars():
     assert (night.pins, night.closures) == ((), yard.closures)
     assert {unit.type.name for unit in night.fleet.values()} == {"S", "M"}
     assert sum(unit.type.length for unit in night.fleet.values()) <= 0.75 * 600
+
+
+def test_a_unit_can_first_be_put_on_a_track_that_opens_before_it_comes():
+    night = evolve(NIGHT, closures=[Closure("t2", until="1:30")], allow_unparked=True)
+    assert solved(night, pins=[Park("a2.1", "t2")]).status == "optimal"
+
+
+LATE = Move("2:58", ["a1.1"], "t1", "t2")
+STAYING = scenario([300] * 3, [("1:00", "S")], [], closures=[Closure("t3", "3:00")])
+
+
+@pytest.mark.parametrize("quiet", [[], [Quiet("0:00", "2:58")]])
+@pytest.mark.parametrize("pin", [LATE, Park("a1.1", "t2", "3:00")])
+def test_a_pin_can_ask_for_a_move_that_ends_after_the_last_track_has_closed(pin, quiet):
+    result = solved(evolve(STAYING, quiet=quiet), pins=[Arrive("a1", "t1"), pin])
+    assert (result.status, result.objective["moves"]) == ("optimal", 1)
+
+
+@pytest.mark.parametrize("at", ["2:00", "2:59"])
+def test_a_replan_keeps_a_move_that_ends_after_the_last_track_has_closed(at):
+    result = solved(evolve(STAYING, recovery=Recovery(at=at, actions=[Arrive("a1", "t1"), LATE])))
+    assert (result.status, result.objective["changes"]) == ("optimal", 0)
+    assert LATE in result.plan.actions
+
+
+def test_a_unit_that_fails_on_its_second_visit_has_still_left_after_its_first():
+    back = [Unit("S", "u")]
+    arrivals = [("1:00", back), ("1:30", "L"), ("3:00", back)]
+    night = scenario([60], arrivals, [("2:00", "S"), ("5:00", "L")], allow_unparked=True)
+    old = solved(night).plan
+    recovery = Recovery(at="4:00", failed=["u"], unparked=old.unparked, actions=old.actions)
+    result = solved(evolve(night, recovery=recovery))
+    assert (result.status, result.objective["changes"]) == ("optimal", 0)

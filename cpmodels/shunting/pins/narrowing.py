@@ -18,6 +18,7 @@ from sidings.cpmodels.shunting.problem import (
     from_scenario,
     numbered,
     trains_in_order,
+    with_last_gap,
 )
 from sidings.cpmodels.shunting.schedule import Move
 from sidings.scenarios import shunting
@@ -25,6 +26,7 @@ from sidings.scenarios.core.values import seconds
 from sidings.scenarios.shunting import Depart, Park, ShuntingScenario, Unit
 from sidings.scenarios.shunting.fleet import visit_at
 from sidings.scenarios.shunting.pins import Pin, in_words
+from sidings.scenarios.shunting.scenario import last_moment
 
 
 @frozen
@@ -47,8 +49,20 @@ class Narrowed:
 def narrowed(scenario: ShuntingScenario) -> Narrowed:
     """Take a scenario's pins apart. One without pins is only put into numbers."""
     if not scenario.pins:
-        return Narrowed(scenario, from_scenario(scenario), Pins(), ())
+        problem = _with_late_moves(scenario) if scenario.recovery else from_scenario(scenario)
+        return Narrowed(scenario, problem, Pins(), ())
     return _Narrower(scenario).result()
+
+
+def _with_late_moves(scenario: ShuntingScenario) -> Problem:
+    """A scenario in numbers, with time for every move that begins before planning ends.
+
+    A move that is not over when the last track closes clears no track. But a pin may ask for it,
+    and in a recovery it may be past already, or be a change if it is dropped.
+    """
+    last_start = seconds(last_moment(scenario) or timedelta(0)) - 1
+    until = last_start + seconds(scenario.move_time)
+    return with_last_gap(scenario, from_scenario(scenario), until)
 
 
 class _Narrower:
@@ -56,7 +70,7 @@ class _Narrower:
 
     def __init__(self, scenario: ShuntingScenario) -> None:
         self._scenario, self._plain = scenario, evolve(scenario, pins=())
-        self._problem = from_scenario(self._plain)
+        self._problem = _with_late_moves(self._plain)
         self._trains = {train.name: train for train in trains_in_order(scenario)}
         self._event_of, self._unit_of = numbered(self._trains), numbered(scenario.fleet)
         self._track_of = numbered(scenario.track_named)
@@ -91,7 +105,7 @@ class _Narrower:
             arrivals=[self._trains[train.name] for train in self._plain.arrivals],
             departures=[self._trains[train.name] for train in self._plain.departures],
         )
-        problem = from_scenario(scenario)
+        problem = _with_late_moves(scenario)
         slots = zip(problem.slots, self._problem.slots, strict=True)
         problem = evolve(problem, slots=[evolve(new, prefers=old.prefers) for new, old in slots])
         # Where units may stay outside, a fixed track alone does not make a train use it.

@@ -98,7 +98,7 @@ def _stand_fault(problem: Problem, pin: Parked, due: Due) -> str | None:
         return "the unit must have left by then"
     if unit.length > track.length:
         return "the track is too short"
-    if any(since < time < until for since, until in track.closures):
+    if time != NONE and any(since < time < until for since, until in track.closures):
         return "the track is closed then"
     if first not in (NONE, pin.track) and not can_move_before(problem, pin.unit, time):
         return "the unit is on another track, and cannot be moved in time"

@@ -56,7 +56,10 @@ class _Pinned:
         self._problem, self._pins = self._narrowed.problem, self._narrowed.pins
         self._relaxed = prepare(self._narrowed.scenario, control, start)
         known = self._relaxed.incumbent.state
-        self._incumbent: Incumbent[Schedule] = Incumbent(known.keys, known.ceilings)
+        # A pin may ask for a move that comes too late to be of use to the relaxation.
+        ceilings = list(known.ceilings)
+        ceilings[MOVES] = self._problem.most_moves
+        self._incumbent: Incumbent[Schedule] = Incumbent(known.keys, ceilings)
         # The relaxation does not count the swaps that the pins make.
         self._pinned_swaps = sum(
             NONE != slot.demands != slot.prefers != NONE for slot in self._problem.slots

@@ -18,6 +18,7 @@ from sidings.cpmodels.shunting.recovering.old_plan import failed_visits
 from sidings.scenarios.core import limits
 from sidings.scenarios.core.values import centimetres, seconds
 from sidings.scenarios.shunting import (
+    Depart,
     Move,
     Route,
     ShuntingPlan,
@@ -62,7 +63,10 @@ class Rest:
 
 def rest_of(scenario: ShuntingScenario, recovery: Recovery, situation: Situation) -> Rest:
     """Cut a recovery's scenario at the moment of replanning."""
-    failed = set(failed_visits(scenario, recovery))
+    done = scenario.by_visit(situation.past).actions
+    # A failure does not undo a departure, such as that of the unit's earlier visit.
+    gone = {unit for a in done if isinstance(a, Depart) for unit in a.units or ()}
+    failed = set(failed_visits(scenario, recovery)) - gone
     if recovery.at is None or situation.outside:
         # A scenario cannot have units that wait outside, so the whole night has to stand in.
         # A closed track can be cut down only if it is known what stands on it.
@@ -74,9 +78,7 @@ def rest_of(scenario: ShuntingScenario, recovery: Recovery, situation: Situation
         whole = evolve(scenario, recovery=None, tracks=tracks, routes=routes)
         return Rest(whole, dict.fromkeys(failed, History(has_failed=True)))
     fleet, past = scenario.fleet, situation.past
-    moved = Counter(
-        unit for a in scenario.by_visit(past).actions if isinstance(a, Move) for unit in a.units
-    )
+    moved = Counter(unit for a in done if isinstance(a, Move) for unit in a.units)
     units = [unit for line in situation.lines.values() for unit in line]
     histories = dict.fromkeys(failed, History(has_failed=True))
     for unit in units:
