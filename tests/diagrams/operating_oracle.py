@@ -151,7 +151,7 @@ class OperatingOracle(DiagramsOracle):
             late = source[0].arrives - goal[0].departs
             if self.period:
                 least = max(0, math.ceil(late / self.period))
-                choices += [Way(kind, source, goal, least + n) for n in range(SPARE_PERIODS + 1)]
+                choices += [Way(kind, source, goal, n) for n in self.waits(source, goal, least)]
             elif late <= ZERO:
                 choices.append(Way(kind, source, goal))
         if not self.period:
@@ -202,6 +202,9 @@ class OperatingOracle(DiagramsOracle):
         return trains, [rng.choice(self.with_starts(way)) for way in placed]
 
     # The rules
+
+    def waits(self, source, goal, least):
+        return range(least, least + SPARE_PERIODS + 1)
 
     def span(self, way):
         since = way.source and way.source[0].arrives

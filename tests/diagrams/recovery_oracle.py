@@ -33,6 +33,11 @@ class RecoveryOracle(OperatingOracle):
                 if {one, other} <= {None, *names}:
                     yield one, other, periods, stations.get(one), each.type
 
+    def waits(self, source, goal, least):
+        """An old connection may be kept, however many periods it now waits."""
+        old = {each[2] for each in self.old if each[:2] == (source[0].name, goal[0].name)}
+        return sorted({*super().waits(source, goal, least), *(n for n in old if n >= least)})
+
     def best(self, most=1_000):
         """The least extra units, changes, units and cost, or None."""
         self.allowance, best = most, None

@@ -85,6 +85,14 @@ def test_the_optimum_is_that_of_the_exhaustive_search(rules):
     assert compared >= 3
 
 
+@pytest.mark.filterwarnings("ignore::sidings.InputWarning")
+def test_a_unit_waits_for_two_more_periods_than_it_must_to_keep_its_connection():
+    scenario = recovery(1813, ["period"])
+    best = RecoveryOracle(scenario).best(1500)
+    assert best[:2] == (0, 0)
+    assert tuple(solved(scenario).objective.values()) == pytest.approx(best)
+
+
 @pytest.mark.parametrize(
     ("rule", "seed"), [("times", 12), ("times", 53), ("period", 50), ("connections", 57)]
 )

@@ -57,8 +57,7 @@ class _Pinned:
         self._relaxed = prepare(self._narrowed.scenario, control, start)
         known = self._relaxed.incumbent.state
         # A pin may ask for a move that comes too late to be of use to the relaxation.
-        ceilings = list(known.ceilings)
-        ceilings[MOVES] = self._problem.most_moves
+        ceilings = (*known.ceilings[:MOVES], self._problem.most_moves, *known.ceilings[SWAPS:])
         self._incumbent: Incumbent[Schedule] = Incumbent(known.keys, ceilings)
         # The relaxation does not count the swaps that the pins make.
         self._pinned_swaps = sum(
