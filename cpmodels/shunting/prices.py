@@ -55,6 +55,12 @@ _FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG = 3, 8
 _HANDICAP_IF_LONG = 50
 """Once a long timetable has such a plan, the share of further passes is divided by this."""
 
+_PATIENCE_FOR_AN_EVENT = 0.003
+"""A depot's own rules can make one night so hard that a pass is stuck there for a long time.
+
+Beyond this effort it lets the other searches go first. Less does so to passes that are only slow.
+"""
+
 
 def is_long(problem: Problem) -> bool:
     """Whether a timetable is best worked on in stretches."""
@@ -131,7 +137,10 @@ def priced_beam(job: ShuntingJob) -> Steps:
         width = min(width, search.widest_beam(job.problem))
         beam = pricing.beam(width, (job.control.seed << 16) + run, retries)
         has_raised_bound = (0, pricing.bound) > bound_before[: MOVES + 1]
-        yield from _scaled(search.run_beam(job, job.views[-1], beam, pricing.signal), handicap)
+        steps = search.run_beam(job, job.views[-1], beam, pricing.signal)
+        if long and not job.problem.rules <= known.RULES_1_TO_8:
+            steps = _giving_way(steps, _PATIENCE_FOR_AN_EVENT * len(job.problem.events))
+        yield from _scaled(steps, handicap)
         has_helped = has_raised_bound or beam.schedule() is not None
         handicap = 1 if has_helped else setback * handicap
         if long and job.state.solution and not job.state.solution.unparked:
@@ -183,6 +192,13 @@ def _settings(run: int, long: bool) -> tuple[int, int, int]:
         return _FIRST_SWEEPS_IF_LONG, _FIRST_WIDTH_IF_LONG, 0
     # Retrying the hard days gains more than a wider beam.
     return _SWEEPS_IF_LONG, round(_FIRST_WIDTH * 1.3 ** min(run, 40)), min(2 * run - 2, 7)
+
+
+def _giving_way(steps: Steps, patience: float) -> Steps:
+    """The same work, booked as much more effort once it has taken `patience`."""
+    for effort in steps:
+        patience -= effort
+        yield effort if patience > 0 else _HANDICAP_IF_LONG * effort
 
 
 def _scaled(steps: Steps, factor: float) -> Steps:

@@ -16,7 +16,6 @@ from sidings.cpmodels.backends.compiled import NOT_COMPILED, is_compiled
 from sidings.cpmodels.runtime.control import Control, Stopped
 from sidings.cpmodels.runtime.job import Solve
 from sidings.cpmodels.runtime.portfolio import Steps, Task
-from sidings.cpmodels.shunting import known
 from sidings.cpmodels.shunting.bounds.needs import Needs
 from sidings.cpmodels.shunting.bounds.packing import pack_peaks
 from sidings.cpmodels.shunting.job import ShuntingJob
@@ -96,10 +95,8 @@ def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task
             yield from windows.refute_dead_ends(job)
 
     views = 2 if can_mirror(job.problem) else 1
-    # On a long timetable with a depot's own rules, the priced beam can be stuck at one hard night.
-    may_stick = prices.is_long(job.problem) and not job.problem.rules <= known.RULES_1_TO_8
     for view in range(views):
-        yield Task(beam(view), share=(4 if may_stick else 1) / views, name="beam search")
+        yield Task(beam(view), share=1 / views, name="beam search")
     yield Task(dead_ends(), share=2, spent=0.2, name="time windows")
     if not prices.is_long(job.problem):
         # Most nights need hardly a move, and are settled before this task begins. A depot's own
@@ -110,9 +107,7 @@ def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task
             # This task gives up its large share by itself once its proofs fail.
             yield Task(prices.priced_proofs(job), share=60, spent=0.02, name="priced beam")
         return
-    yield Task(
-        prices.priced_beam(job), share=12 if may_stick else 100, spent=0.02, name="priced beam"
-    )
+    yield Task(prices.priced_beam(job), share=100, spent=0.02, name="priced beam")
     for steps in stretches.improvers(job, needs, threads):
         yield Task(steps, share=12, spent=0.04, name="stretch search")
 
