@@ -48,6 +48,11 @@ def verdict_on(scenario: Scenario, plan: Plan) -> Verdict:
     return verdict
 
 
+def remember(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
+    """Tell `remembering` of a verdict that the validator has given elsewhere."""
+    _remembered.get(deque()).append((scenario, plan, verdict))
+
+
 @contextmanager
 def remembering() -> Iterator[None]:
     """While this lasts, the same plan is not replayed twice in a row in this thread."""

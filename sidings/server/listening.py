@@ -1,6 +1,7 @@
 """Run the application on this machine's loopback address, which no other machine can reach."""
 
 import errno
+import gc
 import secrets
 import socket
 import threading
@@ -44,6 +45,8 @@ def serving(session: Session, port: int = 0, path: str | None = None) -> Iterato
             HOST, port, app, threaded=True, request_handler=_QuietHandler, fd=listener.fileno()
         )
     thread = threading.Thread(target=server.serve_forever, args=(_SECONDS_TO_NOTICE_THE_END,))
+    # A full collection would go through every loaded library, and hold up some drag meanwhile.
+    gc.freeze()
     thread.start()
     try:
         yield f"http://{HOST}:{server.port}/?token={token}"
@@ -51,6 +54,7 @@ def serving(session: Session, port: int = 0, path: str | None = None) -> Iterato
         server.shutdown()
         thread.join()
         session.close()
+        gc.unfreeze()
 
 
 def _listener(port: int) -> socket.socket:

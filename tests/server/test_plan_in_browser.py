@@ -32,6 +32,12 @@ def press(page, *keys):
         page.keyboard.press(key)
 
 
+def test_lanes_are_lowered_until_all_tracks_are_in_sight(visit):
+    page = visit(evolve(YARD, tracks=[Track(f"t{n}", 200) for n in range(1, 12)]), YARD_PLAN)
+    expect(page.locator('#plan-chart .row[data-track="t11"] .lane')).to_be_in_viewport(ratio=1)
+    expect(page.locator("#plan-chart .label", has_text="a1.1")).to_be_visible()
+
+
 def test_a_night_is_changed_by_mouse(visit):
     page = visit(YARD, YARD_PLAN)
     hold_over(page, "a2.1", "t2", "t3")

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from attrs import evolve
 
 import sidings
 from sidings import Arrive, Depart
@@ -98,7 +99,22 @@ def test_a_night_without_a_plan_offers_the_nearest_that_can_be_worked(client):
     assert "must hold 100 m" in data["why"]["reasons"][0]
     tab.act("plan/cure")
     data = view(tab)
-    assert (data["violations"], len(data["editing"]["outside"])) == ([], 1)
+    lane = data["charts"][0]["lanes"][0]
+    assert (data["violations"], lane["name"], len(lane["bars"])) == ([], "Outside", 1)
+
+
+def test_units_that_are_dragged_in_from_outside_stay_in_when_the_rest_is_replanned(client):
+    trains = [("1:00", "SS"), ("2:00", "S")], [("5:00", "S"), ("6:00", "SS")]
+    plan = plan_of(Arrive("a1"), Arrive("a2", "t1"), Depart("d1", "t1"), Depart("d2"))
+    yard = scenario([100], *trains, allow_unparked=True)
+    tab = client(yard, evolve(plan, unparked=["a1.1", "a1.2"]))
+    asked = tab.post("plan/stay", json={"unit": "a1.1", "time": 3 * HOUR})
+    assert asked.json == {"isPinned": False, "isFixed": False, "ends": {}}
+    data = drag(tab, "a1.1", "t1")
+    assert [lane["name"] for lane in data["charts"][0]["lanes"]] == ["t1"]
+    assert len(data["violations"]) == 1
+    tab.act("plan/replan")
+    assert (tab.state.verdict.valid, tab.state.plan.unparked) == (True, ("a2.1",))
 
 
 def test_disruptions_follow_one_another_and_the_past_stays(client):

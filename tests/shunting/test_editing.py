@@ -39,6 +39,18 @@ def test_a_train_is_dragged_whole_and_its_departures_follow():
     }
 
 
+def test_a_unit_from_outside_brings_its_train_and_its_departures_to_the_track():
+    yard = evolve(PAIR, allow_unparked=True)
+    plan = evolve(plan_of(Arrive("a1", "t1"), Depart("d1"), Depart("d2", "t1")), unparked=["a1.2"])
+    assert put(yard, plan, "a1.2", "3:00", "t3") == put(PAIR, PAIR_PLAN, "a1.2", "3:00", "t3")
+    plan = evolve(plan_of(Arrive("a1"), Depart("d1"), Depart("d2")), unparked=["a1.1", "a1.2"])
+    assert put(yard, plan, "a1.2", "3:00", "t3", by_move=True) == {
+        Arrive("a1", "t3"),
+        Depart("d1", "t3", ["a1.2"]),
+        Depart("d2", None, ["a1.1"]),
+    }
+
+
 def test_one_unit_of_a_train_gets_a_move_from_where_it_was_held():
     assert put(PAIR, PAIR_PLAN, "a1.2", "3:00:40", "t3", by_move=True) == {
         Arrive("a1", "t1"),

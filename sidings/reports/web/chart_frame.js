@@ -89,6 +89,7 @@ function drawGrid(parent, scale, data, height) {
 
 // Draws each move: its shaft into `shafts`, and a numbered circle at each end into `circles`.
 // Where moves are so close that their circles would hide the bars, the circles shrink to dots.
+// So does any one that would cover an earlier number.
 function drawArrows(shafts, circles, placed, scale) {
   const arrows = new Map();
   for (const { row, top } of placed) {
@@ -96,18 +97,25 @@ function drawArrows(shafts, circles, placed, scale) {
       arrows.set(end.number, { ...arrows.get(end.number), ...end, [end.role]: top + end.y });
     }
   }
-  const radius = arrows.size * 16 > scale.right - scale.left ? 2.5 : 8;
+  const isCrowded = arrows.size * 16 > scale.right - scale.left;
+  const numbered = [];
+  const radiusAt = (x, y) => {
+    if (isCrowded || numbered.some(([atX, atY]) => Math.hypot(x - atX, y - atY) < 15)) return 2.5;
+    numbered.push([x, y]);
+    return 8;
+  };
   for (const { number, time, frame, tooltip, source, target } of arrows.values()) {
     const x = scale.x(time);
+    const radii = { target: target != null && radiusAt(x, target), source: source != null && radiusAt(x, source) };
     if (source != null && target != null) {
       const way = Math.sign(target - source);
       addSvg(shafts, "path", { class: arrows.size > FEW_ARROWS ? "shaft faint" : "shaft", d: `M${x} ${source}V${target}` });
-      if (radius > 3) addSvg(circles, "path", { class: "shaft", d: `M${x} ${target - way * radius}l-3 ${-5 * way}h6z` });
+      if (radii.target > 3) addSvg(circles, "path", { class: "shaft", d: `M${x} ${target - way * radii.target}l-3 ${-5 * way}h6z` });
     }
     const group = addSvg(circles, "g", { class: "move", "data-frame": frame, "data-tip": tooltip });
     for (const [role, y] of Object.entries({ source, target }).filter(([, each]) => each != null)) {
-      addSvg(group, "circle", { class: role, cx: x, cy: y, r: radius });
-      if (radius > 3) addSvg(group, "text", { class: role, x, y }, String(number));
+      addSvg(group, "circle", { class: role, cx: x, cy: y, r: radii[role] });
+      if (radii[role] > 3) addSvg(group, "text", { class: role, x, y }, String(number));
     }
   }
 }

@@ -3,6 +3,8 @@
 
 // Pixels. A bar that is thinner has no label, since it would run into its neighbours.
 const THINNEST_LABELLED = 10;
+// Pixels. A band has small labels between these thicknesses.
+const [THINNEST_BAND, THIN_BAND] = [8.5, 12];
 const BADGE_SIZE = 16;
 // Pixels. A number that would be pushed further from its violation joins the one before it.
 const FURTHEST_BADGE = 60;
@@ -64,11 +66,12 @@ class RowPainter {
     row.areas.forEach((area) => this.#area(area));
     this.#badges();
     if (isSketch) return this.#sketch(onShow(row.bars), onShow(row.lines));
-    onShow(row.bars).forEach((bar) => this.#bar(bar));
-    this.#lines(onShow(row.lines));
+    // Ghosts lie beneath the bars, or they would strike through their labels.
     for (const ghost of onShow(row.ghosts)) {
       addSvg(this.shapes, "path", { class: "ghost", d: barOutline(ghost, piecesOnShow(ghost, scale)) });
     }
+    onShow(row.bars).forEach((bar) => this.#bar(bar));
+    this.#lines(onShow(row.lines));
   }
 
   #sketch(bars, lines) {
@@ -126,9 +129,9 @@ class RowPainter {
       "data-track": item.track,
     });
     this.look.drawn(item, element);
-    if (bar.thickness < THINNEST_LABELLED) return;
+    if (bar.thickness < (bar.margins ? THINNEST_BAND : THINNEST_LABELLED)) return;
     const tone = `${paint ? "plain" : ""} ${classes.includes("dimmed") ? "dimmed" : ""}`;
-    if (bar.margins) return this.#endLabels(bar, pieces, tone, classes.includes("pinned"));
+    if (bar.margins) return this.#endLabels(bar, pieces, bar.thickness < THIN_BAND ? `small ${tone}` : tone, classes.includes("pinned"));
     const [[left, right, top]] = pieces;
     const [labels, y] = [bar.labels ?? [], top + bar.thickness / 2];
     const [inside, beside] = [right - left - 3, Math.min(this.scale.right, this.scale.x(bar.roomUntil ?? 0)) - right - 6];

@@ -11,7 +11,8 @@ class YardPicture {
   #data = null;
   #rows = [];
   #moment = {};
-  #drawn = null;
+  // For each track, what its picture was made from.
+  #drawn = [];
 
   constructor(element) {
     this.element = element;
@@ -51,14 +52,21 @@ class YardPicture {
     if (!this.#data || !width) return;
     const { time, frame, mark, test } = this.#moment;
     const closures = this.#rows.map((row) => row.shades.find((shade) => shade.begin <= time && time < shade.end));
-    const state = [this.#data, width, frame ?? time, mark, test, ...closures];
-    if (this.#drawn?.every((each, index) => each === state[index])) return;
-    this.#drawn = state;
     const columns = this.#rows.length > MOST_ROADS_IN_A_COLUMN && width >= PANEL_WIDTH ? 2 : 1;
     const scale = this.#scaleAt(Math.floor(width / columns));
-    this.element.replaceChildren();
     this.element.style.columns = columns;
-    this.#rows.forEach((row, index) => this.#drawRoad(row, closures[index], scale));
+    while (this.element.children.length > this.#rows.length) this.element.lastChild.remove();
+    // A step changes a track or two, so the others are left as they are.
+    this.#drawn = this.#rows.map((row, index) => {
+      const standing = this.#standing(row);
+      const units = standing.flatMap(({ bar, from }) => [bar, from, bar.item.step === frame]);
+      const [state, drawn] = [[row, width, mark, test, closures[index], ...units], this.#drawn[index]];
+      if (drawn?.length === state.length && drawn.every((each, place) => each === state[place])) return state;
+      const old = this.element.children[index];
+      const road = this.#drawRoad(row, standing, closures[index], scale);
+      old?.replaceWith(road);
+      return state;
+    });
   }
 
   // Returns a scale whose `x` turns metres into pixels. It has room for units that stick out.
@@ -79,10 +87,9 @@ class YardPicture {
     return { width, left, isWide, x: (metres) => left + 12 + ((right - left - 12) * (metres - least)) / (most - least) };
   }
 
-  #drawRoad(row, closure, { width, left, isWide, x }) {
+  #drawRoad(row, standing, closure, { width, left, isWide, x }) {
     const { frame, mark, test } = this.#moment;
     const middle = ROAD_HEIGHT / 2;
-    const standing = this.#standing(row);
     const attributes = { viewBox: `0 0 ${width} ${ROAD_HEIGHT}`, role: "group", "aria-label": `Track ${row.name}` };
     const svg = addSvg(this.element, "svg", { ...attributes, class: mark?.track === row.track ? "at-fault" : null });
     addSvg(svg, "text", { class: "row-name", x: left - 4, y: 9, "data-tip": row.remark }, shortened(row.name, (left - 6) / BOLD));
@@ -108,10 +115,13 @@ class YardPicture {
         test && (test(item) ? "found" : "dimmed"),
       ].filter(Boolean).join(" ");
       const box = { x: x(from), y: 5, width: x(from + metres) - x(from), height: 20, rx: 5 };
+      // A dark screen's fills are translucent, so the rail would strike through the label.
+      addSvg(svg, "rect", { class: "backing", ...box });
       addSvg(svg, "rect", { class: `bar ${classes}`, ...box, fill: fillUrl(bar.fill), "data-unit": item.units[0], "data-tip": bar.tooltip });
       const text = firstThatFits(bar.labels.slice(-2), box.width - 1);
       const look = `label centred ${text ? "" : "small"} ${classes.includes("dimmed") ? "dimmed" : ""}`;
       addSvg(svg, "text", { class: look, x: box.x + box.width / 2, y: middle }, text || lastIfSmall(bar.labels, box.width));
     }
+    return svg;
   }
 }

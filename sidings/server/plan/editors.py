@@ -16,7 +16,7 @@ from sidings.scenarios.core.kinds import Plan, Scenario
 from sidings.scenarios.core.values import seconds
 from sidings.scenarios.shunting import Arrive, Depart, Move, ShuntingPlan, ShuntingScenario
 from sidings.scenarios.shunting.fleet import visit_at
-from sidings.scenarios.shunting.pins import Pin, in_words, superseded, units_of
+from sidings.scenarios.shunting.pins import Park, Pin, in_words, superseded, units_of
 from sidings.scenarios.site import SitePlan, SiteScenario
 from sidings.server.plan.notes import Notes, Spot
 from sidings.server.state import State
@@ -199,21 +199,32 @@ class _YardEditor(Editor[Pin]):
         return list(map(shown, self.pins))
 
     def pins_on(self, spot: Spot) -> list[Pin]:
+        if self._is_outside(spot):
+            return []
         stay = self._stay(spot)
         return [pin for pin in self.pins if pinning.holds(self._scenario, pin, stay)]
 
     def pins_for(self, spot: Spot) -> Sequence[Pin]:
-        return pinning.pins_for(self._scenario, self.trace, *self._visit(spot))
+        if self._is_outside(spot):
+            raise InputError("a unit that is outside cannot be pinned; drag it to a track first")
+        scenario, stay = self._scenario, self._stay(spot)
+        pins = pinning.pins_for(scenario, self.trace, *self._visit(spot))
+        if len(pins) == 1 and isinstance(pins[0], Arrive) and stay.comes:
+            # The pin of a train would let some of its units be turned away again.
+            outside = self.notes.before[1]["unparked"] if self.notes.before else ()
+            names = (scenario.fleet[unit].name for unit in stay.units if unit in outside)
+            pins += [Park(name, stay.track, stay.comes.time) for name in names]
+        return pins
 
     def put_on_track(self, spot: Spot, track: str, by_move: bool) -> Edit[ShuntingPlan]:
         unit, time = self._visit(spot)
         return stays.put_on_track(self._scenario, self.plan, unit, time, track, by_move=by_move)
 
     def is_fixed(self, spot: Spot) -> bool:
-        return stays.is_fixed(self._scenario, self._stay(spot))
+        return not self._is_outside(spot) and stays.is_fixed(self._scenario, self._stay(spot))
 
     def free_ends(self, spot: Spot) -> Mapping[str, str]:
-        return stays.free_ends(self._scenario, self._stay(spot))
+        return {} if self._is_outside(spot) else stays.free_ends(self._scenario, self._stay(spot))
 
     def by_other_end(self, spot: Spot, way: str) -> Edit[ShuntingPlan]:
         return stays.by_other_end(self._scenario, self.plan, *self._visit(spot), way)
@@ -231,6 +242,9 @@ class _YardEditor(Editor[Pin]):
 
     def _visit(self, spot: Spot) -> Spot:
         return visit_at(self._scenario.visits, *spot), spot[1]
+
+    def _is_outside(self, spot: Spot) -> bool:
+        return self._visit(spot)[0] in self.plan.unparked
 
     def _stay(self, spot: Spot) -> stays.Stay:
         return stays.stay_at(self.trace, *self._visit(spot))
@@ -278,7 +292,8 @@ class _SiteEditor(Editor[SitePin]):
         return pins_for(self._site, self.trace, *spot)
 
     def put_on_track(self, spot: Spot, track: str, by_move: bool) -> Edit[SitePlan]:
-        return site_stays.put_on_track(self._site, self.plan, *spot, track, by_move=by_move)
+        site, plan = self._site, self.plan
+        return site_stays.put_on_track(site, plan, *spot, track, by_move=by_move, trace=self.trace)
 
     def is_fixed(self, spot: Spot) -> bool:
         return site_stays.is_fixed(self._site, site_stays.stay_at(self.trace, *spot))

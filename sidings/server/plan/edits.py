@@ -5,13 +5,14 @@ from typing import Any
 
 from attrs import evolve
 
-from sidings.api.replays import without_collecting_garbage
+from sidings.api.replays import remember, remembering, without_collecting_garbage
 from sidings.scenarios.core.errors import InputError
 from sidings.scenarios.core.kinds import Scenario
 from sidings.scenarios.core.words import counted
 from sidings.scenarios.shunting import ShuntingScenario
 from sidings.server.plan.editors import editor_for
 from sidings.server.plan.notes import Notes, Spot, as_before
+from sidings.server.routing import scenario_of
 from sidings.server.state import State
 from sidings.shunting.editing.stays import Edit
 
@@ -40,7 +41,12 @@ def _edited(old: State, state: State, spot: Spot, edit: Edit[Any]) -> State:
     notes = Notes.of(state)
     spots = [*notes.dragged, (spot[0], edit.time)]
     notes = evolve(notes, dragged=spots, before=as_before(old), outcome=[f"{edit.words}."])
-    return state.with_plan(edit.words, edit.plan, notes=notes.to_json())
+    state = state.with_plan(edit.words, edit.plan, notes=notes.to_json())
+    if edit.verdict is not None:
+        with remembering():
+            remember(scenario_of(state), edit.plan, edit.verdict)
+            _ = state.verdict  # The state keeps it, so the plan is not replayed again.
+    return state
 
 
 def pinned_or_released(state: State, spot: Spot) -> State:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from attrs import asdict
+from attrs import asdict, evolve
 
 from sidings.api.replays import without_collecting_garbage
-from sidings.api.solving import validate
 from sidings.explanations.explanation import Point, points
 from sidings.explanations.fallback import given_up
 from sidings.kinds import kind_of, replanning_of
@@ -17,8 +16,10 @@ from sidings.reports.table import Time
 from sidings.reports.time_axis import day_clock
 from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.values import seconds
+from sidings.scenarios.shunting import ShuntingScenario
 from sidings.server.plan.editors import Editor, editor_of
-from sidings.server.plan.notes import Notes, Spot
+from sidings.server.plan.notes import Notes, Spot, as_before
+from sidings.server.plan.outside import outside_lane
 from sidings.server.routing import scenario_of
 from sidings.server.snapshots import Json
 from sidings.server.state import State
@@ -29,32 +30,40 @@ class _Earlier:
 
     _last: "_Earlier | None" = None
 
-    def __init__(self, notes: Notes) -> None:
-        planned = notes.earlier()
-        assert planned is not None
-        scenario, plan = planned
-        kind, verdict = kind_of(scenario), validate(scenario, plan)
-        self._data = notes.before
-        self.planned = scenario, kind.spelled_out(plan, verdict)
-        self.chart = _first_chart(overview_data(kind.overview(scenario, plan, verdict)))
+    def __init__(self, state: State, chart: Json) -> None:
+        scenario = scenario_of(state)
+        assert state.verdict is not None
+        self._data = as_before(state)
+        self.planned = scenario, kind_of(scenario).spelled_out(state.plan, state.verdict)
+        self.chart = chart
+
+    @classmethod
+    def expect(cls, state: State, chart: Json) -> None:
+        """Keep a valid plan that is on show, so that its first drag need not draw it again."""
+        cls._last = cls(state, chart)
 
     @classmethod
     def of(cls, notes: Notes) -> "_Earlier":
         """The earlier plan of some notes, which must have one."""
         last = cls._last
         if last is None or last._data != notes.before:
-            last = cls._last = cls(notes)
+            planned = notes.earlier()
+            assert planned is not None
+            state = State(scenario=planned[0], plan=planned[1])
+            last = cls._last = cls(state, _first_chart(overview_data(_overview(state))))
         return last
 
 
 @without_collecting_garbage()
 def view_of(state: State) -> Json:
     """All that the plan view shows of a state."""
-    scenario, notes, editor = scenario_of(state), Notes.of(state), editor_of(state)
-    overview = kind_of(scenario).overview(scenario, state.plan, state.verdict)
+    notes, editor, overview = Notes.of(state), editor_of(state), _overview(state)
+    data = overview_data(overview)
     earlier = _Earlier.of(notes) if notes.before and state.plan is not None else None
+    if editor and state.verdict and not notes.dragged:
+        _Earlier.expect(state, _first_chart(data))
     return {
-        **overview_data(overview),
+        **data,
         "hasPlan": state.plan is not None,
         "workList": _work_list(overview),
         "editing": editor and _editing(editor),
@@ -73,6 +82,17 @@ def stay_of(editor: Editor[Any], spot: Spot) -> Json:
         "isFixed": editor.is_fixed(spot),
         "ends": editor.free_ends(spot),
     }
+
+
+def _overview(state: State) -> Overview:
+    scenario = scenario_of(state)
+    overview = kind_of(scenario).overview(scenario, state.plan, state.verdict)
+    if isinstance(scenario, ShuntingScenario) and getattr(state.plan, "unparked", ()):
+        assert state.verdict is not None
+        tracks, *others = overview.charts
+        lane = outside_lane(scenario, state.plan, state.verdict.trace, tracks.axis)
+        return evolve(overview, charts=[evolve(tracks, lanes=[lane, *tracks.lanes]), *others])
+    return overview
 
 
 def _first_chart(data: Json) -> Json:
@@ -126,7 +146,6 @@ def _editing(editor: Editor[Any]) -> Json:
         "trains": sorted(trains, key=lambda train: train["time"]),
         "units": [{"id": key, "type": unit.type.name} for key, unit in scenario.fleet.items()],
         "failed": scenario.recovery.failed if scenario.recovery else (),
-        "outside": getattr(editor.state.plan, "unparked", ()),
         "tracks": [track.name for track in scenario.tracks],
     }
 

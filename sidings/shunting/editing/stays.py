@@ -7,7 +7,7 @@ such as the end of a track, the replay is asked which way breaks the fewest rule
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import timedelta
 from itertools import islice
-from typing import Generic
+from typing import Generic, TypeVar
 
 from attrs import evolve, frozen
 
@@ -24,8 +24,11 @@ from sidings.scenarios.shunting import (
 )
 from sidings.scenarios.shunting.scenario import last_moment
 from sidings.sim.shunting import Step, Trace, replay
+from sidings.validators.core.verdict import Verdict
 from sidings.validators.shunting import validate
 from sidings.validators.shunting.recovery import actions_with_units
+
+T = TypeVar("T")
 
 _MINUTE = timedelta(minutes=1)
 
@@ -41,11 +44,13 @@ class Edit(Generic[PlanT]):
         plan: The plan, valid or not.
         words: What was done, as a sentence without its full stop.
         time: A moment at which the unit now stands where the planner put it.
+        verdict: The replay's verdict on the plan, if the edit has needed it.
     """
 
     plan: PlanT
     words: str
     time: timedelta
+    verdict: Verdict | None = None
 
 
 @frozen
@@ -111,6 +116,7 @@ def put_on_track(
 
     The trains and moves that take these units away then do so from the new track, unless they also
     take others that stand elsewhere. A stay whose beginning is fixed gets a new move instead.
+    A unit that the plan keeps outside is brought in, and its train arrives on the track.
 
     Args:
         scenario: The yard.
@@ -118,14 +124,18 @@ def put_on_track(
         unit: The unit's id.
         time: A moment of the stay. A new move is made at about that time.
         track: The new track.
-        by_move: Whether to take this unit alone, by a new move, wherever it came.
+        by_move: Whether to take this unit alone, by a new move, wherever it came. If it is
+            outside, the other units of its train that are outside stay there.
 
     Raises:
         InputError: The unit has no such stay, or the stay is past, or it is on that track already.
     """
     require("track", track, scenario.track_named, "track")
     trace = replay(scenario, scenario.by_visit(plan))
-    stay, plan = stay_at(trace, unit, time), evolve(plan, actions=actions_with_units(trace.steps))
+    plan = evolve(plan, actions=actions_with_units(trace.steps))
+    if unit in plan.unparked and unit in scenario.fleet:
+        return _brought_in(scenario, plan, trace, unit, time, track, alone=by_move)
+    stay = stay_at(trace, unit, time)
     if stay.track == track:
         raise InputError(f"{unit} is on track {track} already; choose another track")
     if by_move or is_fixed(scenario, stay):
@@ -183,7 +193,7 @@ def by_other_end(
     return Edit(scenario.by_name(best), words, time)
 
 
-def least_faulty(plans: Iterable[PlanT], faults: Callable[[PlanT], int]) -> PlanT:
+def least_faulty(plans: Iterable[T], faults: Callable[[T], int]) -> T:
     """The first of some plans that has the fewest faults. None is tried after a valid one."""
     judged = []
     for plan in plans:
@@ -235,6 +245,44 @@ def _placed(
     lines = {name: [u for u in units if u != unit] for name, units in trace.start.items()}
     lines[track].insert(0 if "A" in scenario.track_named[track].open else len(lines[track]), unit)
     return [Placement(name, units) for name, units in lines.items() if units]
+
+
+def _brought_in(
+    scenario: ShuntingScenario,
+    plan: ShuntingPlan,
+    trace: Trace,
+    unit: str,
+    time: timedelta,
+    track: str,
+    *,
+    alone: bool,
+) -> Edit[ShuntingPlan]:
+    """Park a unit that is outside. Those of its train that are parked come to its track too."""
+    comes = next((s for s in trace.steps if s.kind == "arrive" and unit in s.units), None)
+    now = scenario.recovery.at if scenario.recovery else None
+    if now is not None and (comes is None or comes.time < now):
+        raise InputError(f"{unit} was outside before {scenario.when(now)}; the past cannot change")
+    train = comes.units if comes else (unit,)
+    brought = [unit] if alone else [each for each in train if each in plan.unparked]
+    new = evolve(plan, unparked=[each for each in plan.unparked if each not in brought])
+    if comes is None:
+        new = evolve(new, standing=_placed(scenario, plan, trace, unit, track))
+    elif comes.train:
+        others = (a for a in plan.actions if a is not comes.action)
+        new = evolve(new, actions=[*others, Arrive(comes.train.name, track)])
+    # A replay with the units in the yard shows which trains and moves take them away.
+    trace = replay(scenario, new)
+    stay, actions = stay_at(trace, unit, time), actions_with_units(trace.steps)
+    leaving = {step.train.name for step in trace.steps if step.train and {*step.units} & {*brought}}
+    actions = [
+        evolve(a, track=track)
+        if isinstance(a, Depart) and not a.track and a.train in leaving
+        else a
+        for a in _leaving_from(actions, trace, stay.units, stay.comes, track)
+    ]
+    best = _best_way(scenario, evolve(new, actions=plan.actions), actions)
+    named = coupled(scenario.fleet[each].name for each in brought)
+    return Edit(scenario.by_name(best), f"{named} is brought in to track {track}", time)
 
 
 def _with_new_move(

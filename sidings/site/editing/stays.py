@@ -78,16 +78,18 @@ def put_on_track(
     track: str,
     *,
     by_move: bool = False,
+    trace: Trace | None = None,
 ) -> Edit[SitePlan]:
     """Put the stay of a unit's train on another track. The arguments are those for a yard.
 
-    With `by_move`, the unit is first uncoupled from its train, if it has one.
+    With `by_move`, the unit is first uncoupled from its train, if it has one. A caller that has
+    the plan's `trace` saves a replay by giving it.
 
     Raises:
         InputError: The unit has no such stay, or the stay is past, or no route leads to the track.
     """
     require("track", track, {each.name: each for each in site.tracks}, "track")
-    trace = replay(site, plan)
+    trace = trace or replay(site, plan)
     stay = stay_at(trace, unit, time)
     if stay.track == track:
         raise InputError(f"{unit} is on track {track} already; choose another track")
@@ -103,10 +105,11 @@ def put_on_track(
     if not plans:
         raise InputError(f"no route leads to track {track} and on; choose another track")
     short = [each for each in plans if len(each.actions) <= len(plans[0].actions) + _DETOUR]
-    best = least_faulty(short[:_WAYS_TRIED], lambda each: len(validate(site, each).violations))
+    judged = ((each, validate(site, each)) for each in short[:_WAYS_TRIED])
+    best, verdict = least_faulty(judged, lambda each: len(each[1].violations))
     there = (a for a in best.actions if isinstance(a, Move) and unit in a.units)
     times = [a.time for a in there if a.route[-1] == track and seconds(a.time) >= start.time]
-    return Edit(best, words, min(times, default=time))
+    return Edit(best, words, min(times, default=time), verdict)
 
 
 @frozen

@@ -1,12 +1,14 @@
 // The bar below the charts: the chosen stay, and what can be done with it without dragging.
 
 import { el } from "../dom.js";
+import { snapshot } from "../store.js";
 import { mainChart, selectedItem } from "./charts.js";
 import { putOnTrack } from "./dragging.js";
 import { ask, canEdit, change, model, on, spotOf } from "./model.js";
 
 const HINT =
   "Drag a stay to another track. With Shift, that unit alone is moved, from where you hold it.";
+const BY_MOVE = "This unit, by a move at the moment";
 const VERBS = { comes: "Enter", leaves: "Leave" };
 
 export const togglePin = () => canEdit() && selectedItem() && change("pin", model.spot);
@@ -27,7 +29,9 @@ export function actionBar() {
     bar.hidden = !data.editing || !data.hasPlan;
     words.className = item ? "" : "muted";
     words.textContent = words.title = item ? item.tooltip.replaceAll("\n", " · ") : HINT;
-    const stay = item && canEdit() ? await ask("stay", spot).catch(() => null) : null;
+    // When a search has just ended, the server has a new plan, which may lack this stay.
+    const isCurrent = data.revision === snapshot().revision;
+    const stay = item && isCurrent && canEdit() ? await ask("stay", spot).catch(() => null) : null;
     if (model.spot !== spot || model.data !== data) return;
     if (buttons.contains(document.activeElement)) mainChart.element.focus({ preventScroll: true });
     buttons.replaceChildren(...(stay ? controls(item, stay) : []));
@@ -47,7 +51,7 @@ function controls(item, { isPinned, isFixed, ends }) {
     { "aria-label": "Another track", onchange: () => (go.disabled = !tracks.value) },
     el("option", { value: "" }, "To track…"),
     !isFixed && el("optgroup", { label: "The whole stay" }, options("w")),
-    el("optgroup", { label: "This unit, by a move at the moment" }, options("m")),
+    el("optgroup", { label: item.track ? BY_MOVE : "This unit alone" }, options("m")),
   );
   const go = button("Move", "Space, in the chart", () => {
     const byMove = tracks.value[0] === "m";
@@ -59,5 +63,6 @@ function controls(item, { isPinned, isFixed, ends }) {
       useOtherEnd(way),
     ),
   );
-  return [...turns, tracks, go, button(isPinned ? "Release" : "Pin", "P", togglePin)];
+  const pin = item.track ? [button(isPinned ? "Release" : "Pin", "P", togglePin)] : [];
+  return [...turns, tracks, go, ...pin];
 }

@@ -2,6 +2,7 @@
 
 import { el } from "../dom.js";
 import { announce } from "./announcer.js";
+import { factorToFit, flattened } from "./fitting.js";
 import {
   TimeChart,
   TimeView,
@@ -15,6 +16,9 @@ import {
   spotOf,
 } from "./model.js";
 
+/** Pixels of the pane that the first chart needs for its title, its time axis and its margins. */
+const AROUND_LANES = 84;
+
 export const timeView = new TimeView();
 export const pane = el("div", { class: "plan-charts" });
 const frames = [];
@@ -24,6 +28,7 @@ export const mainChart = frameAt(0).chart;
 export const isStay = (item) => item?.kind === "stay" && Boolean(model.data.editing);
 
 let lifted = [];
+let paneHeight = Infinity;
 
 /** The classes that bars get, each with its test. */
 const MARKS = {
@@ -94,6 +99,11 @@ export function found() {
 
 export function chartPane() {
   on("data", draw);
+  new ResizeObserver(() => {
+    if ([0, paneHeight].includes(pane.clientHeight)) return;
+    paneHeight = pane.clientHeight;
+    if (model.data?.hasPlan && model.data.editing) drawFirst();
+  }).observe(pane);
   on("search", filter);
   on("selection", () => restyle("selected"));
   on("moment", () =>
@@ -130,7 +140,7 @@ function pick({ item, violation, time }) {
 }
 
 function draw() {
-  const { charts, before, editing, hasPlan } = model.data;
+  const { charts, editing, hasPlan } = model.data;
   charts.forEach((data, index) => {
     const { title, hint, chart, element } = frameAt(index);
     element.hidden = false;
@@ -139,10 +149,22 @@ function draw() {
     const keys =
       !index && editing && hasPlan ? " Arrow keys choose a stay, and Space picks it up." : "";
     chart.element.ariaLabel = `${data.title}.${keys} Press question mark for all keys.`;
-    chart.setData(withPast(data), { before: index ? null : before });
+    if (!index) drawFirst();
+    else if (element.offsetTop - pane.offsetTop < pane.scrollTop + pane.clientHeight)
+      chart.setData(withPast(data));
+    // A chart that is out of sight waits, so that the verdict on a drag is painted first.
+    else afterPainting(() => model.data.charts === charts && chart.setData(withPast(data)));
   });
   for (const { element } of frames.slice(charts.length)) element.hidden = true;
   if (model.search) filter();
+}
+
+const afterPainting = (action) => requestAnimationFrame(() => setTimeout(action));
+
+function drawFirst() {
+  const { charts, before, editing, hasPlan } = model.data;
+  const factor = editing && hasPlan ? factorToFit(charts[0], paneHeight - AROUND_LANES) : 1;
+  mainChart.setData(withPast(flattened(charts[0], factor)), { before: flattened(before, factor) });
 }
 
 /** A chart in which the time before the last disruption is shaded. */

@@ -5,7 +5,7 @@ import { el } from "../dom.js";
 import { snapshot } from "../store.js";
 import { announce } from "./announcer.js";
 import { jumpTo, mainChart } from "./charts.js";
-import { canEdit, change, model, on, sentence, timeOfDay } from "./model.js";
+import { DAY, canEdit, change, clock, dayOf, model, on, sentence, timeOfDay } from "./model.js";
 
 /** A longer list is cut, since it would slow each drag and nobody would read it. */
 const MOST_ROWS = 200;
@@ -18,9 +18,7 @@ export function findings() {
   on("data job", () => {
     const hadFocus = pane.contains(document.activeElement);
     pane.replaceChildren(
-      ...[nextStep(), why(), violations(), differences(), outside(), pins(), events()].filter(
-        Boolean,
-      ),
+      ...[nextStep(), why(), violations(), differences(), pins(), events()].filter(Boolean),
     );
     if (hadFocus) mainChart.element.focus({ preventScroll: true });
   });
@@ -87,6 +85,14 @@ function rows(items, draw) {
 
 const jumper = (onclick, ...content) =>
   el("button", { type: "button", class: "plan-jump", onclick }, content);
+/** The hour and minute. The day is added only if the chart shows that time of day twice. */
+function timeCell(time) {
+  const { begin, end } = model.data.charts[0];
+  const isAmbiguous = time - DAY >= begin || time + DAY <= end;
+  const day = isAmbiguous && el("small", {}, dayOf(time));
+  return el("time", { title: clock(time) }, timeOfDay(time).slice(0, 5), day);
+}
+
 const bullets = (items) =>
   items.length > 0 &&
   el(
@@ -98,6 +104,7 @@ const bullets = (items) =>
 /** What the last step has done, and the button for the step that would follow. */
 function nextStep() {
   const { outcome, editing, violations, why } = model.data;
+  if (snapshot().job) return null;
   const buttons = [];
   if (canReplan() && !why?.isProven) {
     const isDragged = editing.dragged.length > 0;
@@ -158,12 +165,17 @@ function point({ text, items }) {
 
 function violations() {
   const all = model.data.violations;
-  const row = (each) =>
-    jumper(
+  const row = (each) => {
+    // A message begins with its moment, which gets a column as in the list of differences.
+    const moment = each.time === null ? null : clock(each.time);
+    const isTimed = moment && each.message.startsWith(`${moment} `);
+    return jumper(
       () => jumpTo(each, each),
       el("b", { class: "plan-number" }, each.number),
-      el("span", {}, each.message),
+      isTimed && timeCell(each.time),
+      el("span", {}, isTimed ? each.message.slice(moment.length + 1) : each.message),
     );
+  };
   return (
     all.length > 0 && section("plan-violations", `Violations (${all.length})`, null, rows(all, row))
   );
@@ -174,14 +186,15 @@ function differences() {
   const row = ({ time, subject, aspect, before, after }) =>
     jumper(
       () => jumpTo({ time, train: subject, units: subject.replace(/^unit /, "").split(" + ") }),
-      el("time", {}, timeOfDay(time).slice(0, 5)),
+      timeCell(time),
       el(
         "span",
         {},
         el("b", {}, subject),
-        ` ${aspect}: `,
-        before !== "none" && el("del", {}, el("span", { class: "plan-unseen" }, "was "), before),
-        before === "none" ? "new, " : " → ",
+        ` ${aspect === "unparked" ? "outside" : aspect}: `,
+        before === "none" && !["unparked", "track"].includes(aspect)
+          ? "new, "
+          : el("del", {}, el("span", { class: "plan-unseen" }, "was "), before, " → "),
         el("ins", {}, after === "none" && aspect === "move" ? "dropped" : after),
       ),
     );
@@ -194,15 +207,6 @@ function differences() {
   return (
     all.length > 0 &&
     section("plan-differences", `Differences (${all.length})`, clear, rows(all, row))
-  );
-}
-
-/** The units that the charts lack, since they are on no track. */
-function outside() {
-  const all = model.data.editing?.outside ?? [];
-  return (
-    all.length > 0 &&
-    section("plan-outside", `Outside the yard (${all.length})`, null, el("p", {}, all.join(", ")))
   );
 }
 

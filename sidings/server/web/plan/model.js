@@ -7,6 +7,8 @@ import { act, get, snapshot } from "../store.js";
 export const { TimeChart, TimeView, YardPicture, dayClock, matcher, zoomButtons } =
   globalThis.Sidings;
 
+export const DAY = 86400;
+
 const news = new EventTarget();
 
 export const model = {

@@ -4,6 +4,7 @@ import { el } from "../dom.js";
 import { announce } from "./announcer.js";
 import { goTo, mainChart, timeView } from "./charts.js";
 import {
+  DAY,
   YardPicture,
   clock,
   dayOf,
@@ -15,8 +16,6 @@ import {
   timeOfDay,
 } from "./model.js";
 import { drawWorkList, workList } from "./work_list.js";
-
-const DAY = 86400;
 
 const yard = el(
   "div",
