@@ -16,7 +16,7 @@ from sidings.reports.table import Time
 from sidings.reports.time_axis import day_clock
 from sidings.scenarios.core.horizon import DAY
 from sidings.scenarios.core.values import seconds
-from sidings.scenarios.shunting import ShuntingScenario
+from sidings.scenarios.shunting import ShuntingPlan, ShuntingScenario
 from sidings.server.plan.editors import Editor, editor_of
 from sidings.server.plan.notes import Notes, Spot, as_before
 from sidings.server.plan.outside import outside_lane
@@ -87,10 +87,11 @@ def stay_of(editor: Editor[Any], spot: Spot) -> Json:
 def _overview(state: State) -> Overview:
     scenario = scenario_of(state)
     overview = kind_of(scenario).overview(scenario, state.plan, state.verdict)
-    if isinstance(scenario, ShuntingScenario) and getattr(state.plan, "unparked", ()):
+    plan = state.plan
+    if isinstance(scenario, ShuntingScenario) and isinstance(plan, ShuntingPlan) and plan.unparked:
         assert state.verdict is not None
         tracks, *others = overview.charts
-        lane = outside_lane(scenario, state.plan, state.verdict.trace, tracks.axis)
+        lane = outside_lane(scenario, plan, state.verdict.trace, tracks.axis)
         return evolve(overview, charts=[evolve(tracks, lanes=[lane, *tracks.lanes]), *others])
     return overview
 

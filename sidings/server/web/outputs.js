@@ -1,7 +1,7 @@
 // What leaves the page: downloads, the printed stabling sheet, and the report in its frame.
 
 import { byId, el } from "./dom.js";
-import { notify } from "./notices.js";
+import { clearBadNews, notify } from "./notices.js";
 import { address, request, snapshot, subscribe } from "./store.js";
 
 async function download(name) {
@@ -9,6 +9,7 @@ async function download(name) {
   const stem = snapshot().name.split(/\.(?:csv|xlsx|json)/i)[0];
   const link = el("a", { href: URL.createObjectURL(file), download: `${stem}-${name}` });
   link.click();
+  clearBadNews();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
