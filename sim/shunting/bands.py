@@ -44,9 +44,13 @@ def _band(record: Closure | Quiet) -> Band:
     )
 
 
-def closures_by_track(scenario: ShuntingScenario) -> dict[str, Bands]:
-    """When each track is closed. A track that never closes is left out."""
+def closures_by_track(scenario: ShuntingScenario, begin: float = -math.inf) -> dict[str, Bands]:
+    """When each track is closed, by the closures that are not over at the second `begin`.
+
+    A track without such a closure is left out.
+    """
     own: defaultdict[str, list[Closure]] = defaultdict(list)
     for closure in scenario.closures:
-        own[closure.track].append(closure)
+        if _band(closure)[1] > begin:
+            own[closure.track].append(closure)
     return {track: Bands(closures) for track, closures in own.items()}

@@ -4,7 +4,7 @@ from attrs import evolve
 from hypothesis import given, settings
 
 import sidings
-from sidings import Depart, Move
+from sidings import Closure, Depart, Move, Standing
 from tests.shunting.oracle import Oracle
 from tests.shunting.strategies import (
     any_scenario,
@@ -14,6 +14,8 @@ from tests.shunting.strategies import (
     minutes,
     with_depot_rules,
 )
+from tests.shunting.yards import plan_of
+from tests.shunting.yards import scenario as night_of
 
 
 def solved_scenario(chance, make=make_scenario):
@@ -118,3 +120,13 @@ def test_the_validator_judges_a_depots_own_rules_as_the_oracle_does(chance):
     for _ in range(15):
         changed = with_depot_rules(chance, scenario, ("barred", "closures", "track", "quiet"))
         assert sidings.validate(changed, plan).valid == Oracle(changed).accepts(plan)
+
+
+def test_a_closure_that_is_over_at_the_beginning_does_not_lengthen_the_one_that_it_touches():
+    closures = [Closure("t1", "0:30", "1:00"), Closure("t1", "1:00", "2:00")]
+    standing = [Standing(track="t1", units=["S"])]
+    night = night_of([300], [], [("1:00", "S")], standing=standing, closures=closures)
+    plan = plan_of(Depart("d1", "t1"))
+    assert sidings.validate(night, plan).violations == ()
+    assert sidings.solve(night, workers=1).status == "optimal"
+    assert sidings.validate(evolve(night, start="0:59"), plan).violations[0].code == "closure"

@@ -68,10 +68,10 @@ def _quiet_faults(scenario: ShuntingScenario, move: Step, quiet: Bands) -> Fault
 
 def _closure_faults(scenario: ShuntingScenario, trace: Trace) -> Faults:
     """One fault for the units on a track when it closes, and one for each that enters it then."""
-    closures = closures_by_track(scenario)
     moved = {(unit, s.time) for s in trace.steps if s.kind == "move" for unit in s.units}
     times = [train.time for train in (*scenario.arrivals, *scenario.departures)]
     begin = min(times if scenario.start is None else [scenario.start, *times], default=timedelta(0))
+    closures = closures_by_track(scenario, seconds(begin))
     caught: defaultdict[tuple[str, Band, float], list[str]] = defaultdict(list)
     for stay in trace.stays:
         if stay.track not in closures:
