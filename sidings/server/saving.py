@@ -61,7 +61,8 @@ def _time_data(value: date | time | timedelta) -> Json:
 
 def _workbook_data(workbook: Workbook) -> Json:
     def line_data(line: Line) -> list[object]:
-        return [line.number, line.values, [(i, asdict(look)) for i, look in line.looks.items()]]
+        looks = [(i, asdict(look)) for i, look in line.looks.items()]
+        return [line.number, line.values, looks, line.is_hidden]
 
     return {
         "kind": workbook.kind,
@@ -74,6 +75,7 @@ def _workbook_data(workbook: Workbook) -> Json:
                 sheet.table,
                 [*map(line_data, sheet.lines)],
                 [*sheet.old_headings.items()],
+                sheet.is_hidden,
             ]
             for sheet in workbook.sheets
         ],
@@ -84,8 +86,8 @@ def _workbook(data: Json) -> Workbook:
     def value(own: Json | str | float | None) -> Value:
         return _TIMES[own["type"]](own["value"]) if isinstance(own, dict) else own
 
-    def line(number: int, values: list[Any], looks: list[tuple[int, Json]]) -> Line:
-        return Line(number, [*map(value, values)], {i: Look(**look) for i, look in looks})
+    def line(number: int, values: list[Any], looks: list[tuple[int, Json]], hidden: bool) -> Line:
+        return Line(number, [*map(value, values)], {i: Look(**look) for i, look in looks}, hidden)
 
     return Workbook(
         kind=data["kind"],
@@ -93,7 +95,7 @@ def _workbook(data: Json) -> Workbook:
         decimal=data["decimal"],
         replanned=_document(data["replanned"]),
         sheets=tuple(
-            Sheet(title, table, tuple(line(*each) for each in lines), dict(old_headings))
-            for title, table, lines, old_headings in data["sheets"]
+            Sheet(title, table, tuple(line(*each) for each in lines), dict(old_headings), hidden)
+            for title, table, lines, old_headings, hidden in data["sheets"]
         ),
     )

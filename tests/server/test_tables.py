@@ -132,6 +132,17 @@ def test_a_doubt_about_dates_is_settled_on_the_page(client):
     assert tab.state.scenario.date == datetime.date(2026, 4, 3)
 
 
+def test_a_hidden_row_or_sheet_is_warned_of_even_after_a_restart(client):
+    book, tab = workbook(**{name: rows(text) for name, text in CLEAN.items()}), client()
+    book["tracks"].row_dimensions[2].hidden = True
+    book["types"].sheet_state = "hidden"
+    upload(tab, {"night.xlsx": saved(book)})
+    for _ in range(2):
+        warned = {sheet for sheet, _, text in findings(tab, errors=False) if "is hidden" in text}
+        assert warned == {"tracks", "types"}
+        tab.session.change(tab.session.view().revision, lambda state: from_line(as_line(state)))
+
+
 def test_a_workbook_keeps_its_meaning_through_an_edit_and_a_restart(client):
     """Its own times, and a row that is struck through, are more than the text of their cells."""
     header, *trains = rows(CLEAN["trains"])

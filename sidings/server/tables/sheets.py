@@ -35,21 +35,23 @@ class Sheet:
         table: The table that it holds; None if it is left out.
         lines: Its rows from the top, with the header and anything above that.
         old_headings: By column, the heading that it had before the planner matched it.
+        is_hidden: Whether its workbook hides it. The readers warn of that, as of a hidden row.
     """
 
     title: str
     table: str | None
     lines: tuple[Line, ...]
     old_headings: Mapping[int, str] = field(factory=dict)
+    is_hidden: bool = False
 
     @classmethod
     def of_grid(cls, grid: Grid) -> "Sheet":
         """All the rows of a grid, hidden or not. Raises InputError if there are too many."""
         filled = (line for line in grid.lines() if any(map(as_text, line.values)))
-        lines = [evolve(line, is_hidden=False) for line in islice(filled, limits.LIST_ITEMS + 1)]
+        lines = list(islice(filled, limits.LIST_ITEMS + 1))
         check_size(len(lines), max((_width(line) for line in lines), default=0), grid.source)
         title = "".join(filter(str.isprintable, as_text(grid.sheet)))[: limits.NAME_CHARACTERS]
-        return cls(title or "sheet", None, tuple(lines))
+        return cls(title or "sheet", None, tuple(lines), is_hidden=grid.is_hidden)
 
     @classmethod
     def of_rows(cls, table: str, rows: Rows) -> "Sheet":
@@ -68,7 +70,8 @@ class Sheet:
 
     def grid(self) -> Grid:
         """The sheet as the readers take it. Their messages name it by its title."""
-        return Grid(self.title, self.table or self.title, lambda: iter(self.lines))
+        name = self.table or self.title
+        return Grid(self.title, name, lambda: iter(self.lines), is_hidden=self.is_hidden)
 
     def header(self, layout: Layout | None) -> Header:
         """The line that a reader of this layout takes for the header."""

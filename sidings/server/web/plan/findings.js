@@ -183,8 +183,14 @@ function violations() {
 
 function differences() {
   const all = model.data.differences;
-  const row = ({ time, subject, aspect, before, after }) =>
-    jumper(
+  const row = ({ time, subject, aspect, ...sides }) => {
+    // A move that keeps its time need not say it twice more.
+    const own = `${clock(time)}, `;
+    const isKept = sides.before.startsWith(own) && sides.after.startsWith(own);
+    const [before, after] = [sides.before, sides.after].map((side) =>
+      isKept ? side.slice(own.length) : side,
+    );
+    return jumper(
       () => jumpTo({ time, train: subject, units: subject.replace(/^unit /, "").split(" + ") }),
       timeCell(time),
       el(
@@ -198,6 +204,7 @@ function differences() {
         el("ins", {}, after === "none" && aspect === "move" ? "dropped" : after),
       ),
     );
+  };
   const clear =
     !model.data.violations.length &&
     button("Clear", () => change("accept"), {

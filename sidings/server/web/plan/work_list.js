@@ -1,7 +1,7 @@
 // The work list, in which the latest step at the chosen moment stands out.
 
 import { el } from "../dom.js";
-import { timeView } from "./charts.js";
+import { mainChart, timeView } from "./charts.js";
 import { matcher, model, setMoment, timeOfDay } from "./model.js";
 
 /** How many rows before and after the moment are in the page. A year has too many for all. */
@@ -33,7 +33,13 @@ export function drawWorkList() {
 
 function fill(rows, search, middle) {
   drawn = { rows, search, middle };
-  const test = matcher(search, rows) ?? (() => true);
+  const isNamed = matcher(search, rows) ?? (() => true);
+  // As in the chart, a train's name also finds all that is done with its units.
+  const isOfTrain = ({ train, departure }) =>
+    [train, departure].some((name) => name?.toLowerCase() === search.toLowerCase());
+  const stays = model.data.editing ? mainChart.items.filter(isOfTrain) : [];
+  const units = new Set(stays.flatMap((item) => item.units));
+  const test = (row) => isNamed(row) || row.names.some((name) => units.has(name));
   const matching = [...rows.keys()].filter((index) => test(rows[index]));
   const place = Math.max(
     0,

@@ -142,6 +142,7 @@ function goToNextFinding() {
 
 /** Below the grid, say what is wrong with the cursor's cell, or else which keys there are. */
 function describeCell(row, column) {
+  if (data.whyNone) return;
   const here = (each) => each.row === row && (each.column ?? column) === column;
   const finding = findingsOf(sheetIndex()).find(here);
   const line = byId("cell-finding");
