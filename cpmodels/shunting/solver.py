@@ -94,6 +94,12 @@ def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task
 
             yield from windows.refute_dead_ends(job)
 
+    def towards_a_packing() -> Steps:
+        if job.state.score is None:
+            from sidings.cpmodels.shunting import packed_peak
+
+            yield from packed_peak.find_a_first_plan(job)
+
     views = 2 if can_mirror(job.problem) else 1
     for view in range(views):
         yield Task(beam(view), share=1 / views, name="beam search")
@@ -104,6 +110,7 @@ def _search_tasks(job: ShuntingJob, threads: int, needs: Needs) -> Iterator[Task
         share, spent = (16, 0.005) if job.problem.restricts_tracks else (6, 0.25)
         yield Task(prices.priced_beam(job), share=share, spent=spent, name="priced beam")
         if job.problem.restricts_tracks:
+            yield Task(towards_a_packing(), share=16, spent=0.05, name="priced beam")
             # This task gives up its large share by itself once its proofs fail.
             yield Task(prices.priced_proofs(job), share=60, spent=0.02, name="priced beam")
         return

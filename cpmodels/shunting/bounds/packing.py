@@ -7,6 +7,7 @@ packing, and follows no paper.
 
 from collections.abc import Sequence
 from heapq import nsmallest
+from typing import TYPE_CHECKING
 
 from sidings.cpmodels.runtime.portfolio import Steps
 from sidings.cpmodels.shunting import known
@@ -15,6 +16,9 @@ from sidings.cpmodels.shunting.job import ShuntingJob
 from sidings.cpmodels.shunting.problem import UNPARKED, Problem, Track
 from sidings.scenarios.core.values import in_metres
 from sidings.scenarios.core.words import counted
+
+if TYPE_CHECKING:
+    from sidings.cpmodels.backends import cpsat
 
 KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13
 """The rules that the packing keeps, or that only take plans away."""
@@ -62,10 +66,10 @@ def _fits_greedily(problem: Problem, tracks: Sequence[Track], stock: Sequence[in
     return True
 
 
-def _fewest_left_out(
+def packing_model(
     job: ShuntingJob, tracks: Sequence[Track], stock: Sequence[int]
-) -> tuple[int, float]:
-    """A lower bound on the units that find no room, and the effort that it took."""
+) -> tuple["cpsat.Model", list[dict[int, "cpsat.Number"]]]:
+    """A model that fills some tracks from a stock, and its count of each type on each track."""
     from sidings.cpmodels.backends import cpsat
 
     lengths, model = job.problem.type_lengths, cpsat.Model()
@@ -77,9 +81,19 @@ def _fewest_left_out(
         row = {t: model.new_int_var(0, min(stock[t], most[t]), "") for t in present}
         model.add(cpsat.total(lengths[t] * row[t] for t in present) <= track.length)
         counts.append(row)
-    left_out = {t: model.new_int_var(0, stock[t], "") for t in present}
-    for t in present:
-        model.add(cpsat.total(row[t] for row in counts) + left_out[t] == stock[t])
+    return model, counts
+
+
+def _fewest_left_out(
+    job: ShuntingJob, tracks: Sequence[Track], stock: Sequence[int]
+) -> tuple[int, float]:
+    """A lower bound on the units that find no room, and the effort that it took."""
+    from sidings.cpmodels.backends import cpsat
+
+    model, counts = packing_model(job, tracks, stock)
+    left_out = {t: model.new_int_var(0, units, "") for t, units in enumerate(stock) if units}
+    for t, left in left_out.items():
+        model.add(cpsat.total(row[t] for row in counts) + left == stock[t])
     model.minimize(cpsat.total(left_out.values()))
     outcome = cpsat.run(model, job.control, _EFFORT, linearization_level=2)
     return outcome.bound, outcome.effort
