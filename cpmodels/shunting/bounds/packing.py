@@ -18,6 +18,8 @@ from sidings.scenarios.core.values import in_metres
 from sidings.scenarios.core.words import counted
 
 if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import IntVar
+
     from sidings.cpmodels.backends import cpsat
 
 KNOWN = known.RULES_1_TO_8 | known.RULES_9_TO_13
@@ -68,7 +70,7 @@ def _fits_greedily(problem: Problem, tracks: Sequence[Track], stock: Sequence[in
 
 def packing_model(
     job: ShuntingJob, tracks: Sequence[Track], stock: Sequence[int]
-) -> tuple["cpsat.Model", list[dict[int, "cpsat.Number"]]]:
+) -> tuple["cpsat.Model", list[dict[int, "IntVar"]]]:
     """A model that fills some tracks from a stock, and its count of each type on each track."""
     from sidings.cpmodels.backends import cpsat
 
