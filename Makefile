@@ -8,8 +8,9 @@ demo: .venv/installed
 	$(BIN)/sidings solve kleine-binckhorst -o plan.json
 	$(BIN)/sidings validate kleine-binckhorst plan.json
 
+# The tests start many Python processes. Without cached bytecode, each compiles sidings afresh.
 test: .venv/installed
-	$(BIN)/pytest -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist worksteal
 
 check: .venv/installed
 	$(BIN)/ruff check .

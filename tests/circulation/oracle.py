@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import timedelta
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 from sidings import Arrive, ShuntingScenario, Standing, Train, Unit, UnitType
@@ -13,8 +14,10 @@ class TooLarge(Exception):
     """The search would take more than a moment."""
 
 
+@cache
 def money(amount):
-    return Fraction(str(amount))
+    """Whole amounts stay plain, since fractions are slow."""
+    return int(amount) if amount == int(amount) else Fraction(str(amount))
 
 
 class NetworkOracle:
@@ -27,6 +30,7 @@ class NetworkOracle:
         self.named = [(u.id, u.type.name, u.station) for u in scenario.fleet.values()]
         self.recovery = scenario.recovery
         self.tries_left = tries
+        self.short, self.fits = cache(self.short), cache(self.fits)
         self.old = {}
         for entry in self.recovery.trips if self.recovery else ():
             by_id = {unit[0]: unit for unit in self.named}
@@ -136,7 +140,7 @@ class NetworkOracle:
 
     def cost(self, done):
         """None if a rule about the whole day is broken."""
-        costs, total, fleet = self.s.costs, Fraction(0), self.fleet(done)
+        costs, total, fleet = self.s.costs, 0, self.fleet(done)
         if not all(self.has_its_units(trip, done) for trip in self.trips):
             return None
         if self.recovery:

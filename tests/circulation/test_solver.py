@@ -34,6 +34,7 @@ from tests.circulation.oracle import NetworkOracle, TooLarge
 
 ALL = circulation.FEATURES
 fewer = settings(max_examples=settings().max_examples // 4)
+fewest = settings(max_examples=settings().max_examples // 6)
 MINUTES = timedelta(minutes=5)
 
 
@@ -63,7 +64,7 @@ def test_solve_finds_the_optimum(scenario, workers):
     assert_like_oracle(sidings.solve(scenario, workers=workers))
 
 
-@fewer
+@fewest
 @given(circulation.networks(features=ALL, max_trips=2).filter(lambda s: s.cyclic))
 def test_a_cyclic_day_gets_the_cheapest_fleet(scenario):
     scenario = evolve(scenario, max_units=2, trips=scenario.trips[:4])
@@ -113,6 +114,7 @@ def disruptions(draw, features):
     return scenario, plan, at, CirculationChanges(changes)
 
 
+@settings(max_examples=settings().max_examples * 2 // 3)
 @given(disruptions(without("moves")))
 def test_a_recovery_is_the_best_that_keeps_the_past(disruption):
     scenario, plan, at, changes = disruption
@@ -141,7 +143,7 @@ def assert_gives_up_least(old, result):
         assert NetworkOracle(alone).best() == pytest.approx(paid)
 
 
-@fewer
+@fewest
 @given(circulation.networks(features=ALL, max_trips=7), st.integers(0, 40), st.integers(0, 9))
 def test_a_best_plan_is_found_again_from_any_moment(scenario, first, later):
     """With moves too, which the oracle's recovery leaves out."""

@@ -27,7 +27,8 @@ class Thing:
 
 @cache
 def exactly(number):
-    return Fraction(str(number))
+    """Whole numbers stay plain, since fractions are slow."""
+    return int(number) if number == int(number) else Fraction(str(number))
 
 
 class DiagramsOracle:
@@ -38,7 +39,8 @@ class DiagramsOracle:
         scenario.trips = sorted(map(Thing, scenario.trips), key=lambda trip: trip.departs)
         scenario.unit_types = list(map(Thing, scenario.unit_types))
         scenario.station_named = original.station_named
-        self.level = cache(self.level)
+        self.level, self.needs = cache(self.level), cache(self.needs)
+        self.may_run = cache(self.may_run)
         self.most_units = 99
         self.runs = {(run.origin, run.destination): run for run in scenario.empty_runs}
 
@@ -73,7 +75,7 @@ class DiagramsOracle:
             for taken in distinct.values():
                 for new in range(scenario.max_units - old + 1):
                     for fresh in combinations_with_replacement(scenario.unit_types, new):
-                        if self.may_run(trip, [*fresh, *(days[i][0] for i in taken)]):
+                        if self.may_run(trip, (*fresh, *(days[i][0] for i in taken))):
                             longer = [
                                 (t, d + (trip,) * (i in taken)) for i, (t, d) in enumerate(days)
                             ]
@@ -98,7 +100,7 @@ class DiagramsOracle:
         used = Counter(unit.name for unit, _ in days)
         if any(used[name] > most for name, most in scenario.fleet.items()):
             return None
-        trains = {trip: [unit for unit, day in days if trip in day] for trip in scenario.trips}
+        trains = {trip: tuple(u for u, day in days if trip in day) for trip in scenario.trips}
         links = Counter()
         for unit, day in days:
             for pair in pairwise([None, *day, None]):

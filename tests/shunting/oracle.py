@@ -5,6 +5,7 @@ It shares nothing with the solver or the validator but the scenario's types.
 
 import heapq
 from datetime import timedelta
+from functools import lru_cache
 from itertools import combinations, count, permutations
 from typing import NamedTuple
 
@@ -317,3 +318,9 @@ class Oracle:
                     None,
                 )
         return state is not None and self.is_over(state) and kept_out == unparked
+
+
+@lru_cache(maxsize=2_000)
+def best_of(scenario):
+    """What `Oracle.best` says. It is searched for once, however many tests ask."""
+    return Oracle(scenario).best()

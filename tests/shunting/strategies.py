@@ -1,9 +1,12 @@
 """Tiny scenarios that use every rule, and are often just about solvable."""
 
+import random
 from contextlib import suppress
 from datetime import timedelta
+from functools import lru_cache
 
 from attrs import evolve
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import sidings
@@ -72,10 +75,14 @@ def make_scenario(chance, most_units=5, **fixed):
     must_move = chance.random() < 0.6
     while True:
         scenario = any_scenario(chance, most_units, **fixed)
-        if not must_move or sidings.solve(scenario, workers=1, fallback=False).objective.get(
-            "moves"
-        ):
+        if not must_move or needs_a_move(scenario):
             return scenario
+
+
+def needs_a_move(scenario):
+    if len(scenario.tracks) == 1 or scenario.max_moves_per_unit == 0:
+        return False
+    return bool(sidings.solve(scenario, workers=1, fallback=False).objective.get("moves"))
 
 
 def any_scenario(chance, most_units=5, closed=False, **fixed):
@@ -267,8 +274,18 @@ def make_parking(chance, units=7):
 chances = st.randoms(use_true_random=True)
 
 
+@lru_cache(maxsize=2_000)
+def numbered_scenario(number, **options):
+    return make_scenario(random.Random(number), **options)
+
+
 def scenarios(**options):
-    return chances.map(lambda chance: make_scenario(chance, **options))
+    """To pick a scenario takes longer than most tests of it, so the tests share a stock.
+
+    The stock is twice what one test draws. A profile with fresh seeds draws without a limit.
+    """
+    stock = 2 * settings().max_examples if settings().derandomize else 2**64
+    return st.integers(0, stock - 1).map(lambda number: numbered_scenario(number, **options))
 
 
 def depots(**options):

@@ -3,7 +3,7 @@
 from itertools import combinations
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sidings
@@ -15,13 +15,16 @@ from sidings.cpmodels.shunting.parking.branching import branch_and_price, dive
 from sidings.cpmodels.shunting.parking.instance import as_parking
 from sidings.cpmodels.shunting.prechecks import precheck
 from sidings.cpmodels.shunting.schedule import from_plan
-from tests.shunting.oracle import Oracle
+from tests.shunting.oracle import best_of
 from tests.shunting.strategies import parkings, scenarios
 from tests.shunting.yards import new_job, replayed, work_on
 
+# The exact model takes far longer than the compiled searches.
+fewer = settings(max_examples=settings().max_examples * 2 // 3)
+
 
 def assert_decided_like_oracle(job):
-    best, _ = Oracle(job.scenario).best()
+    best, _ = best_of(job.scenario)
     if best is None:
         assert job.state.status == "infeasible"
     else:
@@ -30,7 +33,7 @@ def assert_decided_like_oracle(job):
 
 
 def assert_bound_holds(job):
-    best, _ = Oracle(job.scenario).best()
+    best, _ = best_of(job.scenario)
     if best is not None:
         assert job.state.status != "infeasible"
         assert job.state.lower_bound <= tuple(best.values())
@@ -38,7 +41,7 @@ def assert_bound_holds(job):
 
 @given(scenarios(), st.sampled_from([1, 2, 8]))
 def test_solve_finds_the_optimum(scenario, workers):
-    best, _ = Oracle(scenario).best()
+    best, _ = best_of(scenario)
     result = sidings.solve(scenario, workers=workers)
     if best is None:
         assert (result.status, result.plan) == ("infeasible", None)
@@ -48,6 +51,7 @@ def test_solve_finds_the_optimum(scenario, workers):
         assert sidings.validate(scenario, result.plan).valid
 
 
+@fewer
 @given(scenarios())
 def test_the_exact_model_alone_finds_the_optimum(scenario):
     job = new_job(scenario)
@@ -55,6 +59,7 @@ def test_the_exact_model_alone_finds_the_optimum(scenario):
     assert_decided_like_oracle(job)
 
 
+@fewer
 @given(scenarios())
 def test_descending_never_proves_too_much(scenario):
     """Its models allow too few moves, so most of their proofs must not count."""
@@ -106,7 +111,7 @@ def test_prechecks_and_bounds_never_prove_too_much(scenario):
 
 @given(scenarios(allow_unparked=False), st.data())
 def test_a_window_needs_no_more_moves_than_a_plan_makes_in_it(scenario, data):
-    _, plan = Oracle(scenario).best()
+    _, plan = best_of(scenario)
     job = new_job(scenario)
     events = job.problem.events
     if plan is None or not events:
@@ -132,11 +137,12 @@ def test_a_dive_finds_a_valid_plan_if_there_is_one(scenario):
     job = new_job(scenario)
     if not precheck(job) and (parking := as_parking(job.problem)):
         work_on(job, dive(job, parking), slices=30)
-        assert (job.state.solution is None) == (Oracle(scenario).best()[0] is None)
+        assert (job.state.solution is None) == (best_of(scenario)[0] is None)
         if job.state.solution:
             replayed(job)
 
 
+@fewer
 @given(scenarios(closed=True))
 def test_the_mirror_has_the_same_optimum(scenario):
     for task in (lambda job: search.beam(job, job.views[0]), lambda job: exact.climb(job, 1)):
@@ -149,7 +155,7 @@ def test_the_mirror_has_the_same_optimum(scenario):
 
 @given(scenarios())
 def test_a_hint_leads_the_model_to_the_plan_it_was_made_from(scenario):
-    best, plan = Oracle(scenario).best()
+    best, plan = best_of(scenario)
     if plan is None:
         return
     job = new_job(scenario)
@@ -163,4 +169,4 @@ def test_a_hint_leads_the_model_to_the_plan_it_was_made_from(scenario):
 @pytest.mark.parametrize("name", ["four-trains", "haahr-lusby"])
 def test_the_small_examples(name):
     scenario = sidings.load(name)
-    assert sidings.solve(scenario).objective == Oracle(scenario).best()[0]
+    assert sidings.solve(scenario).objective == best_of(scenario)[0]

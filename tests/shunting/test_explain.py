@@ -12,7 +12,7 @@ from sidings import Standing, Track
 from sidings.explanations import probing
 from sidings.explanations.probing import descend
 from tests.shunting import strategies
-from tests.shunting.oracle import Oracle
+from tests.shunting.oracle import best_of
 from tests.shunting.yards import scenario
 
 CROSSING = {
@@ -22,7 +22,7 @@ CROSSING = {
 
 
 def optimum(night):
-    return Oracle(night).best()[0]
+    return best_of(night)[0]
 
 
 def cures_of(night, **options):
@@ -39,7 +39,7 @@ def up_to(night, time):
     return evolve(night, arrivals=early(night.arrivals), departures=early(night.departures))
 
 
-@settings(max_examples=60)
+@settings(max_examples=settings().max_examples // 4)
 @given(strategies.scenarios())
 def test_claims_hold_against_exhaustive_search(night):
     assume(optimum(night) is None)

@@ -8,7 +8,7 @@ from hypothesis import given
 
 import sidings
 from sidings.scenarios.formats.documents import from_json, to_json
-from tests.shunting.strategies import chances, make_scenario, minutes
+from tests.shunting.strategies import chances, minutes, scenarios
 
 
 def optimum(scenario):
@@ -17,9 +17,8 @@ def optimum(scenario):
     return tuple(result.objective.values()) or (math.inf,)
 
 
-@given(chances)
-def test_renaming_changes_nothing(chance):
-    scenario = make_scenario(chance, most_units=6)
+@given(scenarios(most_units=6), chances)
+def test_renaming_changes_nothing(scenario, chance):
     trains = (*scenario.arrivals, *scenario.departures)
     names = [
         *scenario.track_named,
@@ -33,17 +32,15 @@ def test_renaming_changes_nothing(chance):
     assert optimum(from_json(text.encode())) == optimum(scenario)
 
 
-@given(chances)
-def test_reordering_tracks_and_types_changes_nothing(chance):
-    scenario = make_scenario(chance, most_units=6)
+@given(scenarios(most_units=6), chances)
+def test_reordering_tracks_and_types_changes_nothing(scenario, chance):
     tracks = chance.sample(scenario.tracks, len(scenario.tracks))
     reordered = evolve(scenario, tracks=tracks, unit_types=scenario.unit_types[::-1])
     assert optimum(reordered) == optimum(scenario)
 
 
-@given(chances)
-def test_shifting_all_times_changes_nothing(chance):
-    scenario = make_scenario(chance, most_units=6)
+@given(scenarios(most_units=6), chances)
+def test_shifting_all_times_changes_nothing(scenario, chance):
     shift = minutes(chance.choice([-4, 0.25, 1430, 590_000]))
     shifted = evolve(
         scenario,
@@ -54,9 +51,8 @@ def test_shifting_all_times_changes_nothing(chance):
     assert optimum(shifted) == optimum(scenario)
 
 
-@given(chances)
-def test_a_longer_track_never_makes_it_worse(chance):
-    scenario = make_scenario(chance, most_units=6)
+@given(scenarios(most_units=6), chances)
+def test_a_longer_track_never_makes_it_worse(scenario, chance):
     tracks = list(scenario.tracks)
     at = chance.randrange(len(tracks))
     tracks[at] = evolve(tracks[at], length=tracks[at].length + chance.choice([0.01, 20, 100]))
