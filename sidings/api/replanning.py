@@ -88,6 +88,7 @@ def replan(
         given = typed.out_of_the_past(given, horizon, moment)
     with replays.without_collecting_garbage():
         verdict = validate(scenario, plan)
+        decided = partial_entries(scenario, plan)
         if verdict.valid:
             plan = kind.spelled_out(plan, verdict)
         elif not replanning.repairs:
@@ -134,7 +135,7 @@ def replan(
     warnings = replanning.warnings(
         scenario, result.scenario, validate(result.scenario, result.plan)
     )
-    lost = overridden(result.scenario, partial_entries(scenario, plan), result.plan)
+    lost = overridden(result.scenario, decided, result.plan)
     return evolve(
         result,
         differences=tuple(sorted(differences, key=lambda each: (each.time, each.subject))),

@@ -74,7 +74,7 @@ def test_the_warning_names_a_code_page_that_is_as_plausible():
         TRACKS.replace("\n53", "\ntrack,length,open\n53"),
         "Tracks of the yard, March\n\n" + TRACKS,
         ",,,\n" + "".join(f",{line}\n" for line in TRACKS.splitlines()),
-        " OPEN , Length (m) ,Track Name,Notes\na,480, 52 ,old\n,431.5,53\n-,248,Köln  Süd,\n",
+        " OPEN , Length (m) ,Track Name,Notes\na,480, 52 ,\n,431.5,53\n-,248,Köln  Süd,\n",
     ],
 )
 def test_layouts(tracks):

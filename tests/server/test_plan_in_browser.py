@@ -87,6 +87,7 @@ def test_a_night_is_changed_by_keyboard_alone(visit):
     expect(stay(page, "a2.1", "t2")).to_be_visible()
 
     expect(page.locator("#undo")).to_be_disabled()
+    expect(page.locator("#plan")).to_have_attribute("data-revision", page.session.view().revision)
     press(page, "t", *"00:55", "Enter", "Escape", "d", "Tab", "Tab", "Tab", *"45", "Enter")
     expect(page.locator("#plan-events")).to_contain_text("00:55: Train a1 is 45 min late")
     expect(page.locator("#plan-chart .shade.past")).to_have_count(1)

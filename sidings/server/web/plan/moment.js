@@ -65,11 +65,16 @@ export function typedTime(text) {
 }
 
 export function momentPane() {
+  // A new plan may arrive while a time is being typed, and must not wipe it out.
+  let isHalfTyped = false;
   const field = el("input", {
     id: "plan-moment",
     "aria-label": "The moment",
     autocomplete: "off",
+    oninput: () => (isHalfTyped = true),
+    onblur: () => (isHalfTyped = false),
     onchange: () => {
+      isHalfTyped = false;
       setMoment(typedTime(field.value) ?? model.moment);
       timeView.include(model.moment);
     },
@@ -119,7 +124,8 @@ export function momentPane() {
     Object.assign(slider, { min: model.data.charts[0].begin, max: model.data.charts[0].end });
   });
   on("moment", () => {
-    [field.value, day.textContent] = [timeOfDay(model.moment), dayOf(model.moment)];
+    if (!isHalfTyped) field.value = timeOfDay(model.moment);
+    day.textContent = dayOf(model.moment);
     Object.assign(slider, { value: model.moment, ariaValueText: clock(model.moment) });
   });
   on("data search", () => (isFound = matcher(model.search, mainChart.items)));
