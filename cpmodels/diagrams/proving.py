@@ -73,8 +73,8 @@ class Proving:
         self._relaxation: Relaxation | None = None
         self._relaxed: tuple[Model, Objective, mip.Outcome] | None = None
         """What the latest relaxation was made from, until the morning has been solved."""
-        self._peaks = fleet_bounds.peaks(job.problem, _WIDER_SHARE)
-        """Their times. Once they are compared, the one that needs the most units comes first."""
+        self._peaks: list[int] = []
+        """The times of a large day's peaks. The one that needs the most units comes first."""
         self._one_day = fleet_bounds.as_one_day(job.problem)
 
     def run(self) -> Steps:
@@ -110,11 +110,11 @@ class Proving:
                 yield fleet_bounds.with_free_coupling(self._job)
 
     def _compare_peaks(self) -> Steps:
-        """Bound the units by the trips around each peak."""
+        """Find the peaks, and bound the units by the trips around each."""
         bounds = {}
-        for time in self._peaks:
+        for time in fleet_bounds.peaks(self._job.problem, _WIDER_SHARE):
             bounds[time] = yield from self._bound_units(time, _PEAK_SHARE)
-        self._peaks.sort(key=lambda time: -round(bounds[time], 3))
+        self._peaks = sorted(bounds, key=lambda time: -round(bounds[time], 3))
 
     def _bound_units(self, time: int, share: float) -> Generator[float, None, float]:
         """Bound the units by a share of the trips, those around a time. Return that bound, or 0."""
@@ -127,12 +127,12 @@ class Proving:
         yield outcome.effort
         return outcome.bound
 
-    def _branch_on_units(self, times: Sequence[int], share: float) -> Steps:
-        """Raise the bound on the units by the trips around some times, in whole numbers."""
+    def _branch_on_units(self, share: float) -> Steps:
+        """Raise the bound on the units by the trips around each peak, in whole numbers."""
         job = self._job
         if not (self._is_complete and self._one_day):
             return
-        for time in times:
+        for time in self._peaks:
             domains, before = fleet_bounds.around(job.problem, self._domains, time, share), -1
             while job.are_units_open and before < job.least_units:
                 before = job.least_units
@@ -146,7 +146,7 @@ class Proving:
         if sum(map(size_of, self._domains)) > LARGE:
             yield from stage("kernel search", plan_regions(job, self._domains))
             yield from stage("fleet bound", self._bound_units(highest, shares.pop(0)))
-        yield from stage("fleet bound", self._branch_on_units(self._peaks, few))
+        yield from stage("fleet bound", self._branch_on_units(few))
         objective = job.weighted()
         yield from stage("linear relaxation", self._relax(objective))
         first = self._relaxation
@@ -157,7 +157,7 @@ class Proving:
             # No relaxation can show that more units are needed than the first one uses.
             if job.least_units < first.units - 1e-3:
                 yield from stage("fleet bound", self._bound_units(highest, share))
-        yield from stage("fleet bound", self._branch_on_units(self._peaks, more))
+        yield from stage("fleet bound", self._branch_on_units(more))
         # Where the plan's units differ from the relaxation's, one for just those is tighter.
         if self._is_complete and job.state.score and abs(job.most_units - first.units) > 0.01:
             yield from stage(
